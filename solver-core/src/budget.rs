@@ -1,0 +1,195 @@
+//! Limits on time and memory, and cancellation.
+
+use std::cell::Cell;
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+/// Why there is no verdict.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum UnknownReason {
+    /// The time ran out.
+    Timeout,
+    /// Going on would take more memory than the budget allows.
+    Memory,
+    /// The caller cancelled.
+    Cancelled,
+    /// The back end's method cannot decide this problem.
+    Incomplete,
+}
+
+impl fmt::Display for UnknownReason {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            UnknownReason::Timeout => "timeout",
+            UnknownReason::Memory => "memory",
+            UnknownReason::Cancelled => "cancelled",
+            UnknownReason::Incomplete => "incomplete",
+        })
+    }
+}
+
+/// The solver stopped without a verdict.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Unknown {
+    /// Why.
+    pub reason: UnknownReason,
+    /// The same, for people.
+    pub message: String,
+}
+
+impl Unknown {
+    /// A reason and its wording.
+    #[cold]
+    pub fn new(reason: UnknownReason, message: impl Into<String>) -> Self {
+        Unknown { reason, message: message.into() }
+    }
+}
+
+impl fmt::Display for Unknown {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message)
+    }
+}
+
+impl std::error::Error for Unknown {}
+
+/// A flag with which another thread stops a solver. Clones share the flag.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Makes every call that has this flag in its budget end soon, with `unknown`.
+    pub fn cancel(&self) {
+        self.0.store(true, Ordering::Relaxed);
+    }
+}
+
+/// What one call of a solver may spend. The default has no time limit.
+#[derive(Clone, Debug)]
+pub struct Budget {
+    timeout: Option<Duration>,
+    deadline: Option<Instant>,
+    memory: usize,
+    cancel: Option<Cancel>,
+}
+
+impl Default for Budget {
+    fn default() -> Self {
+        // Tables double as they grow, and two phases may hold one each: this stays under 4 GiB.
+        Budget { timeout: None, deadline: None, memory: 1 << 30, cancel: None }
+    }
+}
+
+impl Budget {
+    /// Limits the time of each call.
+    #[must_use]
+    pub fn with_timeout(self, timeout: Duration) -> Self {
+        Budget { timeout: Some(timeout), ..self }
+    }
+
+    /// Ends every call by this moment.
+    #[must_use]
+    pub fn with_deadline(self, deadline: Instant) -> Self {
+        Budget { deadline: Some(deadline), ..self }
+    }
+
+    /// Limits the bytes that any one phase may keep, beyond an allowance in proportion to the
+    /// input. The default is 1 GiB. The process's peak can be up to four times the limit.
+    #[must_use]
+    pub fn with_memory(self, bytes: usize) -> Self {
+        Budget { memory: bytes, ..self }
+    }
+
+    /// Stops a call when the flag is raised.
+    #[must_use]
+    pub fn with_cancel(self, cancel: Cancel) -> Self {
+        Budget { cancel: Some(cancel), ..self }
+    }
+
+    /// Starts the clock.
+    pub fn start(&self) -> Meter {
+        let timeout = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
+        let deadline = timeout.into_iter().chain(self.deadline).min();
+        Meter { deadline, memory: self.memory, cancel: self.cancel.clone(), ticks: Cell::new(0) }
+    }
+}
+
+/// A running [`Budget`]. Clone it for each thread.
+#[derive(Clone, Debug)]
+pub struct Meter {
+    deadline: Option<Instant>,
+    memory: usize,
+    cancel: Option<Cancel>,
+    ticks: Cell<u32>,
+}
+
+impl Meter {
+    /// Raises the memory limit by what an input of `bytes` bytes needs in a linear method.
+    pub(crate) fn allowing_for(mut self, bytes: usize) -> Self {
+        self.memory = self.memory.saturating_add(bytes.saturating_mul(8));
+        self
+    }
+
+    /// A meter for one of several jobs that run at once, and must share the memory.
+    #[must_use]
+    pub fn share(&self, jobs: usize) -> Meter {
+        Meter { memory: self.memory / jobs.div_ceil(2).max(1), ..self.clone() }
+    }
+
+    /// Counts one small step of work. Cheap enough for an inner loop.
+    ///
+    /// # Errors
+    /// If the time is up or the call is cancelled.
+    #[inline]
+    pub fn tick(&self) -> Result<(), Unknown> {
+        let ticks = self.ticks.get().wrapping_add(1);
+        self.ticks.set(ticks);
+        if ticks.is_multiple_of(256) { self.check() } else { Ok(()) }
+    }
+
+    /// Looks at the clock and the flag now.
+    ///
+    /// # Errors
+    /// If the time is up or the call is cancelled.
+    pub fn check(&self) -> Result<(), Unknown> {
+        if self.cancel.as_ref().is_some_and(|cancel| cancel.0.load(Ordering::Relaxed)) {
+            return Err(Unknown::new(UnknownReason::Cancelled, "the call was cancelled"));
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            return Err(Unknown::new(UnknownReason::Timeout, "the time limit ran out"));
+        }
+        Ok(())
+    }
+
+    /// Counts one step of a phase whose tables, described by `what`, now take `bytes`.
+    ///
+    /// # Errors
+    /// If that is more than the budget allows, or as for [`tick`](Self::tick).
+    #[inline]
+    pub fn hold(&self, bytes: usize, what: &str) -> Result<(), Unknown> {
+        if bytes > self.memory {
+            let message = format!("{what} outgrew the memory budget of {} MiB", self.memory >> 20);
+            return Err(Unknown::new(UnknownReason::Memory, message));
+        }
+        self.tick()
+    }
+
+    /// What is left, as the budget of a nested call.
+    pub fn remaining(&self) -> Budget {
+        Budget {
+            timeout: None,
+            deadline: self.deadline,
+            memory: self.memory,
+            cancel: self.cancel.clone(),
+        }
+    }
+
+    /// The most bytes that one phase may keep.
+    pub fn memory(&self) -> usize {
+        self.memory
+    }
+}

@@ -1,0 +1,119 @@
+//! Inequalities between boolean expressions, for every value of the parameters.
+
+use super::Violation;
+use crate::sat::Sat;
+use crate::support::Map;
+use crate::{Constraint, Features, Meter, Model, Term, Terms, View};
+
+/// Up to this many parameters every value is tried. Beyond it, a SAT solver seeks a bad one.
+const MOST_ENUMERATED: usize = 14;
+
+pub(super) fn check(
+    terms: &Terms,
+    constraints: &[Constraint],
+    model: &Model,
+    meter: &Meter,
+) -> Result<(), Violation> {
+    match terms.universals().len() {
+        0..=3 => enumerate::<1>(terms, constraints, model, meter),
+        4..=MOST_ENUMERATED => enumerate::<32>(terms, constraints, model, meter),
+        _ => refute(terms, constraints, model, meter),
+    }
+}
+
+/// Evaluates every term on `8 * BYTES` rows of the truth table at a time.
+fn enumerate<const BYTES: usize>(
+    terms: &Terms,
+    constraints: &[Constraint],
+    model: &Model,
+    meter: &Meter,
+) -> Result<(), Violation> {
+    let mut variables = vec![[0u8; BYTES]; terms.variables().len()];
+    let mut compounds = vec![[0u8; BYTES]; terms.compounds().len()];
+    let value = |variables: &[[u8; BYTES]], compounds: &[[u8; BYTES]], term: Term| match (
+        term.as_var(),
+        term.as_compound(),
+    ) {
+        (Some(var), _) => variables[var.index()],
+        (_, Some(index)) => compounds[index],
+        _ => [if term == Term::ONE { u8::MAX } else { 0 }; BYTES],
+    };
+    for first_row in (0..1usize << terms.universals().len()).step_by(8 * BYTES) {
+        for (position, var) in terms.universals().iter().enumerate() {
+            let byte = |at: usize| {
+                (0..8).map(|bit| (((first_row + 8 * at + bit) >> position & 1) as u8) << bit).sum()
+            };
+            variables[var.index()] = std::array::from_fn(byte);
+        }
+        // The model's values have no unknowns, so they come first. The problem's terms follow.
+        for with_unknowns in [false, true] {
+            meter.check()?;
+            for (index, term) in terms.compounds().enumerate() {
+                if terms.features(term).contains(Features::EXISTS) != with_unknowns {
+                    continue;
+                }
+                let meet = matches!(terms.view(term), View::Meet(_));
+                let mut rows = [if meet { u8::MAX } else { 0 }; BYTES];
+                for &part in terms.parts(term) {
+                    let part = value(&variables, &compounds, part);
+                    rows = std::array::from_fn(|at| {
+                        if meet { rows[at] & part[at] } else { rows[at] | part[at] }
+                    });
+                }
+                compounds[index] = rows;
+            }
+            for var in
+                terms.variables().filter(|&var| !with_unknowns && terms.is_unknown(var.into()))
+            {
+                let known = model.get(var).filter(|&known| terms.view(known) != View::Invalid);
+                variables[var.index()] = value(&variables, &compounds, known.unwrap_or(Term::ZERO));
+            }
+        }
+        for (index, constraint) in constraints.iter().enumerate() {
+            for (sub, sup) in constraint.inequalities() {
+                let (sub, sup) =
+                    (value(&variables, &compounds, sub), value(&variables, &compounds, sup));
+                if (0..BYTES).fold(0, |broken, at| broken | sub[at] & !sup[at]) != 0 {
+                    return Err(Violation::Broken(index));
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Asks of each inequality whether its left side can be 1 while its right side is 0.
+fn refute(
+    terms: &Terms,
+    constraints: &[Constraint],
+    model: &Model,
+    meter: &Meter,
+) -> Result<(), Violation> {
+    // A solver is kept while it has seen few constraints, or a large circuit that they share:
+    // encoding everything into one would make each search pay for all the others.
+    const LEAST_KEPT: usize = 256;
+    let mut state = None;
+    for (index, constraint) in constraints.iter().enumerate() {
+        let (sat, known, first_size) =
+            state.get_or_insert_with(|| (Sat::new(meter), Map::default(), 0));
+        for (sub, sup) in constraint.inequalities() {
+            for var in terms.variables_in(&[sub, sup]) {
+                if let Some(value) = model.get(var).filter(|_| terms.is_unknown(var.into())) {
+                    let literal = sat.encode(terms, value, known)?;
+                    known.insert(var.into(), literal);
+                }
+            }
+            let (sub, sup) = (sat.encode(terms, sub, known)?, sat.encode(terms, sup, known)?);
+            if sub != sup && sat.solve(&[sub, !sup])? {
+                return Err(Violation::Broken(index));
+            }
+        }
+        if *first_size == 0 {
+            *first_size = known.len();
+        }
+        if known.len() > LEAST_KEPT + 4 * *first_size {
+            state = None;
+        }
+    }
+    Ok(())
+}

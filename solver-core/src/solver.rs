@@ -1,0 +1,157 @@
+//! The entry point: a set of back ends and a budget.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::check::check;
+use crate::dispatch::{Demand, named};
+use crate::engine::Engine;
+use crate::minimise::Minimiser;
+use crate::{
+    Answer, Backend, Budget, Error, Failure, Features, Model, Problem, Session, Term, Terms,
+    Theory, Violation,
+};
+
+/// Dispatches problems to back ends. It keeps nothing between calls, so threads can share one.
+#[derive(Clone, Default)]
+pub struct Solver {
+    backends: Vec<Arc<dyn Backend>>,
+    budget: Budget,
+}
+
+/// The constraints that give a variable its value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Support {
+    /// Their indices, ascending. Solved alone, they give the variable the same value.
+    pub constraints: Vec<usize>,
+    /// False if the budget ended before each had been tried for removal.
+    pub minimal: bool,
+}
+
+impl Solver {
+    /// Adds a back end, which dispatch tries before all earlier ones.
+    #[must_use]
+    pub fn with_backend(mut self, backend: impl Backend + 'static) -> Self {
+        self.backends.insert(0, Arc::new(backend));
+        self
+    }
+
+    /// Sets what each call may spend.
+    #[must_use]
+    pub fn with_budget(self, budget: Budget) -> Self {
+        Solver { budget, ..self }
+    }
+
+    /// The back end that would solve a problem: the one that it names, or the first that fits.
+    ///
+    /// # Errors
+    /// If that back end does not exist or cannot take the problem.
+    pub fn backend_for(&self, problem: &Problem) -> Result<&dyn Backend, Error> {
+        Ok(self.engine(problem)?.0.backend)
+    }
+
+    fn engine(&self, problem: &Problem) -> Result<(Engine<'_>, Features), Error> {
+        let Problem { terms, constraints, result, prefer, .. } = problem;
+        let demand = Demand { terms, constraints, result: *result, prefer: *prefer };
+        let features = demand.features();
+        let backend = &**demand.choose(features, &self.backends, problem.backend.as_deref())?;
+        let meter =
+            self.budget.start().allowing_for(terms.memory() + size_of_val(constraints.as_slice()));
+        Ok((Engine { backend, prefer: *prefer, meter }, features))
+    }
+
+    /// Decides a problem. It is borrowed mutably only so that the model's values can be built
+    /// among its terms.
+    ///
+    /// # Errors
+    /// If no back end can take the problem.
+    pub fn solve(&self, problem: &mut Problem) -> Result<Answer, Error> {
+        let (engine, features) = self.engine(problem)?;
+        let Problem { terms, constraints, result, .. } = problem;
+        let _span = tracing::debug_span!(
+            "solve",
+            backend = engine.backend.name(),
+            constraints = constraints.len()
+        )
+        .entered();
+        Ok(match engine.decide(terms, constraints, *result, features) {
+            Ok(model) => Answer::Sat(model),
+            Err(Failure::Unsat(refutation)) => {
+                Answer::Unsat(engine.explain(terms, constraints, *refutation)?)
+            }
+            Err(Failure::Unknown(unknown)) => Answer::Unknown(unknown),
+            Err(Failure::Refused(error)) => return Err(error),
+        })
+    }
+
+    /// Runs the checker on a model from elsewhere, and gives the first thing wrong with it.
+    ///
+    /// # Errors
+    /// If no back end can take the problem, for then it has no meaning.
+    pub fn check(&self, problem: &mut Problem, model: &Model) -> Result<Option<Violation>, Error> {
+        let (engine, _) = self.engine(problem)?;
+        Ok(check(
+            &mut problem.terms,
+            &problem.constraints,
+            model,
+            engine.backend.capabilities(),
+            &engine.meter,
+        )
+        .err())
+    }
+
+    /// Finds the constraints that give `variable` the value it has in `model`, which must be
+    /// this solver's answer to the problem.
+    ///
+    /// # Errors
+    /// If no back end can take the problem, or the model has no value for the variable.
+    pub fn why(
+        &self,
+        problem: &mut Problem,
+        model: &Model,
+        variable: Term,
+    ) -> Result<Support, Error> {
+        let (engine, _) = self.engine(problem)?;
+        let Problem { terms, constraints, result, .. } = problem;
+        let _span = tracing::debug_span!("why").entered();
+        let value = model.get(variable).filter(|_| terms.is_unknown(variable));
+        let value = value.ok_or_else(|| {
+            Error::invalid(format!("{} is not an existential variable", terms.show(variable)))
+        })?;
+        // A constraint that always holds keeps the variable in every subset.
+        let mut extended = constraints.clone();
+        extended.push(crate::Constraint::subtype(variable, variable));
+        let test = |terms: &mut Terms, indices: &[u32]| {
+            let mut indices = [indices, &[constraints.len() as u32]].concat();
+            indices.sort_unstable();
+            let (model, mut excerpt) =
+                engine.decide_part(terms, &extended, &indices, *result, &|_| None)?;
+            let copy = excerpt.import(terms, variable, &|_| None);
+            Ok((model.get(copy).map(|found| excerpt.export(terms, found)) == Some(value))
+                .then(Vec::new))
+        };
+        let boolean = engine.is_boolean();
+        let (set, minimal) =
+            Minimiser { terms, constraints, boolean, subject: Some(variable), test }.run(&[])?;
+        let mut constraints: Vec<usize> = set.into_iter().map(|index| index as usize).collect();
+        constraints.sort_unstable();
+        Ok(Support { constraints, minimal })
+    }
+
+    /// Starts an incremental session on the back end with this name. The budget applies to
+    /// each of its calls.
+    ///
+    /// # Errors
+    /// If there is no such back end.
+    pub fn session(&self, theory: Theory, backend: &str) -> Result<Session, Error> {
+        Ok(Session::new(theory, named(&self.backends, backend)?.clone(), self.budget.clone()))
+    }
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let names: Vec<&str> = self.backends.iter().map(|backend| backend.name()).collect();
+        f.debug_struct("Solver").field("backends", &names).field("budget", &self.budget).finish()
+    }
+}
