@@ -1,0 +1,214 @@
+//! The flat solver.
+//!
+//! 1. Cycles are collapsed, and bounds swept once each way ([`region`]). That settles every
+//!    unknown over a lattice or a tree.
+//! 2. In each connected part that is left, disks are propagated and values chosen
+//!    ([`propagate`], [`search`]). Over a Helly order no choice gets stuck.
+//! 3. The solution is moved to the least or greatest one ([`polish`]).
+//!
+//! None of that keeps reasons. On failure, [`diagnose`] propagates again with a log.
+
+mod antichain;
+mod diagnose;
+mod polish;
+mod propagate;
+mod region;
+mod search;
+
+use solver_core::graph::{Adjacency, Components};
+use solver_core::{Cause, Direction, Meter, Prefer, Term, Terms, Unknown, Var, parallel};
+use tracing::trace_span;
+
+use antichain::{Antichain, Antichains, Effort};
+use region::Region;
+
+/// Connected parts are searched on several threads once they have this many unknowns in all.
+const PARALLEL_SIZE: usize = 20_000;
+
+/// The lower and the upper bound of an unknown, indexed by the direction in which each pushes.
+type Bounds = [Antichain; 2];
+
+/// Inequalities between base types, `Top` and unknowns.
+#[derive(Clone, Copy, Debug)]
+pub struct Flat<'a> {
+    /// Supplies the theory. The unknowns need not be its variables.
+    pub terms: &'a Terms,
+    /// The unknowns are the variables with numbers below this.
+    pub variables: usize,
+    /// (tag, subtype, supertype). A conflict names edges by their tags.
+    pub edges: &'a [(u32, Term, Term)],
+    /// The value of every unknown if the theory has no base and no `Top`.
+    pub anything: Term,
+    /// The budget.
+    pub meter: &'a Meter,
+}
+
+/// Why a flat problem has no solution.
+#[derive(Clone, Debug)]
+pub struct FlatConflict {
+    /// What goes wrong.
+    pub cause: Cause,
+    /// The tags of the edges that seem to take part.
+    pub suspects: Vec<u32>,
+    /// Whether those edges are, in order, one path between two constants that conflict.
+    pub is_path: bool,
+}
+
+/// Why the flat solver has no solution to give.
+#[derive(Clone, Debug)]
+pub enum FlatFailure {
+    /// There is none.
+    Unsat(FlatConflict),
+    /// The budget ended.
+    Unknown(Unknown),
+}
+
+/// A failure before it is explained.
+enum Stop {
+    /// Propagation left some unknown without a value.
+    Emptied,
+    /// The search found no values for these nodes.
+    Exhausted(Vec<u32>),
+    Unknown(Unknown),
+}
+
+impl From<Unknown> for Stop {
+    fn from(unknown: Unknown) -> Self {
+        Stop::Unknown(unknown)
+    }
+}
+
+impl Flat<'_> {
+    /// Finds a value for each unknown: the least or greatest solution, if there is one.
+    ///
+    /// # Errors
+    /// If there is no solution, or the budget ends.
+    pub fn solve(&self, prefer: Prefer) -> Result<Vec<Term>, FlatFailure> {
+        let _span =
+            trace_span!("flat", unknowns = self.variables, edges = self.edges.len()).entered();
+        let theory = self.terms.theory();
+        if theory.order().bases().len() == 0 && !theory.has_top() {
+            return Ok(vec![self.anything; self.variables]);
+        }
+        let links = self.edges.iter().filter_map(|&(_, sub, sup)| {
+            Some((sub.as_var()?.index() as u32, sup.as_var()?.index() as u32))
+        });
+        let graph = Adjacency::new(self.variables, links);
+        let cycles = Components::new(&graph);
+        let mut store = Antichains::new(theory.order(), theory.has_top());
+        match self.solve_condensed(graph, &cycles, &mut store, prefer) {
+            Ok(values) => {
+                Ok(cycles.of.iter().map(|&node| values[node as usize].constant()).collect())
+            }
+            Err(Stop::Emptied) => Err(diagnose::emptied(self, &mut store)
+                .map_or_else(FlatFailure::Unknown, FlatFailure::Unsat)),
+            Err(Stop::Exhausted(nodes)) => {
+                Err(FlatFailure::Unsat(diagnose::exhausted(self, &cycles, &nodes)))
+            }
+            Err(Stop::Unknown(unknown)) => Err(FlatFailure::Unknown(unknown)),
+        }
+    }
+
+    /// Gives a value to each component of `cycles`.
+    fn solve_condensed(
+        &self,
+        graph: Adjacency,
+        cycles: &Components,
+        store: &mut Antichains<'_>,
+        prefer: Prefer,
+    ) -> Result<Vec<Antichain>, Stop> {
+        let given = self.given_bounds(cycles, store)?;
+        let mut up = Adjacency::with_capacity(cycles.members.keys(), graph.total());
+        for (node, members) in (0..).zip(cycles.members.lists()) {
+            let targets =
+                members.iter().flat_map(|&var| graph.of(var)).map(|&var| cycles.of[var as usize]);
+            up.push(targets.filter(|&target| target != node));
+        }
+        drop(graph);
+        let toward = if prefer == Prefer::Least { Direction::Down } else { Direction::Up };
+        let mut whole = Region::whole(up, given.clone());
+        whole.sweep(Direction::Up, store, self.meter)?;
+        if prefer == Prefer::Least && whole.bounds.iter().all(|bounds| bounds[0].is_single()) {
+            return Ok(whole.bounds.iter().map(|bounds| bounds[0]).collect());
+        }
+        whole.sweep(Direction::Down, store, self.meter)?;
+        let mut values = vec![Antichain::ANY; given.len()];
+        let parts = whole.settle(store.top, |node, value| values[node as usize] = value);
+        tracing::trace!(parts = parts.len(), "swept");
+        for chosen in search_parts(parts, store, self.meter) {
+            chosen?.into_iter().for_each(|(node, value)| values[node as usize] = value);
+        }
+        polish::polish(whole.up, &given, &mut values, toward, store, self.meter)?;
+        Ok(values)
+    }
+
+    /// The bounds that constants put directly on each component.
+    fn given_bounds(
+        &self,
+        cycles: &Components,
+        store: &mut Antichains<'_>,
+    ) -> Result<Vec<Bounds>, Stop> {
+        let mut given = vec![
+            [Direction::Up, Direction::Down].map(|push| store.loosest(push));
+            cycles.members.keys()
+        ];
+        for &(_, sub, sup) in self.edges {
+            if sub.as_var().is_none() && sup.as_var().is_none() && !holds(store, sub, sup) {
+                return Err(Stop::Emptied);
+            }
+            let Some((var, constant, push)) = constant_bound(sub, sup) else { continue };
+            let bound = &mut given[cycles.of[var.index()] as usize][push as usize];
+            *bound = store.combine(*bound, Antichain::of_constant(constant), push);
+            if *bound == Antichain::EMPTY {
+                return Err(Stop::Emptied);
+            }
+            self.meter.hold(store.memory(), "the flat solver")?;
+        }
+        Ok(given)
+    }
+}
+
+/// The variable, the constant and its push, for an edge that bounds one by the other.
+#[inline]
+fn constant_bound(sub: Term, sup: Term) -> Option<(Var, Term, Direction)> {
+    match (sub.as_var(), sup.as_var()) {
+        (Some(var), None) if sup != Term::TOP => Some((var, sup, Direction::Down)),
+        (None, Some(var)) => Some((var, sub, Direction::Up)),
+        _ => None,
+    }
+}
+
+/// Whether one constant is below another.
+fn holds(store: &mut Antichains<'_>, sub: Term, sup: Term) -> bool {
+    store.keep(Antichain::of_constant(sub), Antichain::of_constant(sup), Direction::Up)
+        != Antichain::EMPTY
+}
+
+type Chosen = Result<Vec<(u32, Antichain)>, Stop>;
+
+/// Searches the parts in a fixed number of batches, so that no result depends on the threads.
+fn search_parts(mut parts: Vec<Region>, store: &mut Antichains<'_>, meter: &Meter) -> Vec<Chosen> {
+    const BATCHES: usize = 4;
+    let search = |parts: Vec<Region>, store: &mut Antichains<'_>, meter: &Meter| {
+        let mut chosen = Vec::new();
+        parts
+            .into_iter()
+            .try_for_each(|part| search::decide(part, Effort::Narrow, store, meter, &mut chosen))?;
+        Ok(chosen)
+    };
+    let size: usize = parts.iter().map(|part| part.bounds.len()).sum();
+    if size < PARALLEL_SIZE || parts.len() == 1 {
+        return vec![search(parts, store, meter)];
+    }
+    parts.sort_by_key(|part| std::cmp::Reverse(part.bounds.len()));
+    let mut batches: Vec<(usize, Vec<Region>, Meter)> =
+        (0..BATCHES).map(|_| (0, Vec::new(), meter.share(BATCHES))).collect();
+    for part in parts {
+        if let Some((load, parts, _)) = batches.iter_mut().min_by_key(|batch| batch.0) {
+            *load += part.bounds.len();
+            parts.push(part);
+        }
+    }
+    let store = &*store;
+    parallel::map(true, batches, |(_, parts, meter)| search(parts, &mut store.clone(), &meter))
+}
