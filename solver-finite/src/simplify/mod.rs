@@ -1,0 +1,285 @@
+//! Simplifying a scheme to an equivalent one.
+//!
+//! Rules are tried in a fixed order, and after each one that applies the constraints are broken
+//! down again. Every rule keeps the scheme's meaning by itself, so it is safe to stop anywhere.
+
+mod merge;
+mod redundant;
+mod survey;
+
+use smallvec::SmallVec;
+use solver_core::graph::{Adjacency, Components};
+use solver_core::support::{Map, Set, deep};
+use solver_core::{
+    Direction, Draft, Lattice, Meter, Substitution, Term, Terms, Variance, View, operands,
+};
+
+use crate::graph::is_record;
+use survey::Survey;
+
+/// How many times over the rules may go through the constraints. An unsatisfiable draft can
+/// otherwise unfold for ever.
+const PASSES: usize = 400;
+
+/// (variable, value)
+type Bindings = Vec<(Term, Term)>;
+
+struct Simplifier<'a> {
+    terms: &'a mut Terms,
+    draft: &'a mut Draft,
+    lattice: Lattice,
+}
+
+pub(crate) fn simplify(terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
+    let mut fuel = PASSES * (draft.constraints.len() + 8);
+    let lattice = Lattice::new(terms.theory().has_top(), false);
+    let mut simplifier = Simplifier { terms, draft, lattice };
+    let mut survey = Survey::default();
+    while simplifier.decompose()
+        && !simplifier.draft.constraints.is_empty()
+        && meter.check().is_ok()
+    {
+        let Some(left) = fuel.checked_sub(simplifier.draft.constraints.len()) else { break };
+        fuel = left;
+        survey.retake(simplifier.terms, simplifier.draft);
+        if !simplifier.apply_a_rule(&survey) {
+            break;
+        }
+    }
+}
+
+impl Simplifier<'_> {
+    fn apply_a_rule(&mut self, survey: &Survey) -> bool {
+        self.substitute(self.only_bounds(survey, Direction::Down))
+            || self.substitute(self.only_bounds(survey, Direction::Up))
+            || self.substitute(self.equalities(survey))
+            || self.substitute(self.forced_values(survey))
+            || self.merge_bounds(survey)
+            || self.promote(survey)
+            || self.loosen_universals(survey)
+            || self.discard_joins(survey)
+            || self.drop_redundant(survey)
+    }
+
+    /// Breaks the constraints down until each has a variable on one side. Says false if one of
+    /// them cannot hold, for then there is no point in going on.
+    fn decompose(&mut self) -> bool {
+        let terms = &*self.terms;
+        let mut work = std::mem::take(&mut self.draft.constraints);
+        work.reverse();
+        let (mut seen, mut possible) =
+            (Set::with_capacity_and_hasher(2 * work.len(), Default::default()), true);
+        while let Some((sub, sup)) = work.pop() {
+            if sub == sup || sup == Term::TOP || !seen.insert((sub, sup)) {
+                continue;
+            }
+            match (terms.view(sub), terms.view(sup)) {
+                (View::Join(_), _) => {
+                    work.extend(operands(terms, sub, true).into_iter().map(|sub| (sub, sup)))
+                }
+                (_, View::Meet(_)) => {
+                    work.extend(operands(terms, sup, false).into_iter().map(|sup| (sub, sup)))
+                }
+                _ if terms.is_unknown(sub) || terms.is_unknown(sup) => {
+                    self.draft.constraints.push((sub, sup))
+                }
+                (View::Base(low), View::Base(high))
+                    if terms.theory().order().is_below(low, high) => {}
+                (View::Var(var), _) if terms.bound(var).is_some() => {
+                    work.extend(terms.bound(var).map(|bound| (bound, sup)))
+                }
+                _ if terms.same_head(sub, sup)
+                    && (0..terms.parts(sup).len())
+                        .all(|at| terms.counterpart(sub, sup, at).is_some()) =>
+                {
+                    for (at, &high) in terms.parts(sup).iter().enumerate().rev() {
+                        let low = terms.counterpart(sub, sup, at).unwrap_or(high);
+                        let variance = terms.variance(sup, at);
+                        work.extend((variance != Variance::Covariant).then_some((high, low)));
+                        work.extend((variance != Variance::Contravariant).then_some((low, high)));
+                    }
+                }
+                _ => {
+                    self.draft.constraints.push((sub, sup));
+                    possible = false;
+                }
+            }
+        }
+        possible
+    }
+
+    /// Inlining by polarity. An unknown with one bound on one side, which nothing else pushes
+    /// away from that bound, can be the bound.
+    fn only_bounds(&self, survey: &Survey, side: Direction) -> Bindings {
+        let only = survey.replaceable().filter_map(|usage| match usage.bounds(side) {
+            &[bound]
+                if !usage.is_nested(side) && survey.can_see(self.terms, usage.variable, bound) =>
+            {
+                Some((usage.variable, bound))
+            }
+            _ => None,
+        });
+        only.collect()
+    }
+
+    /// The members of a cycle of `<:` are equal.
+    fn equalities(&self, survey: &Survey) -> Bindings {
+        let constraints = &self.draft.constraints;
+        if constraints.len() < 2 {
+            return Bindings::new();
+        }
+        let mut sides: Vec<Term> = constraints.iter().flat_map(|&(sub, sup)| [sub, sup]).collect();
+        sides.sort_unstable();
+        sides.dedup();
+        let number = |term: Term| sides.partition_point(|&side| side < term) as u32;
+        let cycles = Components::new(&Adjacency::new(
+            sides.len(),
+            constraints.iter().map(|&(sub, sup)| (number(sub), number(sup))),
+        ));
+        let mut bindings = Bindings::new();
+        for members in cycles.members.lists().filter(|members| members.len() > 1) {
+            let members = members.iter().map(|&at| sides[at as usize]);
+            let rank =
+                |&term: &Term| (survey.depth(self.terms, term), survey.is_replaceable(term), term);
+            let Some(kept) = members.clone().min_by_key(rank) else { continue };
+            bindings.extend(
+                members
+                    .filter(|&term| term != kept && survey.is_replaceable(term))
+                    .map(|term| (term, kept)),
+            );
+        }
+        bindings
+    }
+
+    /// Nothing but a type itself lies above it if it is maximal, or below it if it is minimal.
+    fn forced_values(&self, survey: &Survey) -> Bindings {
+        let (terms, theory) = (&*self.terms, self.terms.theory());
+        let is_last = |bound: Term, beyond: Direction| match (terms.view(bound), beyond) {
+            (View::Top, Direction::Up) => true,
+            (_, Direction::Up) if theory.has_top() => false,
+            (View::Base(base), _) => {
+                theory.order().neighbours(base, beyond).is_empty()
+                    && (beyond == Direction::Up || self.draft.sealed_bases)
+            }
+            (View::Var(var), Direction::Up) => {
+                terms.is_universal(bound) && terms.bound(var).is_none()
+            }
+            // A universal variable of the context may yet become the bound of a new one.
+            (View::Var(var), Direction::Down) => {
+                terms.is_universal(bound)
+                    && self.draft.quantifies(var)
+                    && !survey.is_in_a_bound(bound)
+            }
+            _ => false,
+        };
+        let forced = survey.replaceable().filter_map(|usage| {
+            let last = |side: Direction| {
+                usage.bounds(side).iter().copied().find(|&bound| is_last(bound, side.flip()))
+            };
+            let value = last(Direction::Down).or_else(|| last(Direction::Up))?;
+            survey.can_see(terms, usage.variable, value).then_some((usage.variable, value))
+        });
+        forced.collect()
+    }
+
+    /// An unknown that nothing holds down can be `Top`, or `{}` if it is above a record.
+    fn discard_joins(&mut self, survey: &Survey) -> bool {
+        let mut bindings = Bindings::new();
+        for usage in survey.replaceable().filter(|usage| {
+            usage.bounds(Direction::Up).is_empty() && !usage.is_nested(Direction::Up)
+        }) {
+            let lower = usage.bounds(Direction::Down);
+            if self.terms.theory().has_top() && !lower.is_empty() {
+                bindings.push((usage.variable, Term::TOP));
+            } else if lower.iter().any(|&bound| is_record(self.terms, bound)) {
+                bindings.push((usage.variable, self.terms.tuple(&[])));
+            }
+        }
+        self.substitute(bindings)
+    }
+
+    /// A bound loses the universal variables that its unknown cannot see.
+    fn promote(&mut self, survey: &Survey) -> bool {
+        let mut changed = false;
+        for at in (0..self.draft.constraints.len()).filter(|_| survey.has_universals()) {
+            for direction in [Direction::Up, Direction::Down] {
+                let (sub, sup) = self.draft.constraints[at];
+                let (bound, unknown) = direction.orient(sub, sup);
+                let scope = self.terms.scope(unknown);
+                if !self.terms.is_unknown(unknown) || survey.can_see(self.terms, unknown, bound) {
+                    continue;
+                }
+                let variables =
+                    self.terms.variables_through_bounds(&[bound]).into_iter().map(Term::from);
+                if variables
+                    .into_iter()
+                    .all(|var| self.terms.scope(var) <= scope || self.terms.is_universal(var))
+                    && let Some(visible) =
+                        self.lattice.eliminate(self.terms, bound, scope, direction)
+                {
+                    self.draft.constraints[at] = direction.orient(visible, unknown);
+                    changed = true;
+                }
+            }
+        }
+        changed
+    }
+
+    /// A quantified universal variable that nothing has to lie below can be its bound.
+    fn loosen_universals(&mut self, survey: &Survey) -> bool {
+        let top = self.terms.theory().has_top().then_some(Term::TOP);
+        let loose = survey.universals().filter(|usage| {
+            usage.bounds(Direction::Down).is_empty()
+                && !usage.is_nested(Direction::Down)
+                && !survey.is_in_a_bound(usage.variable)
+        });
+        let bindings = loose.filter_map(|usage| {
+            Some((usage.variable, self.terms.bound(usage.variable.as_var()?).or(top)?))
+        });
+        self.substitute(bindings.collect())
+    }
+
+    /// Applies all bindings at once, apart from one on each cycle. Says whether any was applied.
+    fn substitute(&mut self, bindings: Bindings) -> bool {
+        if bindings.is_empty() {
+            return false;
+        }
+        let mut resolver = Resolver {
+            waiting: bindings.iter().map(|&(var, value)| (var, Some(value))).collect(),
+            done: Substitution::default(),
+            any: false,
+        };
+        bindings.iter().for_each(|&(variable, _)| _ = resolver.resolve(self.terms, variable));
+        let mut apply = |term: &mut Term| *term = resolver.done.apply(self.terms, *term);
+        apply(&mut self.draft.body);
+        self.draft.constraints.iter_mut().flat_map(|(sub, sup)| [sub, sup]).for_each(apply);
+        resolver.any
+    }
+}
+
+/// Substitutes bindings into each other.
+struct Resolver {
+    /// `None` marks a variable whose value is being resolved.
+    waiting: Map<Term, Option<Term>>,
+    done: Substitution,
+    any: bool,
+}
+
+impl Resolver {
+    /// Says false if the variable's value is being resolved already.
+    fn resolve(&mut self, terms: &mut Terms, variable: Term) -> bool {
+        let Some(state) = self.waiting.get_mut(&variable) else { return true };
+        let Some(value) = state.take() else { return false };
+        let inner: SmallVec<[Term; 4]> = match value.as_var() {
+            Some(_) => SmallVec::from_elem(value, 1),
+            None => terms.variables_in(&[value]).into_iter().map(Term::from).collect(),
+        };
+        if deep(|| inner.into_iter().all(|var| self.resolve(terms, var))) {
+            let value = self.done.apply(terms, value);
+            self.done.insert(variable, value);
+            self.any = true;
+        }
+        self.waiting.remove(&variable);
+        true
+    }
+}
