@@ -1,0 +1,219 @@
+//! The operations that a type checker for F<: calls directly, at every call site.
+
+use std::ops::{Deref, DerefMut};
+
+use solver_core::{
+    Cause, Direction, Error, Features, Lattice, Prefer, Step, Substitution, Term, Terms, Theory,
+    View,
+};
+
+use crate::best::Chooser;
+use crate::intervals::Intervals;
+
+/// Kernel F<: over a theory, with a context of type variables.
+///
+/// It dereferences to its [`Terms`]. Results are remembered, so a repeated question is a look-up.
+#[derive(Clone, Debug)]
+pub struct Kernel {
+    terms: Terms,
+    lattice: Lattice,
+    /// The variables in the context that lie below `Bot`, outermost first.
+    bottoms: Vec<Term>,
+}
+
+/// The type arguments of one call.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Call {
+    /// One type for each type parameter.
+    pub type_arguments: Vec<Term>,
+    /// The callee's result type with those arguments.
+    pub result: Term,
+    /// The type parameters for which no argument is best. Each has been given its lower bound.
+    pub ambiguities: Vec<Ambiguity>,
+}
+
+/// A type parameter for which no argument makes the result smallest.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Ambiguity {
+    /// Its position.
+    pub parameter: usize,
+    /// The least argument that would do.
+    pub lower: Term,
+    /// The greatest.
+    pub upper: Term,
+}
+
+/// Why a call has no type arguments.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CallError {
+    /// The callee is no function, or has another number of parameters, or a type has unknowns.
+    Malformed,
+    /// The bound of one type parameter mentions another. The method cannot infer those.
+    DependentBounds,
+    /// No type arguments fit.
+    #[non_exhaustive]
+    Mismatch {
+        /// The argument at which that became clear; `None` for the expected result type.
+        argument: Option<usize>,
+        /// What goes wrong.
+        cause: Cause,
+        /// Where in the types, outermost step first.
+        place: Vec<Step>,
+    },
+}
+
+impl Kernel {
+    /// An empty context. `Top` and `Bot` exist whatever the theory says.
+    ///
+    /// # Errors
+    /// If the order with those two added is no lattice.
+    pub fn new(theory: Theory) -> Result<Self, Error> {
+        let terms = Terms::new(theory);
+        crate::require_lattice(&terms)?;
+        Ok(Kernel { terms, lattice: Lattice::new(true, true), bottoms: Vec::new() })
+    }
+
+    /// Adds a type variable with this bound to the context.
+    pub fn assume(&mut self, bound: Term) -> Term {
+        let variable = self.terms.forall(Some(bound));
+        if self.is_subtype(bound, Term::BOT) {
+            self.bottoms.push(variable);
+        }
+        variable
+    }
+
+    /// Removes a type variable, and all later ones, from the context.
+    pub fn retract(&mut self, variable: Term) {
+        self.bottoms.truncate(self.bottoms.partition_point(|&bottom| bottom < variable));
+    }
+
+    /// Whether `sub <: sup`.
+    pub fn is_subtype(&mut self, sub: Term, sup: Term) -> bool {
+        self.lattice.is_below(&mut self.terms, sub, sup)
+    }
+
+    /// The join of two types.
+    pub fn least_upper_bound(&mut self, a: Term, b: Term) -> Term {
+        self.lattice.combine(&mut self.terms, a, b, Direction::Up).unwrap_or(Term::TOP)
+    }
+
+    /// The meet of two types.
+    pub fn greatest_lower_bound(&mut self, a: Term, b: Term) -> Term {
+        self.lattice.combine(&mut self.terms, a, b, Direction::Down).unwrap_or(Term::BOT)
+    }
+
+    /// The least supertype of a type that mentions neither `variable` nor any later one.
+    pub fn promote(&mut self, term: Term, variable: Term) -> Term {
+        let scope = self.terms.scope(variable).saturating_sub(1);
+        self.lattice.eliminate(&mut self.terms, term, scope, Direction::Up).unwrap_or(Term::TOP)
+    }
+
+    /// The greatest subtype of a type that mentions neither `variable` nor any later one.
+    pub fn demote(&mut self, term: Term, variable: Term) -> Term {
+        let scope = self.terms.scope(variable).saturating_sub(1);
+        self.lattice.eliminate(&mut self.terms, term, scope, Direction::Down).unwrap_or(Term::BOT)
+    }
+
+    /// The least supertype of a type that is not a variable.
+    pub fn expose(&self, mut term: Term) -> Term {
+        while let Some(var) = term.as_var() {
+            term = self.terms.bound(var).unwrap_or(Term::TOP);
+        }
+        term
+    }
+
+    /// The type arguments that make the result of a call smallest. `expected` is an upper bound
+    /// on that result; pass `Top` if there is none.
+    ///
+    /// # Errors
+    /// If there are no such arguments.
+    pub fn type_arguments(
+        &mut self,
+        callee: Term,
+        arguments: &[Term],
+        expected: Term,
+    ) -> Result<Call, CallError> {
+        let callee = self.expose(callee);
+        let Kernel { terms, lattice, bottoms } = self;
+        let known = |&term: &Term| {
+            !terms.features(term).contains(Features::EXISTS) && terms.is_closed(term)
+        };
+        let bounds = match terms.view(callee) {
+            _ if !arguments.iter().chain(&[callee, expected]).all(known) => {
+                return Err(CallError::Malformed);
+            }
+            View::Bot => {
+                return Ok(Call {
+                    type_arguments: Vec::new(),
+                    result: Term::BOT,
+                    ambiguities: Vec::new(),
+                });
+            }
+            View::Function(function) if function.parameters.len() == arguments.len() => {
+                function.bounds.to_vec()
+            }
+            _ => return Err(CallError::Malformed),
+        };
+        if !bounds.iter().all(|&bound| terms.is_closed(bound)) {
+            return Err(CallError::DependentBounds);
+        }
+        let unknowns: Vec<Term> = bounds.iter().map(|_| terms.var()).collect();
+        let result = terms.open(callee, bounds.len() + arguments.len(), &unknowns);
+        let mut requirements: Vec<(Option<usize>, Term, Term)> =
+            unknowns.iter().zip(&bounds).map(|(&unknown, &bound)| (None, unknown, bound)).collect();
+        for (at, &argument) in arguments.iter().enumerate() {
+            requirements.push((
+                Some(at),
+                argument,
+                terms.open(callee, bounds.len() + at, &unknowns),
+            ));
+        }
+        requirements.push((None, result, expected));
+        let mut intervals = Intervals::default();
+        for (argument, sub, sup) in requirements {
+            let outcome = intervals.constrain(terms, lattice, 0, sub, sup);
+            outcome.map_err(|refutation| CallError::Mismatch {
+                argument,
+                cause: refutation.cause,
+                place: refutation.place,
+            })?;
+        }
+        let chooser = Chooser::new(
+            terms,
+            Some(result),
+            bottoms.first().map(|&bottom| terms.scope(bottom)),
+            Prefer::Least,
+        );
+        let (mut type_arguments, mut ambiguities, mut values) =
+            (Vec::new(), Vec::new(), Substitution::default());
+        for (parameter, &unknown) in unknowns.iter().enumerate() {
+            let interval = intervals.take(unknown);
+            let (value, is_best) = chooser.choose(terms, lattice, unknown, &interval);
+            ambiguities.extend((!is_best).then_some(Ambiguity {
+                parameter,
+                lower: interval.lower,
+                upper: interval.upper,
+            }));
+            type_arguments.push(value);
+            values.insert(unknown, value);
+        }
+        Ok(Call { type_arguments, result: values.apply(terms, result), ambiguities })
+    }
+}
+
+impl Deref for Kernel {
+    type Target = Terms;
+
+    fn deref(&self) -> &Terms {
+        &self.terms
+    }
+}
+
+impl DerefMut for Kernel {
+    fn deref_mut(&mut self) -> &mut Terms {
+        &mut self.terms
+    }
+}

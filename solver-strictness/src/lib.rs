@@ -1,0 +1,113 @@
+//! Least solutions of monotone boolean constraints, as functions of parameters (after Amtoft,
+//! *Local Type Reconstruction by means of Symbolic Fixed Point Iteration*).
+//!
+//! Depend on the `hmx` crate, which re-exports the stable part of this one.
+
+mod circuit;
+mod diagrams;
+mod fixpoint;
+mod horn;
+mod products;
+mod search;
+mod summary;
+mod tables;
+
+use solver_core::{
+    Backend, Cause, Draft, Failure, Features, Meter, Model, Refutation, Task, Term, Terms,
+};
+
+use circuit::{Check, Circuit};
+use diagrams::Diagrams;
+use fixpoint::Functions;
+use horn::Horn;
+use tables::Tables;
+
+pub use summary::{Instance, Summary};
+
+/// The back end for constraints over `0 <: 1`.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Strictness;
+
+impl Backend for Strictness {
+    fn name(&self) -> &str {
+        "strictness"
+    }
+
+    fn capabilities(&self) -> Features {
+        Features::EXISTS | Features::FORALL | Features::BITS | Features::MEETS_AND_JOINS
+    }
+
+    fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {
+        let circuit = Circuit::new(task)?;
+        let _span = tracing::trace_span!(
+            "fixpoint",
+            nodes = circuit.len(),
+            parameters = circuit.parameters.len()
+        )
+        .entered();
+        if circuit.parameters.is_empty() {
+            let horn = Horn::new(&circuit, &[], task.meter)?;
+            return conclude(horn, &circuit, task);
+        }
+        match Tables::new(&circuit, task.meter) {
+            Some(tables) => {
+                conclude(fixpoint::least(tables, &circuit, task.meter)?, &circuit, task)
+            }
+            None => conclude(
+                fixpoint::least(Diagrams::new(&circuit, task.meter)?, &circuit, task.meter)?,
+                &circuit,
+                task,
+            ),
+        }
+    }
+
+    fn simplify(&self, terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
+        summary::normalise(terms, draft, meter);
+    }
+}
+
+/// Tests the other constraints against the least solution of the lower bounds.
+fn conclude(
+    mut least: impl Functions,
+    circuit: &Circuit,
+    task: &mut Task<'_>,
+) -> Result<Model, Failure> {
+    let mut doubtful = None;
+    for check in &circuit.checks {
+        task.meter.tick()?;
+        let Some(row) = least.counterexample(circuit.node(check.sub), circuit.node(check.sup))?
+        else {
+            continue;
+        };
+        // A larger solution only raises the left side. It can help if it raises the right too.
+        if !task.terms.features(check.sup).contains(Features::EXISTS) {
+            return Err(refute(circuit, task, check, &row)?.into());
+        }
+        doubtful = doubtful.or(Some(check));
+    }
+    if let Some(check) = doubtful {
+        return search::minimal_model(circuit, task, check);
+    }
+    let mut model = Model::with_capacity(task.terms.variables().len());
+    for var in task.terms.variables() {
+        if task.terms.is_unknown(var.into()) {
+            model.set(var, least.expression(task.terms, circuit.node(var.into()))?);
+        }
+    }
+    Ok(model)
+}
+
+/// Explains a check that fails for these values of the parameters.
+fn refute(
+    circuit: &Circuit,
+    task: &Task<'_>,
+    check: &Check,
+    row: &[bool],
+) -> Result<Refutation, Failure> {
+    let mut suspects =
+        Horn::new(circuit, row, task.meter)?.derivation(circuit, circuit.node(check.sub));
+    suspects.push(check.constraint);
+    let parameters: Vec<(Term, bool)> =
+        circuit.parameters.iter().copied().zip(row.iter().copied()).collect();
+    Ok(Refutation::new(Cause::Bits { sub: check.sub, sup: check.sup, parameters }, suspects))
+}

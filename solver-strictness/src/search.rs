@@ -1,0 +1,96 @@
+//! Deciding a problem with an unknown under a join on a right side, when the least solution of
+//! the lower bounds fails it. That is a choice, so it takes a search: one copy of the circuit
+//! for each value of the parameters, tied together by monotonicity.
+
+use solver_core::sat::{Lit, Sat};
+use solver_core::support::Map;
+use solver_core::{Cause, Failure, Model, Refutation, Task, Term, Unknown, UnknownReason};
+
+use crate::circuit::{Check, Circuit};
+use crate::fixpoint::Functions;
+use crate::tables::Tables;
+
+const MOST_PARAMETERS: usize = 12;
+
+/// With parameters, the copies may have this many nodes in all.
+const MOST_NODES: usize = 1 << 19;
+
+/// A model that no other lies below: the least, if there is one.
+pub(crate) fn minimal_model(
+    circuit: &Circuit,
+    task: &mut Task<'_>,
+    failed: &Check,
+) -> Result<Model, Failure> {
+    let count = circuit.parameters.len();
+    if count > MOST_PARAMETERS || count > 0 && circuit.len() << count > MOST_NODES {
+        let message = format!(
+            "the least solution of the lower bounds fails constraint {}, which has an unknown under a join on its right; with {count} parameters the problem is too large to search for another",
+            failed.constraint,
+        );
+        return Err(Unknown::new(UnknownReason::Incomplete, message).into());
+    }
+    let mut sat = Sat::new(task.meter);
+    let unknowns: Vec<Term> =
+        task.terms.variables().map(Term::from).filter(|&var| task.terms.is_unknown(var)).collect();
+    let mut tables: Vec<Vec<Lit>> = Vec::new();
+    for &unknown in &unknowns {
+        let visible = circuit.visible(circuit.node(unknown));
+        let table: Vec<Lit> = (0..1 << visible).map(|_| sat.literal()).collect();
+        for (row, raised) in
+            (0..table.len()).flat_map(|row| (0..visible).map(move |k| (row, row | 1 << k)))
+        {
+            sat.require([!table[row], table[raised]])?;
+        }
+        tables.push(table);
+    }
+    for row in 0..1usize << count {
+        let mut known: Map<Term, Lit> = unknowns
+            .iter()
+            .zip(&tables)
+            .map(|(&unknown, table)| (unknown, table[row % table.len()]))
+            .collect();
+        known.extend(
+            circuit
+                .parameters
+                .iter()
+                .enumerate()
+                .map(|(k, &parameter)| (parameter, sat.constant(row >> k & 1 == 1))),
+        );
+        for (sub, sup) in task.constraints.iter().flat_map(|constraint| constraint.inequalities()) {
+            let (sub, sup) = (
+                sat.encode(task.terms, sub, &mut known)?,
+                sat.encode(task.terms, sup, &mut known)?,
+            );
+            sat.require([!sub, sup])?;
+        }
+    }
+    let mut best: Option<Vec<Vec<bool>>> = None;
+    while sat.solve(&[])? {
+        best = Some(
+            tables
+                .iter()
+                .map(|table| table.iter().map(|&literal| sat.holds(literal)).collect())
+                .collect(),
+        );
+        let (ones, zeros): (Vec<Lit>, Vec<Lit>) =
+            tables.iter().flatten().partition(|&&literal| sat.holds(literal));
+        zeros.into_iter().try_for_each(|literal| sat.require([!literal]))?;
+        sat.require(ones.into_iter().map(|literal| !literal))?;
+    }
+    let Some(best) = best else {
+        let message = format!(
+            "no choice of monotone functions makes {} <: {} hold with the rest",
+            task.terms.show(failed.sub),
+            task.terms.show(failed.sup)
+        );
+        return Err(Refutation::new(Cause::Other(message), vec![failed.constraint]).into());
+    };
+    let mut functions = Tables::of(&circuit.parameters, best.len(), task.meter, |at, row| {
+        best[at][row % best[at].len()]
+    });
+    let mut model = Model::default();
+    for (at, var) in (0..).zip(unknowns.iter().filter_map(|unknown| unknown.as_var())) {
+        model.set(var, functions.expression(task.terms, at)?);
+    }
+    Ok(model)
+}
