@@ -1,0 +1,230 @@
+//! Reading terms, constraints and quantifiers from JSON values into code.
+
+use std::borrow::Cow;
+
+use super::JsonOrigin;
+use super::scan::{Read, Scanner, Text};
+use crate::syntax::code::{Code, Kind};
+use crate::syntax::parse::Parser;
+use crate::syntax::{Fault, MAX_DEPTH, deep, too_deep};
+use crate::{ErrorKind, Origin, Relation};
+
+const TREES: [&str; 12] =
+    ["var", "base", "fun", "tuple", "record", "app", "meet", "join", "forall", "bit", "top", "bot"];
+
+const CONSTRAINT_KEYS: [&str; 7] =
+    ["constraint", "sub", "sup", "equal", "joinable", "meetable", "origin"];
+
+/// Parses the contents of a string, so that places in it are places in the file.
+#[inline]
+pub(super) fn parse_inside(
+    source: &str,
+    string: &Text<'_>,
+    code: &mut Code,
+    parse: impl FnOnce(Parser<'_>) -> Read,
+) -> Read {
+    let (start, first_op) = (string.span.start + 1, code.ops.len());
+    let parsed = parse(Parser::new(&string.value, start, code));
+    if let Cow::Borrowed(_) = string.value {
+        return parsed;
+    }
+    let offsets = raw_offsets(&source[start..string.span.end - 1], &string.value);
+    let place = |at: usize| start + offsets[(at - start).min(offsets.len() - 1)] as usize;
+    code.ops[first_op..].iter_mut().for_each(|op| op.at = place(op.at as usize) as u32);
+    parsed.map_err(|fault| Fault { span: place(fault.span.start)..place(fault.span.end), ..fault })
+}
+
+/// For each byte of a decoded string and for its end, the offset in the string as written.
+fn raw_offsets(raw: &str, decoded: &str) -> Vec<u32> {
+    let (mut offsets, mut at) = (Vec::with_capacity(decoded.len() + 1), 0);
+    for c in decoded.chars() {
+        offsets.extend(std::iter::repeat_n(at as u32, c.len_utf8()));
+        at += match raw.as_bytes()[at..] {
+            [b'\\', b'u', ..] => 6 * c.len_utf16(),
+            [b'\\', ..] => 2,
+            _ => c.len_utf8(),
+        };
+    }
+    offsets.push(at as u32);
+    offsets
+}
+
+#[inline]
+pub(super) fn quantifier(scanner: &mut Scanner<'_>, code: &mut Code) -> Read {
+    let string = scanner.string("a quantifier such as \"forall 'a\"")?;
+    parse_inside(scanner.text, &string, code, |parser| parser.whole_quantifier())
+}
+
+#[inline]
+fn constraint_string(scanner: &mut Scanner<'_>, code: &mut Code) -> Read {
+    let string = scanner.string("a constraint such as \"Int <: 'a\"")?;
+    parse_inside(scanner.text, &string, code, |parser| parser.whole_constraint())
+}
+
+#[inline]
+pub(super) fn constraint(scanner: &mut Scanner<'_>, code: &mut Code) -> Read {
+    if scanner.peek() == b'{' {
+        constraint_object(scanner, code)
+    } else {
+        constraint_string(scanner, code)
+    }
+}
+
+/// The origin is emitted after its constraint, whichever is written first.
+fn constraint_object(scanner: &mut Scanner<'_>, code: &mut Code) -> Read {
+    let at = scanner.at;
+    let (mut keys, mut origin) = (Vec::new(), String::new());
+    scanner.object("", |scanner, key| {
+        let name = key.keyword("key", &CONSTRAINT_KEYS)?;
+        if keys.contains(&name) {
+            return Err(key.fault(format!("the key \"{name}\" is repeated")));
+        }
+        keys.push(name);
+        let relation = match name {
+            "origin" => return scanner.walk(|token| origin.push_str(token)),
+            "constraint" => return constraint_string(scanner, code),
+            "sub" | "sup" => return term(scanner, code, 0),
+            "equal" => Relation::Equal,
+            "joinable" => Relation::Joinable,
+            _ => Relation::Meetable,
+        };
+        if scanner.array("an array of two terms", |scanner| term(scanner, code, 0))? != 2 {
+            return Err(key.fault(format!("\"{name}\" takes two terms")));
+        }
+        code.emit(Kind::Relation(relation, false), 0, at);
+        Ok(())
+    })?;
+    keys.retain(|&key| key != "origin");
+    match keys[..] {
+        ["sub", "sup"] | ["sup", "sub"] => {
+            code.emit(Kind::Relation(Relation::Subtype, keys[0] == "sup"), 0, at)
+        }
+        ["constraint" | "equal" | "joinable" | "meetable"] => {}
+        _ => {
+            let message = "a constraint needs either \"constraint\", or \"sub\" and \"sup\", or one of \"equal\", \"joinable\" and \"meetable\"";
+            return Err(Fault::new(ErrorKind::Invalid, message, at..scanner.at));
+        }
+    }
+    if !origin.is_empty() && origin != "null" {
+        code.origins.push(Origin::new(JsonOrigin(origin.into())));
+        code.emit(Kind::Origin, 0, at);
+    }
+    Ok(())
+}
+
+/// A term, as a string or a tree.
+pub(super) fn term(scanner: &mut Scanner<'_>, code: &mut Code, depth: usize) -> Read {
+    if scanner.peek() != b'{' {
+        let string = scanner.string("a term, as a string or an object")?;
+        return parse_inside(scanner.text, &string, code, |mut parser| {
+            parser.depth = depth;
+            deep(|| parser.whole_term())
+        });
+    }
+    let at = scanner.at;
+    if depth >= MAX_DEPTH {
+        return Err(Fault { error: too_deep(), span: at..at + 1 });
+    }
+    let one_key = || {
+        Fault::new(
+            ErrorKind::Invalid,
+            format!("a tree has exactly one key, out of {}", TREES.join(", ")),
+            at..at + 1,
+        )
+    };
+    let mut items = scanner.open(b'{', "")?;
+    let key = scanner.key(&mut items)?.ok_or_else(one_key)?;
+    deep(|| tree(scanner, code, &key, depth + 1))?;
+    if scanner.more(&mut items)? { Err(one_key()) } else { Ok(()) }
+}
+
+fn tree(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>, depth: usize) -> Read {
+    let (form, at) = (key.keyword("kind of term", &TREES)?, key.span.start);
+    let (kind, fewest) = match form {
+        "var" | "base" => {
+            let (name, variable) = (scanner.string("a name")?, form == "var");
+            // An operation's span counts the quote before a variable's name.
+            code.emit_named(
+                if variable { Kind::Var } else { Kind::Base },
+                &name.value,
+                0,
+                name.span.start + usize::from(!variable),
+            );
+            return Ok(());
+        }
+        "bit" | "top" | "bot" => {
+            let kind = match (form, scanner.literal(if form == "bit" { "0 or 1" } else { "true" })?)
+            {
+                ("bit", "0") => Kind::Zero,
+                ("bit", "1") => Kind::One,
+                ("top", "true") => Kind::Top,
+                ("bot", "true") => Kind::Bot,
+                _ => {
+                    return Err(key.fault(
+                        "write {\"bit\": 0}, {\"bit\": 1}, {\"top\": true} or {\"bot\": true}",
+                    ));
+                }
+            };
+            code.emit(kind, 0, at);
+            return Ok(());
+        }
+        "record" => {
+            let mut count = 0;
+            scanner.object("an object of fields", |scanner, label| {
+                code.emit_named(Kind::Label, &label.value, 0, label.span.start + 1);
+                count += 1;
+                term(scanner, code, depth)
+            })?;
+            code.emit(Kind::Record, count, at);
+            return Ok(());
+        }
+        "app" => {
+            let mut name = None;
+            let count =
+                scanner.array("an array of a name and its arguments", |scanner| match name {
+                    None => {
+                        scanner.string("a constructor's name").map(|string| name = Some(string))
+                    }
+                    Some(_) => term(scanner, code, depth),
+                })?;
+            let name = name.ok_or_else(|| key.fault("\"app\" needs a constructor's name"))?;
+            code.emit_named(Kind::App, &name.value, count - 1, name.span.start + 1);
+            return Ok(());
+        }
+        "forall" => return polymorphic(scanner, code, key, depth),
+        "fun" => (Kind::Function, 1),
+        "tuple" => (Kind::Tuple, 2),
+        "meet" => (Kind::Meet, 1),
+        _ => (Kind::Join, 1),
+    };
+    let count = scanner.array("an array of terms", |scanner| term(scanner, code, depth))?;
+    if count < fewest {
+        return Err(key.fault(format!("\"{form}\" needs {fewest} or more terms")));
+    }
+    code.emit(kind, count, at);
+    Ok(())
+}
+
+/// `[[name, bound], ..., function]`
+fn polymorphic(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>, depth: usize) -> Read {
+    let malformed =
+        || key.fault("\"forall\" takes one or more pairs [name, bound], and then a function type");
+    let (mut items, mut binders) = (scanner.open(b'[', "an array")?, 0);
+    while scanner.more(&mut items)?.then_some(()).ok_or_else(malformed).map(|()| scanner.peek())?
+        == b'['
+    {
+        let mut name = None;
+        let count = scanner.array("", |scanner| match name {
+            None => scanner.string("a type parameter's name").map(|string| name = Some(string)),
+            Some(_) => term(scanner, code, depth),
+        })?;
+        let name = name.filter(|_| count == 2).ok_or_else(malformed)?;
+        code.emit_named(Kind::Binder, &name.value, 1, name.span.start);
+        binders += 1;
+    }
+    term(scanner, code, depth)?;
+    if binders == 0 || scanner.more(&mut items)? {
+        return Err(malformed());
+    }
+    code.quantify(binders, key.span.start)
+}

@@ -1,0 +1,369 @@
+//! Reading a problem file.
+
+use solver_core::support::Set;
+use solver_core::{normalise, parallel};
+
+use super::entries;
+use super::scan::{Items, Read, Scanner, Text};
+use crate::syntax::code::{Builder, Code, Item};
+use crate::syntax::{Fault, Scope, skip_blanks_and_comments};
+use crate::{
+    Error, ErrorKind, Prefer, Problem, Subject, Term, Terms, Theory, TheoryBuilder, Variance,
+};
+
+const KEYS: [&str; 11] = [
+    "constraints",
+    "version",
+    "backend",
+    "order",
+    "top",
+    "arrow",
+    "constructors",
+    "prefix",
+    "prefer",
+    "result",
+    "$schema",
+];
+
+/// How many entries are read ahead while the ones before them are built.
+const BATCH: usize = 8192;
+
+/// The top-level keys, each with a scanner at its value. They are read in an order of their own,
+/// since the constraints mean nothing without the theory and the prefix.
+pub(super) struct Sections<'a>(Vec<(Text<'a>, Scanner<'a>)>);
+
+impl<'a> Sections<'a> {
+    pub(super) fn find(text: &'a str, what: &str) -> Read<Self> {
+        let (mut scanner, mut sections) = (Scanner::new(text), Vec::new());
+        scanner.object(what, |scanner, key| {
+            scanner.peek();
+            sections.push((key, *scanner));
+            scanner.skip()
+        })?;
+        scanner.end()?;
+        Ok(Sections(sections))
+    }
+
+    /// A key whose value is `null` counts as absent.
+    pub(super) fn get(&self, name: &str) -> Option<Scanner<'a>> {
+        let found = self.0.iter().find(|(key, _)| key.value.eq_ignore_ascii_case(name));
+        found
+            .map(|section| section.1)
+            .filter(|value| !matches!(value.clone().literal(""), Ok("null")))
+    }
+
+    fn key_span(&self, name: &str) -> Option<std::ops::Range<usize>> {
+        self.0
+            .iter()
+            .find(|(key, _)| key.value.eq_ignore_ascii_case(name))
+            .map(|(key, _)| key.span.clone())
+    }
+
+    fn check_keys(&self) -> Read {
+        let mut seen = Vec::new();
+        for (key, _) in &self.0 {
+            let name = key.keyword("key", &KEYS)?;
+            if seen.contains(&name) {
+                return Err(key.fault(format!("the key \"{name}\" is repeated")));
+            }
+            seen.push(name);
+        }
+        Ok(())
+    }
+
+    fn keyword(&self, name: &str, words: &[&'static str]) -> Read<Option<&'static str>> {
+        self.get(name)
+            .map(|mut value| {
+                value.string("a string")?.keyword(&format!("value of \"{name}\":"), words)
+            })
+            .transpose()
+    }
+}
+
+/// Reads a problem. See [`decode`](crate::decode) for the step from bytes to text.
+///
+/// # Errors
+/// If the text is no problem. The error has a line and a column.
+pub fn read_problem(text: &str) -> Result<Problem, Error> {
+    crate::text::check_size(text.len())?;
+    let _span = tracing::debug_span!("read", bytes = text.len()).entered();
+    read(text).map_err(|fault| program_instead(text).unwrap_or(fault).locate(text))
+}
+
+fn program_instead(text: &str) -> Option<Fault> {
+    let start = skip_blanks_and_comments(text, 0).ok()?;
+    let word = text[start..]
+        .split(char::is_whitespace)
+        .next()
+        .filter(|word| ["let", "val", "base", "type"].contains(word))?;
+    let message = "this is a program, and a problem in JSON was expected; to type a program, use `solve infer`";
+    Some(Fault::new(ErrorKind::Syntax, message, start..start + word.len()))
+}
+
+fn read(text: &str) -> Read<Problem> {
+    let sections = Sections::find(
+        text,
+        "a problem, which is an object such as {\"constraints\": [\"Int <: 'a\"]}",
+    )?;
+    // A newer version may have keys that this one does not know, so it is looked at first.
+    if let Some(mut value) = sections.get("version") {
+        let (at, version) = (value.at, value.literal("the number 1")?);
+        if version.parse() != Ok(1.0) {
+            return Err(Fault::new(
+                ErrorKind::Unsupported,
+                format!("the format has version 1, and this file has version {version}"),
+                at..value.at,
+            ));
+        }
+    }
+    sections.check_keys()?;
+    let missing = || Fault::new(ErrorKind::Invalid, "the key \"constraints\" is missing", 0..1);
+    let constraints = sections.get("constraints").ok_or_else(missing)?;
+    let mut problem = Problem::new(read_theory(&sections)?);
+    problem.expect_variables(text.len() / 8);
+    problem.backend = sections
+        .get("backend")
+        .map(|mut value| value.string("a back end's name"))
+        .transpose()?
+        .map(|name| name.value.into());
+    if sections.keyword("prefer", &["least", "greatest"])? == Some("greatest") {
+        problem.prefer = Prefer::Greatest;
+    }
+    let mut places = Places { rest: None, in_prefix: true, placed_by_bounds: Set::default() };
+    if let Some(prefix) = sections.get("prefix") {
+        read_entries(
+            prefix,
+            "an array of quantifiers",
+            entries::quantifier,
+            &mut problem,
+            &mut places,
+        )?;
+    }
+    places.in_prefix = false;
+    read_entries(
+        constraints,
+        "an array of constraints",
+        entries::constraint,
+        &mut problem,
+        &mut places,
+    )?;
+    if let Some(mut value) = sections.get("result") {
+        let mut code = Code::default();
+        entries::term(&mut value, &mut code, 0)?;
+        problem.result = Some(Builder::default().term(&code, &mut problem, &mut places)?);
+    }
+    Ok(problem)
+}
+
+fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
+    let mut theory = Theory::builder();
+    theory.invariant_arrow(
+        sections.keyword("arrow", &["contravariant", "invariant"])? == Some("invariant"),
+    );
+    theory.top(
+        sections
+            .get("top")
+            .map(|mut value| value.parsed("true or false"))
+            .transpose()?
+            .unwrap_or(false),
+    );
+    if let Some(order) = sections.get("order") {
+        read_order(order, theory.closed())?;
+    }
+    if let Some(constructors) = sections.get("constructors") {
+        read_constructors(constructors, &mut theory)?;
+    }
+    theory
+        .build()
+        .map_err(|error| Fault { error, span: sections.key_span("order").unwrap_or(0..1) })
+}
+
+/// Calls `entry` for each key of an object of users' names, which must all differ.
+pub(super) fn named_entries<'a>(
+    mut scanner: Scanner<'a>,
+    expected: &str,
+    mut entry: impl FnMut(&mut Scanner<'a>, &Text<'a>) -> Read,
+) -> Read {
+    let mut seen = Set::default();
+    scanner.object(expected, |scanner, key| {
+        if !seen.insert(normalise(&key.value).into_owned()) {
+            return Err(key.fault(format!("the key \"{}\" is repeated", key.value)));
+        }
+        entry(scanner, &key)
+    })
+}
+
+fn read_order(scanner: Scanner<'_>, theory: &mut TheoryBuilder) -> Read {
+    named_entries(scanner, "an object such as {\"Nat\": [\"Int\"]}", |scanner, base| {
+        theory.base(&base.value);
+        let supertype = |scanner: &mut Scanner<'_>| {
+            scanner
+                .string("a base type's name")
+                .map(|sup| _ = theory.subtype(&base.value, &sup.value))
+        };
+        scanner.array("an array of direct supertypes", supertype).map(drop)
+    })
+}
+
+fn read_constructors(scanner: Scanner<'_>, theory: &mut TheoryBuilder) -> Read {
+    named_entries(scanner, "an object such as {\"List\": [\"+\"]}", |scanner, name| {
+        let mut variances = Vec::new();
+        scanner.array("an array of variances", |scanner| {
+            variances.push(
+                match scanner
+                    .string("\"+\", \"-\" or \"=\"")?
+                    .keyword("variance", &["+", "-", "="])?
+                {
+                    "+" => Variance::Covariant,
+                    "-" => Variance::Contravariant,
+                    _ => Variance::Invariant,
+                },
+            );
+            Ok(())
+        })?;
+        theory.constructor(&name.value, &variances);
+        Ok(())
+    })
+}
+
+/// Gives each variable its place in the prefix.
+struct Places {
+    /// The scope at `exists *`, once that has been read.
+    rest: Option<u32>,
+    in_prefix: bool,
+    /// The variables that a bound took to be among the rest.
+    placed_by_bounds: Set<Term>,
+}
+
+impl Scope for Places {
+    #[inline]
+    fn variable(&mut self, terms: &mut Terms, name: &str) -> Result<Term, Error> {
+        match terms.find_var(name) {
+            Some(variable) => Ok(variable),
+            None if self.rest.is_some() || !self.in_prefix && terms.universals().is_empty() => {
+                let variable = terms.named_var(name, self.rest)?;
+                self.placed_by_bounds.extend(self.in_prefix.then_some(variable));
+                Ok(variable)
+            }
+            None if self.in_prefix => Err(looks_ahead(name)),
+            None => {
+                let message = format!(
+                    "'{name} has no place in the prefix; list it, or add \"exists *\" for all that are not listed"
+                );
+                Err(Error::new(ErrorKind::Invalid, message))
+            }
+        }
+    }
+}
+
+fn looks_ahead(name: &str) -> Error {
+    Error::new(
+        ErrorKind::Invalid,
+        format!("a bound may mention only variables to its left, and '{name} is not one"),
+    )
+}
+
+impl Places {
+    /// Adds what some code describes to the problem.
+    fn build(&mut self, code: &Code, builder: &mut Builder, problem: &mut Problem) -> Read {
+        builder.rewind();
+        while let Some(item) = builder.next(code, problem, self)? {
+            let (name, op, declared) = match item {
+                Item::Constraint(constraint) => {
+                    problem.add(constraint);
+                    continue;
+                }
+                Item::Origin(origin) => {
+                    problem.set_origin(problem.constraints().len() - 1, origin.clone());
+                    continue;
+                }
+                Item::ExistsRest(op)
+                    if self.rest.replace(problem.universals().len() as u32).is_some() =>
+                {
+                    return Err(Fault::new(
+                        ErrorKind::Invalid,
+                        "\"exists *\" appears twice",
+                        op.span(),
+                    ));
+                }
+                Item::ExistsRest(_) => continue,
+                Item::Exists(name, op) => (name, op, problem.named_var(name, None)),
+                Item::Forall(name, bound, op) => (name, op, problem.named_forall(name, bound)),
+            };
+            declared.map_err(|error| {
+                let early = problem
+                    .find_var(name)
+                    .is_some_and(|variable| self.placed_by_bounds.contains(&variable));
+                Fault { error: if early { looks_ahead(name) } else { error }, span: op.span() }
+            })?;
+        }
+        Ok(())
+    }
+}
+
+/// Reads an array of entries. One thread reads a batch while another builds the one before.
+fn read_entries<'a>(
+    mut scanner: Scanner<'a>,
+    expected: &str,
+    entry: impl Fn(&mut Scanner<'a>, &mut Code) -> Read + Sync,
+    problem: &mut Problem,
+    places: &mut Places,
+) -> Read {
+    let mut items = scanner.open(b'[', expected)?;
+    // Says whether more entries follow. After a fault, the code has only the entries before it.
+    let mut read_batch = |code: &mut Code, items: &mut Items| {
+        code.clear();
+        for _ in 0..BATCH {
+            let complete = code.ops.len();
+            if !scanner.more(items)? {
+                return Ok(false);
+            }
+            entry(&mut scanner, code).inspect_err(|_| code.ops.truncate(complete))?;
+        }
+        Ok(true)
+    };
+    let (mut current, mut next, mut builder) =
+        (Code::default(), Code::default(), Builder::default());
+    let mut outcome: Read<bool> = read_batch(&mut current, &mut items);
+    while let Ok(true) = outcome {
+        let built;
+        (built, outcome) = parallel::join(
+            true,
+            || places.build(&current, &mut builder, problem),
+            || read_batch(&mut next, &mut items),
+        );
+        built?;
+        std::mem::swap(&mut current, &mut next);
+    }
+    places.build(&current, &mut builder, problem)?;
+    outcome.map(drop)
+}
+
+/// Gives an error from solving the line and column of its [`subject`](Error::subject) in the
+/// text that the problem was read from.
+pub fn locate(text: &str, error: Error) -> Error {
+    let span = |subject: Subject| {
+        let sections = Sections::find(text, "").ok()?;
+        let key = match subject {
+            Subject::Constraint(index) => {
+                let mut scanner = sections.get("constraints")?;
+                let mut items = scanner.open(b'[', "").ok()?;
+                let mut spans = std::iter::from_fn(|| {
+                    let start = scanner.more(&mut items).ok()?.then_some(scanner.at)?;
+                    scanner.skip().ok().map(|()| start..scanner.at)
+                });
+                return spans.nth(index);
+            }
+            Subject::Order => "order",
+            Subject::Prefix => "prefix",
+            Subject::Result => "result",
+            Subject::Prefer => "prefer",
+            _ => "backend",
+        };
+        sections.key_span(key)
+    };
+    match error.subject().filter(|_| error.location().is_none()).and_then(span) {
+        Some(span) => error.at(text, span),
+        None => error,
+    }
+}

@@ -1,0 +1,94 @@
+//! A solver for subtyping constraints, for people who write type checkers and static analyses.
+//!
+//! Each *sat* comes with a model that has passed an independent checker, and each *unsat* with a
+//! minimal core. *Unknown* means that the budget ended, or that the back end says why it cannot tell.
+//!
+//! ```
+//! use hmx::{Problem, Theory};
+//!
+//! let theory = Theory::builder().subtype("Nat", "Int").subtype("Int", "Real").build()?;
+//! let mut problem = Problem::new(theory);
+//! let (nat, int, sum) = (problem.base("Nat")?, problem.base("Int")?, problem.var());
+//! problem.subtype(nat, sum);
+//! problem.subtype(int, sum);
+//! let answer = hmx::solve(&mut problem)?;
+//! assert_eq!(answer.model().and_then(|model| model.get(sum)), Some(int));
+//! # Ok::<(), hmx::Error>(())
+//! ```
+//!
+//! | To | Start at |
+//! |---|---|
+//! | solve one problem | [`Problem`], [`Terms`], [`solve`], [`Answer`] |
+//! | explain a failure | [`Conflict`], [`Report`] |
+//! | type check as you walk a program | [`tutorial`], [`Session`], [`Scheme`] |
+//! | infer type arguments at a call | [`local::Kernel`] |
+//! | summarise boolean constraints | [`strictness::Summary`] |
+//! | read and write text | [`json`], [`syntax`], [`Printer`] |
+//! | add a decision procedure | [`backend::Backend`] |
+
+pub mod json;
+pub mod syntax;
+mod text;
+
+use std::sync::LazyLock;
+
+pub use solver_core::{
+    Answer, Base, Budget, Cancel, Cause, Conflict, Constraint, Constructor, Direction, Error,
+    ErrorKind, Features, Function, Label, Level, Lines, Location, Model, Origin, Prefer, Printer,
+    Problem, Reason, Relation, Report, Scheme, Session, Snapshot, Solver, Step, Subject,
+    Substitution, Support, Term, Terms, Theory, TheoryBuilder, Unknown, UnknownReason, Var,
+    Variance, Verdict, View, Violation, printable,
+};
+pub use text::{MAX_INPUT_BYTES, decode};
+
+/// What a crate needs to implement a back end of its own.
+pub mod backend {
+    pub use solver_core::{Backend, Draft, Failure, Meter, Refutation, Task};
+}
+
+/// The order on base types, its shape, and distances in it.
+pub mod order {
+    pub use solver_core::Order;
+    pub use solver_helly::{Disk, OrderShape, distance, hasse_diagram};
+}
+
+/// Summaries of monotone boolean constraints.
+pub mod strictness {
+    pub use solver_strictness::{Instance, Summary};
+}
+
+/// Subtyping, joins, meets and type arguments in Kernel F<:, as direct calls.
+pub mod local {
+    pub use solver_local::{Ambiguity, Call, CallError, Kernel};
+}
+
+/// # A type checker in 100 lines
+///
+/// A [`Session`] takes constraints as a checker walks a program. Three calls give it
+/// let-polymorphism: [`enter`](Session::enter) before the bound expression,
+/// [`generalise`](Session::generalise) after it, and [`instantiate`](Session::instantiate) at
+/// each use. A [`snapshot`](Session::snapshot) lets it try an overload and back out.
+///
+/// ```
+#[doc = include_str!("../examples/type_checker.rs")]
+/// ```
+pub mod tutorial {}
+
+/// A solver with the built-in back ends and the default budget. Dispatch tries `helly`, `finite`,
+/// `strictness` and `local`, in that order.
+pub fn solver() -> Solver {
+    Solver::default()
+        .with_backend(solver_local::Local)
+        .with_backend(solver_strictness::Strictness)
+        .with_backend(solver_finite::Subtyping::FINITE)
+        .with_backend(solver_finite::Subtyping::HELLY)
+}
+
+/// Decides a problem with the default [`solver`].
+///
+/// # Errors
+/// If no back end can take the problem.
+pub fn solve(problem: &mut Problem) -> Result<Answer, Error> {
+    static SOLVER: LazyLock<Solver> = LazyLock::new(solver);
+    SOLVER.solve(problem)
+}

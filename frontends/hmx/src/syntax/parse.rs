@@ -1,0 +1,384 @@
+//! The grammar of terms, constraints and quantifiers.
+
+use std::borrow::Cow;
+use std::ops::Range;
+
+use super::code::{Code, Kind};
+use super::lex::{self, Token};
+use super::{Fault, MAX_DEPTH, deep, too_deep};
+use crate::{ErrorKind, Relation};
+
+/// The infix operators that flatten, loosest first.
+const CHAINS: [(u8, Kind); 3] = [(b'|', Kind::Join), (b'&', Kind::Meet), (b'*', Kind::Tuple)];
+
+pub(crate) struct Parser<'a> {
+    text: &'a str,
+    /// Where `text` starts in the source.
+    offset: usize,
+    code: &'a mut Code,
+    /// Whether the text is a program's, with comments.
+    embedded: bool,
+    pub(crate) depth: usize,
+    token: Token,
+    start: usize,
+    end: usize,
+    previous_end: usize,
+}
+
+type Parsed<T = ()> = Result<T, Box<Fault>>;
+
+impl<'a> Parser<'a> {
+    #[inline]
+    pub(crate) fn new(text: &'a str, offset: usize, code: &'a mut Code) -> Self {
+        Parser {
+            text,
+            offset,
+            code,
+            embedded: false,
+            depth: 0,
+            token: Token::End,
+            start: 0,
+            end: 0,
+            previous_end: 0,
+        }
+    }
+
+    pub(super) fn embedded(text: &'a str, start: usize, code: &'a mut Code) -> Self {
+        let end = if text.is_char_boundary(start) { start } else { text.len() };
+        Parser { embedded: true, end, ..Parser::new(text, 0, code) }
+    }
+
+    #[inline]
+    fn advance(&mut self) {
+        self.previous_end = self.end;
+        self.start = lex::skip_blanks(self.text, self.end);
+        if self.embedded {
+            match lex::skip_comments(self.text, self.start) {
+                Ok(start) => self.start = start,
+                Err(start) => return (self.token, self.start) = (Token::Unclosed, start),
+            }
+        }
+        (self.token, self.end) = lex::token(self.text, self.start);
+    }
+
+    #[inline]
+    fn eat(&mut self, token: Token) -> bool {
+        let found = self.token == token;
+        if found {
+            self.advance();
+        }
+        found
+    }
+
+    #[inline]
+    fn expect(&mut self, token: Token, expected: &str) -> Parsed {
+        if self.eat(token) { Ok(()) } else { Err(self.unexpected(expected)) }
+    }
+
+    #[cold]
+    fn unexpected(&self, expected: &str) -> Box<Fault> {
+        let fault = match self.token {
+            Token::Unclosed => lex::unclosed(self.text, self.start),
+            _ => Fault::unexpected(self.text, self.start, expected),
+        };
+        Box::new(Fault {
+            span: self.offset + fault.span.start..self.offset + fault.span.end.max(self.end),
+            ..fault
+        })
+    }
+
+    /// Where the current token starts in the source.
+    #[inline]
+    fn at(&self) -> usize {
+        self.offset + self.start
+    }
+
+    #[inline]
+    fn spelling(&self) -> &'a str {
+        &self.text[self.start..self.end]
+    }
+
+    /// Takes a variable or a word, and gives its name.
+    #[inline]
+    fn take_name(&mut self) -> Cow<'a, str> {
+        let name = match self.token {
+            Token::Var => self.spelling()[1..].into(),
+            Token::QuotedVar => lex::unquote(&self.spelling()[1..]).into(),
+            Token::QuotedWord => lex::unquote(self.spelling()).into(),
+            _ => self.spelling().into(),
+        };
+        self.advance();
+        name
+    }
+
+    fn at_variable(&self) -> bool {
+        matches!(self.token, Token::Var | Token::QuotedVar)
+    }
+
+    #[inline]
+    fn whole(mut self, parse: impl FnOnce(&mut Self) -> Parsed, end: &str) -> Result<(), Fault> {
+        self.advance();
+        parse(&mut self)
+            .and_then(
+                |()| if self.token == Token::End { Ok(()) } else { Err(self.unexpected(end)) },
+            )
+            .map_err(|fault| *fault)
+    }
+
+    pub(crate) fn whole_term(self) -> Result<(), Fault> {
+        self.whole(Self::term, "the end of the term")
+    }
+
+    #[inline]
+    pub(crate) fn whole_constraint(self) -> Result<(), Fault> {
+        self.whole(Self::constraint, "the end of the constraint")
+    }
+
+    #[inline]
+    pub(crate) fn whole_quantifier(self) -> Result<(), Fault> {
+        self.whole(Self::quantifier, "the end of the quantifier")
+    }
+
+    pub(super) fn embedded_term(mut self) -> Result<Range<usize>, Fault> {
+        self.advance();
+        let start = self.start;
+        self.term().map_err(|fault| *fault)?;
+        Ok(start..self.previous_end)
+    }
+
+    #[inline]
+    fn constraint(&mut self) -> Parsed {
+        let at = self.at();
+        let kind = match (self.token, self.spelling()) {
+            (Token::Word, word @ ("joinable" | "meetable")) => {
+                self.advance();
+                self.expect(Token::Sign(b'('), "`(`")?;
+                self.term()?;
+                self.expect(Token::Sign(b','), "`,`")?;
+                self.term()?;
+                self.expect(Token::Sign(b')'), "`)`")?;
+                Kind::Relation(
+                    if word == "joinable" { Relation::Joinable } else { Relation::Meetable },
+                    false,
+                )
+            }
+            _ => {
+                self.term()?;
+                let kind = match self.token {
+                    Token::Below => Kind::Relation(Relation::Subtype, false),
+                    Token::Above => Kind::Relation(Relation::Subtype, true),
+                    Token::Sign(b'=') => Kind::Relation(Relation::Equal, false),
+                    _ => return Err(self.unexpected("`<:`, `:>` or `=`")),
+                };
+                self.advance();
+                self.term()?;
+                kind
+            }
+        };
+        self.code.emit(kind, 0, at);
+        Ok(())
+    }
+
+    fn quantifier(&mut self) -> Parsed {
+        let is = |token: Token, word: &str| {
+            self.token == token
+                || self.token == Token::Word && self.spelling().eq_ignore_ascii_case(word)
+        };
+        let universal = is(Token::Forall, "forall");
+        if !universal && !is(Token::Exists, "exists") {
+            return Err(self.unexpected("`forall` or `exists`"));
+        }
+        self.advance();
+        let at = self.at();
+        if !universal && self.eat(Token::Sign(b'*')) {
+            self.code.emit(Kind::ExistsRest, 0, at);
+            return Ok(());
+        }
+        let mut universals = Vec::new();
+        loop {
+            if !self.at_variable() {
+                return Err(self.unexpected("a variable such as 'a"));
+            }
+            let (at, name) = (self.at(), self.take_name());
+            match universal {
+                true => universals.push((at, name)),
+                false => self.code.emit_named(Kind::Exists, &name, 0, at),
+            }
+            if !self.eat(Token::Sign(b',')) && !self.at_variable() {
+                break;
+            }
+        }
+        if !universal && self.token == Token::Below {
+            let message = "only a forall takes a bound; write this one as a constraint";
+            return Err(Box::new(Fault::new(
+                ErrorKind::Syntax,
+                message,
+                self.at()..self.offset + self.end,
+            )));
+        }
+        if universal {
+            let bounded = self.eat(Token::Below);
+            if bounded {
+                self.term()?;
+            }
+            self.code.emit(Kind::Bound, usize::from(bounded), at);
+            universals
+                .into_iter()
+                .for_each(|(at, name)| self.code.emit_named(Kind::Forall, &name, 0, at));
+        }
+        Ok(())
+    }
+
+    /// A term inside another.
+    #[inline]
+    fn nested(&mut self) -> Parsed {
+        if self.depth >= MAX_DEPTH {
+            return Err(Box::new(Fault { error: too_deep(), span: self.at()..self.at() + 1 }));
+        }
+        self.depth += 1;
+        let parsed = if self.depth.is_multiple_of(16) { deep(|| self.term()) } else { self.term() };
+        self.depth -= 1;
+        parsed
+    }
+
+    fn term(&mut self) -> Parsed {
+        let at = self.at();
+        if self.token == Token::Forall || self.token == Token::Word && self.spelling() == "forall" {
+            return self.polymorphic();
+        }
+        let parameters = self.atom()?;
+        // How many operands are waiting for each of the chains.
+        let mut waiting = [0; 3];
+        while parameters == 1 {
+            let level = match self.token {
+                Token::Sign(sign) => CHAINS.iter().position(|chain| chain.0 == sign),
+                _ => None,
+            };
+            for tighter in (level.map_or(0, |level| level + 1)..3).rev() {
+                if waiting[tighter] > 0 {
+                    self.code.emit(
+                        CHAINS[tighter].1,
+                        std::mem::take(&mut waiting[tighter]) + 1,
+                        at,
+                    );
+                }
+            }
+            let Some(level) = level else { break };
+            waiting[level] += 1;
+            self.advance();
+            if self.atom()? != 1 {
+                return Err(self.misplaced_list());
+            }
+        }
+        if self.eat(Token::Arrow) {
+            self.nested()?;
+            self.code.emit(Kind::Function, parameters + 1, at);
+        } else if parameters != 1 {
+            return Err(self.misplaced_list());
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn misplaced_list(&self) -> Box<Fault> {
+        let (message, end) = (
+            "a list of parameters must stand alone before `->`; a tuple is written A * B",
+            self.offset + self.previous_end,
+        );
+        Box::new(Fault::new(ErrorKind::Syntax, message, end - 1..end))
+    }
+
+    fn polymorphic(&mut self) -> Parsed {
+        let (start, mut binders) = (self.at(), 0);
+        self.advance();
+        while binders == 0 || self.eat(Token::Sign(b',')) {
+            if !self.at_variable() {
+                return Err(self.unexpected("a type parameter such as 'a"));
+            }
+            let (at, name) = (self.at(), self.take_name());
+            match self.eat(Token::Below) {
+                true => self.nested()?,
+                false => self.code.emit(Kind::Top, 0, at),
+            }
+            self.code.emit_named(Kind::Binder, &name, 1, at);
+            binders += 1;
+        }
+        self.expect(Token::Sign(b'.'), "`,` or `.`")?;
+        self.nested()?;
+        self.code.quantify(binders, start).map_err(Box::new)
+    }
+
+    /// Gives the number of terms read, which is 1 unless they are a list of parameters.
+    #[inline]
+    fn atom(&mut self) -> Parsed<usize> {
+        let at = self.at();
+        if self.token == Token::Var {
+            self.code.emit_named(Kind::Var, &self.text[self.start + 1..self.end], 0, at);
+            self.advance();
+            return Ok(1);
+        }
+        self.other_atom(at)
+    }
+
+    fn other_atom(&mut self, at: usize) -> Parsed<usize> {
+        let constant = match (self.token, self.spelling()) {
+            (Token::Top, _) | (Token::Word, "Top") => Kind::Top,
+            (Token::Bot, _) | (Token::Word, "Bot") => Kind::Bot,
+            (Token::Zero, _) => Kind::Zero,
+            (Token::One, _) => Kind::One,
+            (Token::Word, "forall") | (Token::Forall, _) => {
+                return Err(self.unexpected("a type (a polymorphic one needs parentheses here)"));
+            }
+            (token @ (Token::Word | Token::QuotedWord | Token::QuotedVar | Token::Shared), _) => {
+                let name = self.take_name();
+                let (kind, count) = match token {
+                    Token::QuotedVar => (Kind::Var, 0),
+                    Token::Shared => (Kind::Shared, 0),
+                    _ if self.token == Token::Sign(b'[') => {
+                        (Kind::App, self.list(b']', Self::nested)?)
+                    }
+                    _ => (Kind::Base, 0),
+                };
+                self.code.emit_named(kind, &name, count, at);
+                return Ok(1);
+            }
+            (Token::Sign(b'('), _) => return self.list(b')', Self::nested),
+            (Token::Sign(b'{'), _) => {
+                let fields = self.list(b'}', Self::field)?;
+                self.code.emit(Kind::Record, fields, at);
+                return Ok(1);
+            }
+            _ => return Err(self.unexpected("a type")),
+        };
+        self.code.emit(constant, 0, at);
+        self.advance();
+        Ok(1)
+    }
+
+    fn field(&mut self) -> Parsed {
+        if !matches!(self.token, Token::Word | Token::QuotedWord) {
+            return Err(self.unexpected("a label"));
+        }
+        let (at, name) = (self.at(), self.take_name());
+        self.code.emit_named(Kind::Label, &name, 0, at);
+        self.expect(Token::Sign(b':'), "`:`")?;
+        self.nested()
+    }
+
+    /// Reads from an opening bracket to `close`, and counts the items.
+    #[inline]
+    fn list(&mut self, close: u8, item: impl Fn(&mut Self) -> Parsed) -> Parsed<usize> {
+        self.advance();
+        let mut count = 0;
+        while !self.eat(Token::Sign(close)) {
+            let semicolon =
+                self.embedded && close == b'}' && count > 0 && self.eat(Token::Sign(b';'));
+            if count > 0 && !semicolon && !self.eat(Token::Sign(b',')) {
+                return Err(self.unexpected(&format!("`,` or `{}`", char::from(close))));
+            }
+            item(self)?;
+            count += 1;
+        }
+        Ok(count)
+    }
+}
