@@ -1,0 +1,161 @@
+//! Pictures of graphs, as DOT or as SVG.
+
+pub(crate) mod constraints;
+pub(crate) mod hasse;
+mod svg;
+
+use std::collections::HashMap;
+use std::io::Write;
+
+use hmx::{Term, Terms, printable};
+use petgraph::dot::{Config, Dot};
+use petgraph::graph::{DiGraph, NodeIndex};
+use serde::Serialize;
+
+use crate::output::{Failure, Status, json_line};
+
+/// Labels are cut off after this many characters.
+const LONGEST_LABEL: usize = 56;
+
+const MARKED: &str = "#cc2222";
+const PLAIN: &str = "#444444";
+const FAINT: &str = "#aaaaaa";
+
+#[derive(Debug)]
+struct Node {
+    label: String,
+    is_unknown: bool,
+    marked: bool,
+}
+
+/// An arrow from a subtype to a supertype, or from a variable to a type that holds it.
+#[derive(Debug)]
+struct Edge {
+    label: String,
+    marked: bool,
+    is_part: bool,
+}
+
+impl Node {
+    fn colours(&self) -> (&'static str, &'static str) {
+        match (self.marked, self.is_unknown) {
+            (true, _) => (MARKED, "#fde8e8"),
+            (_, true) => (PLAIN, "#ffffff"),
+            _ => (PLAIN, "#e8eef8"),
+        }
+    }
+}
+
+impl Edge {
+    fn colour(&self) -> &'static str {
+        match (self.marked, self.is_part) {
+            (_, true) => FAINT,
+            (true, _) => MARKED,
+            _ => PLAIN,
+        }
+    }
+}
+
+/// A graph of terms. Subtypes are drawn below their supertypes.
+pub(crate) struct Picture {
+    graph: DiGraph<Node, Edge>,
+    nodes: HashMap<Term, NodeIndex>,
+    /// Lines of text above the graph.
+    caption: Vec<String>,
+}
+
+fn label(text: &str) -> String {
+    let text = printable(text);
+    match text.char_indices().nth(LONGEST_LABEL) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.into(),
+    }
+}
+
+/// Graphviz reads backslashes and entities in a quoted string.
+fn quoted(text: &str) -> String {
+    format!(
+        "\"{}\"",
+        text.replace('\\', "\\\\").replace('"', "\\\"").replace('&', "&amp;").replace('\n', "\\n")
+    )
+}
+
+impl Picture {
+    fn new(caption: Vec<String>) -> Self {
+        Picture {
+            graph: DiGraph::new(),
+            nodes: HashMap::new(),
+            caption: caption.iter().map(|line| printable(line).into()).collect(),
+        }
+    }
+
+    fn node(&mut self, terms: &Terms, term: Term, marked: bool) -> NodeIndex {
+        let node = *self.nodes.entry(term).or_insert_with(|| {
+            self.graph.add_node(Node {
+                label: label(&terms.show(term)),
+                is_unknown: terms.is_unknown(term),
+                marked,
+            })
+        });
+        self.graph[node].marked |= marked;
+        node
+    }
+
+    fn dot(&self) -> String {
+        let edge = |_, edge: petgraph::graph::EdgeReference<'_, Edge>| {
+            let edge = edge.weight();
+            let style = if edge.is_part {
+                ", style = dotted, arrowhead = none"
+            } else if edge.marked {
+                ", penwidth = 2"
+            } else {
+                ""
+            };
+            format!(
+                "label = {}, color = \"{1}\", fontcolor = \"{1}\"{style} ",
+                quoted(&edge.label),
+                edge.colour()
+            )
+        };
+        let node = |_, (_, node): (NodeIndex, &Node)| {
+            let (shape, (line, fill)) =
+                (if node.is_unknown { "ellipse" } else { "box" }, node.colours());
+            format!(
+                "label = {}, shape = {shape}, style = filled, color = \"{line}\", fillcolor = \"{fill}\" ",
+                quoted(&node.label)
+            )
+        };
+        let body = Dot::with_attr_getters(
+            &self.graph,
+            &[Config::GraphContentOnly, Config::NodeNoLabel, Config::EdgeNoLabel],
+            &edge,
+            &node,
+        );
+        format!(
+            "digraph {{\n    rankdir = BT\n    labelloc = b\n    label = {}\n{body:?}}}\n",
+            quoted(&self.caption.join("\n"))
+        )
+    }
+
+    pub(crate) fn write(
+        &self,
+        as_svg: bool,
+        json: bool,
+        out: &mut impl Write,
+    ) -> Result<Status, Failure> {
+        #[derive(Serialize)]
+        struct Wrapped<'a> {
+            status: &'a str,
+            format: &'a str,
+            picture: &'a str,
+        }
+        let (format, picture) =
+            if as_svg { ("svg", &svg::render(self)) } else { ("dot", &self.dot()) };
+        if json {
+            json_line(out, &Wrapped { status: "ok", format, picture })
+        } else {
+            out.write_all(picture.as_bytes())
+        }?;
+        Ok(Status::Holds)
+    }
+}

@@ -1,0 +1,193 @@
+//! The syntax tree of both languages. Expressions live in one vector, so dropping a deep tree
+//! does not recurse.
+
+use std::ops::{Index, Range};
+
+use hmx::syntax::Written;
+use hmx::{Error, ErrorKind, Relation};
+use rustc_hash::FxHashMap;
+
+pub(crate) type Span = Range<usize>;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ExprId(pub(crate) usize);
+
+/// An interned name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Symbol(pub(crate) usize);
+
+#[derive(Clone, Debug)]
+pub(crate) struct Name {
+    pub(crate) symbol: Symbol,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) struct Program<'s> {
+    pub(crate) source: &'s str,
+    pub(crate) declarations: Vec<Declaration>,
+    pub(crate) expressions: Vec<(Expr, Span)>,
+    pub(crate) names: Vec<String>,
+    pub(crate) symbols: FxHashMap<String, Symbol>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Declaration {
+    Base {
+        name: Name,
+        supertypes: Vec<Name>,
+    },
+    Constructor {
+        name: Name,
+        variances: Vec<hmx::Variance>,
+    },
+    Abbreviation {
+        name: Name,
+        parameters: Vec<Name>,
+        body: Written,
+    },
+    Val {
+        name: Name,
+        scheme: WrittenScheme,
+    },
+    /// `variables` are the type variables that annotations of its expressions mention.
+    Let {
+        definition: Definition,
+        variables: Vec<String>,
+    },
+}
+
+#[derive(Debug)]
+pub(crate) struct Definition {
+    pub(crate) name: Name,
+    pub(crate) recursive: bool,
+    pub(crate) annotation: Option<Box<WrittenScheme>>,
+    pub(crate) value: ExprId,
+}
+
+/// `forall binders. body where clauses`. In F<: it is only a body, which has its own `forall`.
+#[derive(Debug)]
+pub(crate) struct WrittenScheme {
+    pub(crate) binders: Vec<Annotated>,
+    pub(crate) body: Written,
+    pub(crate) clauses: Vec<Clause>,
+    pub(crate) span: Span,
+}
+
+#[derive(Debug)]
+pub(crate) enum Clause {
+    Constraint(Written, Relation, Written, Span),
+    Forall(Annotated),
+    Exists(Name),
+}
+
+/// A parameter with its type, or a type parameter with its bound.
+#[derive(Debug)]
+pub(crate) struct Annotated {
+    pub(crate) name: Name,
+    pub(crate) written: Option<Box<Written>>,
+}
+
+#[derive(Debug)]
+pub(crate) enum Expr {
+    Int,
+    Bool,
+    Name(Symbol),
+    /// In ML there is one parameter and no type parameter. `header` covers both lists.
+    Fun {
+        type_parameters: Vec<Annotated>,
+        parameters: Vec<Annotated>,
+        header: Span,
+        body: ExprId,
+    },
+    /// In ML there is one argument. `brackets` is where the type arguments are, or would be.
+    Call {
+        callee: ExprId,
+        type_arguments: Option<Vec<Written>>,
+        brackets: Span,
+        arguments: Vec<ExprId>,
+    },
+    /// `+`, `-` and `*`, or `<` if it `compares`.
+    Operator {
+        compares: bool,
+        at: Span,
+        operands: [ExprId; 2],
+    },
+    If {
+        condition: ExprId,
+        branches: [ExprId; 2],
+    },
+    Let(Definition, ExprId),
+    Record(Vec<(Name, ExprId)>),
+    Select(ExprId, Name),
+    Tuple(Vec<ExprId>),
+    Ascription(ExprId, Box<Written>),
+}
+
+impl Program<'_> {
+    pub(crate) fn span(&self, expr: ExprId) -> Span {
+        self.expressions[expr.0].1.clone()
+    }
+
+    pub(crate) fn text(&self, name: &Name) -> &str {
+        &self.names[name.symbol.0]
+    }
+
+    /// The start of some source text, on one line.
+    pub(crate) fn excerpt(&self, span: Span) -> String {
+        const LONGEST: usize = 48;
+        let start: String = self.source[span.clone()].chars().take(4 * LONGEST).collect();
+        let words = start.split_whitespace().collect::<Vec<_>>().join(" ");
+        let whole = start.len() == span.len() && words.chars().count() <= LONGEST;
+        if whole { words } else { words.chars().take(LONGEST).chain("...".chars()).collect() }
+    }
+
+    /// The error for something that the system does not have.
+    pub(crate) fn refuse(&self, message: impl Into<String>, span: Span) -> Error {
+        Error::new(ErrorKind::Unsupported, message).at(self.source, span)
+    }
+}
+
+impl Index<ExprId> for Program<'_> {
+    type Output = Expr;
+
+    fn index(&self, expr: ExprId) -> &Expr {
+        &self.expressions[expr.0].0
+    }
+}
+
+/// What each name means, with inner meanings hiding outer ones.
+pub(crate) struct Environment<T>(Vec<Vec<T>>);
+
+impl<T> Environment<T> {
+    pub(crate) fn new(program: &Program<'_>) -> Self {
+        Environment(program.names.iter().map(|_| Vec::new()).collect())
+    }
+
+    pub(crate) fn get(&self, symbol: Symbol) -> Option<&T> {
+        self.0[symbol.0].last()
+    }
+
+    pub(crate) fn bind(&mut self, symbol: Symbol, meaning: T) {
+        self.0[symbol.0].push(meaning);
+    }
+
+    pub(crate) fn unbind(&mut self, symbol: Symbol) {
+        self.0[symbol.0].pop();
+    }
+
+    /// The message for a name that has no meaning.
+    pub(crate) fn unbound(&self, program: &Program<'_>, symbol: Symbol) -> String {
+        // Looking at the latest names only keeps a program full of errors linear.
+        const CANDIDATES: usize = 500;
+        let recent =
+            (0..symbol.0).rev().take(CANDIDATES).filter(|&other| !self.0[other].is_empty());
+        let name = &program.names[symbol.0];
+        match hmx::syntax::nearest(name, recent.map(|other| program.names[other].as_str()))
+            .filter(|_| name.len() > 2)
+        {
+            Some(hint) => format!("unbound name {name}; did you mean {hint}?"),
+            None => format!("unbound name {name}"),
+        }
+    }
+}

@@ -1,0 +1,88 @@
+//! Type checkers for a small ML and for F<:, built on the public API of [`hmx`] alone. They are
+//! what `solve infer` runs, and worked examples for anyone who writes their own.
+//!
+//! ```
+//! use hmx_lang::{Options, System};
+//!
+//! let typed = hmx_lang::infer("let get = fun r -> r.x", &Options::new(System::Finite))?;
+//! assert_eq!(typed.bindings[0].ty, "{x: 'a} -> 'a");
+//! # Ok::<(), hmx::Error>(())
+//! ```
+
+mod ast;
+mod fsub;
+mod ml;
+mod outcome;
+mod parse;
+mod spelling;
+mod strictness;
+mod types;
+
+use hmx::{Budget, Error};
+
+pub use outcome::{Binding, Diagnostic, Inference, Note, Subexpression};
+
+/// A type system, and with it a language.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum System {
+    /// ML with contravariant arrows and finite types (Duggan).
+    Finite,
+    /// ML with invariant arrows and `Top` (Fisher and Perez).
+    Positive,
+    /// Strictness analysis of ML without records, tuples or `forall` (Amtoft).
+    Strictness,
+    /// Colored local inference for F<: (Pierce and Turner; Odersky, Zenger and Zenger).
+    Local,
+}
+
+/// How to type a program. Each setting names the system that reads it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Options {
+    /// The type system.
+    pub system: System,
+    /// `Finite`: whether `Top` exists.
+    pub top: bool,
+    /// `Strictness`: values for parameters, by the number of their arrow.
+    pub assumptions: Vec<(usize, bool)>,
+    /// `Strictness`: whether to annotate every subexpression.
+    pub tree: bool,
+    /// `Local`: whether to take the lower bound where no type argument is best.
+    pub least_if_ambiguous: bool,
+    /// `Local`: whether to give the fully annotated program.
+    pub elaborate: bool,
+    /// The budget for the whole program.
+    pub budget: Budget,
+}
+
+impl Options {
+    /// The defaults for a system.
+    pub fn new(system: System) -> Self {
+        Options {
+            system,
+            top: false,
+            assumptions: Vec::new(),
+            tree: false,
+            least_if_ambiguous: false,
+            elaborate: false,
+            budget: Budget::default(),
+        }
+    }
+}
+
+/// Types a program. Type errors are part of the result, and checking goes on after each.
+///
+/// # Errors
+/// If the program cannot be read, or uses something that the system does not have.
+pub fn infer(source: &str, options: &Options) -> Result<Inference, Error> {
+    let program =
+        tracing::debug_span!("parse").in_scope(|| parse::program(source, options.system))?;
+    let _span = tracing::debug_span!("infer", declarations = program.declarations.len()).entered();
+    let options = &Options { budget: options.budget.start().remaining(), ..options.clone() };
+    match options.system {
+        System::Finite | System::Positive => ml::check(&program, options),
+        System::Strictness => strictness::analyse(&program, options),
+        System::Local => fsub::check(&program, options),
+    }
+}

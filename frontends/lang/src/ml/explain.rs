@@ -1,0 +1,101 @@
+//! From a minimal core to the places in the program that take part.
+
+use std::fmt;
+
+use hmx::{Cause, Conflict, Printer, Report};
+
+use super::Checker;
+use crate::ast::{Definition, Span};
+use crate::outcome::Complaint;
+
+/// An error names at most this many other places.
+const MOST_NOTES: usize = 8;
+
+/// Why a value's type is constrained.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Role {
+    Callee,
+    Argument,
+    Operand,
+    Condition,
+    Branch,
+    Selection,
+    Annotation,
+    Recursion,
+    /// The constraint is part of the value's own scheme.
+    Scheme,
+}
+
+/// The origin of a constraint: a value, and the place that uses it.
+#[derive(Clone, Debug)]
+pub(super) struct Site {
+    pub(super) value: Span,
+    /// Where the name is bound that the value is, or is a call of.
+    pub(super) defined: Option<Span>,
+    pub(super) role: Role,
+    pub(super) user: Span,
+}
+
+impl fmt::Display for Site {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self.role {
+            Role::Callee => "this call",
+            Role::Argument => "this function",
+            Role::Operand => "this operator",
+            Role::Condition => "the condition of this `if`",
+            Role::Branch => "this `if`",
+            Role::Selection => "this selection",
+            Role::Annotation => "this annotation",
+            Role::Recursion => "this recursive definition",
+            Role::Scheme => "the type of this name",
+        })
+    }
+}
+
+impl Checker<'_> {
+    pub(super) fn explain(&self, conflict: &Conflict, definition: &Definition) -> Complaint {
+        let problem = self.session.problem();
+        let mut report = Report::new(problem, conflict);
+        let mut letters = (0..)
+            .map(Printer::letter)
+            .filter(|letter| !self.rigid_names.values().any(|name| name == letter));
+        for var in problem.variables_in(&conflict.cause.terms()) {
+            report.printer.rename(
+                var,
+                self.rigid_names.get(&var).cloned().or_else(|| letters.next()).unwrap_or_default(),
+            );
+        }
+        let sites: Vec<&Site> =
+            conflict.steps.iter().filter_map(|&index| problem.origin(index)?.get()).collect();
+        // A scheme's constraints pass a value on. It arises in the program's own text.
+        let first = sites.iter().find(|site| site.role != Role::Scheme).or(sites.first());
+        let (Some(first), Some(last)) = (first, sites.last()) else {
+            return Complaint::new(report.message(), definition.name.span.clone());
+        };
+        let flows = matches!(conflict.cause, Cause::Flow { .. } | Cause::MissingField { .. });
+        let mut complaint = Complaint::new(report.message(), first.value.clone());
+        complaint.label = if flows { "the value arises here" } else { "this takes part" }.into();
+        let mut notes = vec![(
+            format!("{last} {}", if flows { "rejects it" } else { "brings them together" }),
+            last.user.clone(),
+        )];
+        let ends = [first, last].into_iter().filter_map(|site| site.defined.clone());
+        notes.extend(
+            ends.map(|span| {
+                (format!("{} is bound here", &self.program.source[span.clone()]), span)
+            }),
+        );
+        let others = sites.iter().map(|site| site.value.clone());
+        notes.extend(others.map(|span| {
+            (if flows { "it passes through here" } else { "this takes part" }.into(), span)
+        }));
+        for (at, note) in notes.into_iter().enumerate() {
+            let is_new = (at == 0 || note.1 != complaint.span)
+                && complaint.related.iter().all(|other| other.1 != note.1);
+            complaint
+                .related
+                .extend((is_new && complaint.related.len() < MOST_NOTES).then_some(note));
+        }
+        complaint
+    }
+}

@@ -1,0 +1,228 @@
+//! Schemes as programs write them: reading annotations, and printing what was inferred.
+
+use std::rc::Rc;
+
+use hmx::syntax::Written;
+use hmx::{Constraint, Printer, Scheme, Term, Terms};
+use rustc_hash::FxHashMap;
+
+use super::Checker;
+use crate::ast::{Clause, Declaration, Expr, Name, Program, Span, WrittenScheme};
+use crate::outcome::{Binding, Checked};
+use crate::spelling;
+
+/// A written scheme, with the names of its variables and the places of its constraints.
+pub(super) struct Declared {
+    pub(super) scheme: Rc<Scheme>,
+    names: Vec<String>,
+    places: Vec<Span>,
+    span: Span,
+}
+
+/// Whether some universal variable of the program may be bounded by a base type.
+pub(super) fn has_base_bound(program: &Program<'_>) -> bool {
+    let universal_clause = |clause: &Clause| matches!(clause, Clause::Forall(binder) if binder.written.as_ref().is_some_and(|bound| bound.is_named()));
+    let in_annotation = |scheme: &WrittenScheme| {
+        scheme.binders.iter().filter_map(|binder| binder.written.as_deref()).any(Written::is_named)
+            || scheme.clauses.iter().any(
+                |clause| matches!(clause, Clause::Constraint(_, _, bound, _) if bound.is_named()),
+            )
+    };
+    let top_level = program.declarations.iter().any(|declaration| match declaration {
+        Declaration::Val { scheme, .. } => scheme.clauses.iter().any(universal_clause),
+        Declaration::Let { definition, .. } => {
+            definition.annotation.as_deref().is_some_and(in_annotation)
+        }
+        _ => false,
+    });
+    top_level || program.expressions.iter().any(|(expr, _)| matches!(expr, Expr::Let(inner, _) if inner.annotation.as_deref().is_some_and(in_annotation)))
+}
+
+impl Checker<'_> {
+    /// A type in an expression. A variable that no annotated `let` binds is an unknown, and is
+    /// the same one throughout the top-level declaration.
+    pub(super) fn annotation(&mut self, written: &Written) -> Checked<Term> {
+        self.types.build(&mut self.session, written, |_, name| {
+            let rigid = self.rigid.iter().rfind(|entry| entry.0 == name).map(|entry| entry.1);
+            rigid.or_else(|| {
+                let (unknown, met) = self.flexible.get_mut(name)?;
+                *met = true;
+                Some(*unknown)
+            })
+        })
+    }
+
+    /// A variable that is not in scope is quantified, whether or not a `forall` lists it.
+    pub(super) fn declared(&mut self, written: &WrittenScheme) -> Checked<Declared> {
+        let program = self.program;
+        let mut quantified = Quantified::default();
+        // The inner quantifiers come last in the prefix, whatever is mentioned first.
+        let mut inner = Quantified::default();
+        let (mut constraints, mut places) = (Vec::new(), Vec::new());
+        for binder in &written.binders {
+            quantified.add(program.text(&binder.name), self.session.var());
+        }
+        let build = |this: &mut Self,
+                     written: &Written,
+                     quantified: &mut Quantified,
+                     inner: &Quantified| {
+            this.types.build(&mut this.session, written, |terms, name| {
+                let own = inner.by_name.get(name).or(quantified.by_name.get(name)).copied();
+                let rigid =
+                    || this.rigid.iter().rfind(|entry| entry.0 == name).map(|entry| entry.1);
+                let flexible =
+                    || this.flexible.get(name).filter(|entry| entry.1).map(|entry| entry.0);
+                Some(
+                    own.or_else(rigid)
+                        .or_else(flexible)
+                        .unwrap_or_else(|| quantified.add(name, terms.var())),
+                )
+            })
+        };
+        let body = build(self, &written.body, &mut quantified, &inner)?;
+        for (at, binder) in written.binders.iter().enumerate() {
+            let Some(bound) = binder.written.as_deref() else { continue };
+            constraints.push(Constraint::subtype(
+                quantified.variables[at],
+                build(self, bound, &mut quantified, &inner)?,
+            ));
+            places.push(binder.name.span.start..bound.span().end);
+        }
+        for clause in &written.clauses {
+            match clause {
+                Clause::Exists(name) => _ = inner.add(program.text(name), self.session.var()),
+                Clause::Forall(binder) => {
+                    let bound = binder
+                        .written
+                        .as_deref()
+                        .map(|bound| build(self, bound, &mut quantified, &inner))
+                        .transpose()?;
+                    inner.add(program.text(&binder.name), self.session.forall(bound));
+                }
+                Clause::Constraint(left, relation, right, place) => {
+                    let (left, right) = (
+                        build(self, left, &mut quantified, &inner)?,
+                        build(self, right, &mut quantified, &inner)?,
+                    );
+                    constraints.push(Constraint::new(&mut self.session, left, *relation, right));
+                    places.push(place.clone());
+                }
+            }
+        }
+        if self.simple.is_some() && !(quantified.names.is_empty() && written.clauses.is_empty()) {
+            return Err(program
+                .refuse(
+                    "strictness analysis has simple types, without forall or where",
+                    written.span.clone(),
+                )
+                .into());
+        }
+        let scheme =
+            Scheme::new([quantified.variables, inner.variables].concat(), constraints, body).into();
+        Ok(Declared { scheme, names: quantified.names, places, span: written.span.clone() })
+    }
+
+    /// Brings a declared scheme's variables into scope as universal ones, and gives its body.
+    pub(super) fn skolemise(&mut self, declared: &Declared) -> Checked<Term> {
+        let (body, universals) = self.session.skolemise(&declared.scheme).map_err(|error| {
+            let place = error.constraint().map_or(&declared.span, |at| &declared.places[at]);
+            self.program.refuse(format!("on a let, {}", error.message()), place.clone())
+        })?;
+        for (name, universal) in declared.names.iter().zip(universals) {
+            self.rigid.push((name.clone(), universal));
+            self.rigid_names.extend(universal.as_var().map(|var| (var, name.clone())));
+        }
+        Ok(body)
+    }
+
+    pub(super) fn binding(&mut self, name: &Name, scheme: &Scheme) -> Checked<Binding> {
+        let sides = scheme
+            .constraints()
+            .iter()
+            .flat_map(|constraint| [constraint.left(), constraint.right()]);
+        let roots: Vec<Term> = std::iter::once(scheme.body()).chain(sides).collect();
+        let short: Vec<Term> =
+            roots.iter().map(|&root| self.types.abbreviate(&mut self.session, root)).collect();
+        let exact = Text::new(&self.session, scheme, &roots, &roots);
+        let display = if short == roots {
+            exact.for_people()
+        } else {
+            Text::new(&self.session, scheme, &roots, &short).for_people()
+        };
+        let Text { body: ty, clauses: constraints, printer, .. } = exact;
+        Ok(Binding {
+            name: self.program.text(name).into(),
+            ty,
+            constraints,
+            shared: spelling::shared(&printer),
+            display,
+            ..Binding::default()
+        })
+    }
+}
+
+#[derive(Default)]
+struct Quantified {
+    names: Vec<String>,
+    variables: Vec<Term>,
+    by_name: FxHashMap<String, Term>,
+}
+
+impl Quantified {
+    fn add(&mut self, name: &str, variable: Term) -> Term {
+        self.names.push(name.into());
+        self.variables.push(variable);
+        self.by_name.insert(name.into(), variable);
+        variable
+    }
+}
+
+/// A scheme as text, with its variables lettered in order of appearance.
+struct Text<'a> {
+    printer: Printer<'a>,
+    quantified: Vec<String>,
+    body: String,
+    clauses: Vec<String>,
+}
+
+impl<'a> Text<'a> {
+    /// `roots` are the body and the sides of the constraints; `shown` is how to write each.
+    fn new(terms: &'a Terms, scheme: &Scheme, roots: &[Term], shown: &[Term]) -> Self {
+        let mut printer = spelling::printer(terms, shown);
+        let variables = terms.variables_through_bounds(roots);
+        variables
+            .iter()
+            .enumerate()
+            .for_each(|(at, &var)| printer.rename(var, Printer::letter(at)));
+        // Simplification almost always removes the universal variables of inner annotations.
+        // One that stays is written, with all variables to its right, at the start of the clauses.
+        let inner =
+            scheme.variables().iter().skip_while(|&&variable| !terms.is_universal(variable));
+        let inner: Vec<_> = inner.filter_map(|variable| variable.as_var()).collect();
+        let quantified = variables
+            .iter()
+            .filter(|var| !inner.contains(var))
+            .map(|&var| printer.term(var.into()))
+            .collect();
+        let mut sides = shown[1..].iter().copied();
+        let constraints = scheme.constraints().iter().map(|constraint| {
+            printer.constraint(&constraint.map(|side| sides.next().unwrap_or(side)))
+        });
+        let clauses = inner.iter().map(|&var| printer.quantifier(var)).chain(constraints).collect();
+        Text { body: printer.term(shown[0]), printer, quantified, clauses }
+    }
+
+    fn for_people(&self) -> String {
+        let quantifier = if self.quantified.is_empty() {
+            String::new()
+        } else {
+            format!("forall {}. ", self.quantified.join(", "))
+        };
+        let clauses = if self.clauses.is_empty() {
+            String::new()
+        } else {
+            format!(" where {}", self.clauses.join(", "))
+        };
+        spelling::with_shared(format!("{quantifier}{}{clauses}", self.body), &self.printer)
+    }
+}

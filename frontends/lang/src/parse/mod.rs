@@ -1,0 +1,407 @@
+//! Reading programs: tokens and declarations. Types are read by [`hmx::syntax`].
+
+mod expressions;
+
+use std::borrow::Cow;
+
+use hmx::syntax::{Written, name_at, skip_blanks_and_comments, unexpected};
+use hmx::{Error, ErrorKind, Relation, Variance};
+
+use crate::System;
+use crate::ast::{
+    Annotated, Clause, Declaration, Definition, Name, Program, Symbol, WrittenScheme,
+};
+
+const KEYWORDS: [&str; 13] = [
+    "let", "rec", "in", "fun", "if", "then", "else", "true", "false", "val", "base", "type",
+    "where",
+];
+
+/// The names that ML has without a declaration. They come first, so that hints can find them.
+const BUILT_IN: [&str; 5] = ["not", "succ", "add", "fst", "snd"];
+
+/// Each sign with the one that it means. Longer ones come first.
+const SIGNS: [(&str, &str); 26] = [
+    ("->", "->"),
+    ("<:", "<:"),
+    (":>", ":>"),
+    (";;", ";;"),
+    ("(", "("),
+    (")", ")"),
+    ("=", "="),
+    ("+", "+"),
+    ("-", "-"),
+    ("*", "*"),
+    ("<", "<"),
+    (",", ","),
+    (".", "."),
+    (";", ";"),
+    (":", ":"),
+    ("{", "{"),
+    ("}", "}"),
+    ("[", "["),
+    ("]", "]"),
+    ("&", "&"),
+    ("→", "->"),
+    ("≤", "<:"),
+    ("≥", ":>"),
+    ("×", "*"),
+    ("∀", "forall"),
+    ("∃", "exists"),
+];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+enum Token<'s> {
+    Name(Cow<'s, str>),
+    TypeVariable(Cow<'s, str>),
+    Number,
+    /// A keyword or a sign.
+    Fixed(&'static str),
+    Other,
+    End,
+}
+
+type Parsed<T> = Result<T, Error>;
+
+struct Parser<'s> {
+    program: Program<'s>,
+    system: System,
+    token: Token<'s>,
+    start: usize,
+    end: usize,
+    previous_end: usize,
+    depth: usize,
+    /// The type variables in the annotations of the current declaration's expressions.
+    variables: Vec<String>,
+}
+
+pub(crate) fn program(source: &str, system: System) -> Parsed<Program<'_>> {
+    let (declarations, expressions, names, symbols) = Default::default();
+    let program = Program { source, declarations, expressions, names, symbols };
+    let mut parser = Parser {
+        program,
+        system,
+        token: Token::End,
+        start: 0,
+        end: 0,
+        previous_end: 0,
+        depth: 0,
+        variables: Vec::new(),
+    };
+    BUILT_IN.into_iter().for_each(|name| _ = parser.intern(name));
+    parser.advance()?;
+    if parser.is("{") {
+        let message = "this is a problem in JSON, and a program was expected; to solve a problem, leave out `infer`";
+        return Err(Error::new(ErrorKind::Syntax, message).at(source, parser.start..parser.end));
+    }
+    while parser.token != Token::End {
+        if !parser.eat(";;")? {
+            let declaration = parser.declaration()?;
+            parser.program.declarations.push(declaration);
+        }
+    }
+    Ok(parser.program)
+}
+
+/// The token that starts at `at`, and its end.
+fn token_at(source: &str, at: usize) -> (Token<'_>, usize) {
+    let rest = &source[at..];
+    if let Some((name, mut end)) = name_at(source, at) {
+        if rest.starts_with('`') {
+            return (Token::Name(name), end);
+        }
+        if rest.starts_with(|c: char| c.is_numeric()) {
+            return (
+                if name.bytes().all(|byte| byte.is_ascii_digit() || byte == b'_') {
+                    Token::Number
+                } else {
+                    Token::Other
+                },
+                end,
+            );
+        }
+        let primes = source[end..].bytes().take_while(|&byte| byte == b'\'').count();
+        return match KEYWORDS.iter().find(|&&keyword| keyword == name) {
+            Some(keyword) => (Token::Fixed(keyword), end),
+            // `forall'a` has no prime.
+            None if primes == 0 || name_at(source, end + primes).is_some() => {
+                (Token::Name(name), end)
+            }
+            None => {
+                end += primes;
+                (Token::Name(format!("{name}{}", "'".repeat(primes)).into()), end)
+            }
+        };
+    }
+    if rest.starts_with('\'')
+        && let Some((name, end)) = name_at(source, at + 1)
+    {
+        return (Token::TypeVariable(name), end);
+    }
+    match SIGNS.iter().find(|sign| rest.starts_with(sign.0)) {
+        Some(&(written, meant)) => (Token::Fixed(meant), at + written.len()),
+        None => (if rest.is_empty() { Token::End } else { Token::Other }, at),
+    }
+}
+
+impl Parser<'_> {
+    fn advance(&mut self) -> Parsed<()> {
+        self.previous_end = self.end;
+        self.start = skip_blanks_and_comments(self.program.source, self.end)?;
+        (self.token, self.end) = token_at(self.program.source, self.start);
+        Ok(())
+    }
+
+    fn is(&self, fixed: &str) -> bool {
+        matches!(self.token, Token::Fixed(found) if found == fixed)
+    }
+
+    fn eat(&mut self, fixed: &str) -> Parsed<bool> {
+        let found = self.is(fixed);
+        if found {
+            self.advance()?;
+        }
+        Ok(found)
+    }
+
+    /// Takes a word that is reserved only in types.
+    fn eat_word(&mut self, word: &str) -> Parsed<bool> {
+        let found = self.is(word) || self.program.source[self.start..self.end] == *word;
+        if found {
+            self.advance()?;
+        }
+        Ok(found)
+    }
+
+    fn unexpected(&self, expected: &str) -> Error {
+        unexpected(self.program.source, self.start, expected)
+    }
+
+    fn expect(&mut self, fixed: &str) -> Parsed<()> {
+        if self.eat(fixed)? { Ok(()) } else { Err(self.unexpected(&format!("`{fixed}`"))) }
+    }
+
+    fn intern(&mut self, name: &str) -> Symbol {
+        self.program.symbols.get(name).copied().unwrap_or_else(|| {
+            let symbol = Symbol(self.program.names.len());
+            self.program.names.push(name.to_owned());
+            self.program.symbols.insert(name.to_owned(), symbol);
+            symbol
+        })
+    }
+
+    fn take_name(&mut self) -> Parsed<Name> {
+        let symbol = match std::mem::replace(&mut self.token, Token::End) {
+            Token::Name(name) | Token::TypeVariable(name) => self.intern(&name),
+            _ => self.intern(&self.program.source[self.start..self.end]),
+        };
+        let name = Name { symbol, span: self.start..self.end };
+        self.advance().map(|()| name)
+    }
+
+    fn name(&mut self) -> Parsed<Name> {
+        if let Token::Name(_) = self.token {
+            self.take_name()
+        } else {
+            Err(self.unexpected("a name"))
+        }
+    }
+
+    /// A type's name may have dots and dollars, as in the term syntax.
+    fn type_name(&mut self) -> Parsed<Name> {
+        let source = self.program.source;
+        while let Token::Name(name) = &mut self.token
+            && source[self.end..].starts_with(['.', '$'])
+            && let Some((more, end)) = name_at(source, self.end + 1)
+        {
+            *name = format!("{name}{}{more}", &source[self.end..=self.end]).into();
+            self.end = end;
+        }
+        if matches!(&source[self.start..self.end], "Top" | "Bot" | "forall") {
+            return Err(self.unexpected("a name that is not built in"));
+        }
+        self.name()
+    }
+
+    fn type_variable(&mut self) -> Parsed<Name> {
+        if let Token::TypeVariable(_) = self.token {
+            self.take_name()
+        } else {
+            Err(self.unexpected("a type variable such as 'a"))
+        }
+    }
+
+    fn written(&mut self) -> Parsed<Written> {
+        let written = Written::parse(self.program.source, self.start)?;
+        self.end = written.span().end;
+        self.advance().map(|()| written)
+    }
+
+    /// Reads items, separated by commas, up to and including `close`.
+    fn list<T>(
+        &mut self,
+        close: &str,
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.eat(close)? {
+            if !items.is_empty() && !self.eat(",")? {
+                return Err(self.unexpected(&format!("`,` or `{close}`")));
+            }
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    fn type_parameter(&mut self) -> Parsed<Annotated> {
+        let name = self.type_variable()?;
+        Ok(Annotated {
+            name,
+            written: if self.eat("<:")? { Some(self.written()?.into()) } else { None },
+        })
+    }
+
+    /// Refuses a list in which a name stands twice.
+    fn distinct<'n>(&self, what: &str, names: impl Iterator<Item = &'n Name>) -> Parsed<()> {
+        let mut seen = rustc_hash::FxHashSet::default();
+        match names
+            .into_iter()
+            .find(|name| self.program.text(name) != "_" && !seen.insert(name.symbol))
+        {
+            Some(name) => {
+                let message =
+                    format!("the {what} {} appears twice", &self.program.source[name.span.clone()]);
+                Err(Error::new(ErrorKind::Syntax, message)
+                    .at(self.program.source, name.span.clone()))
+            }
+            None => Ok(()),
+        }
+    }
+
+    fn declaration(&mut self) -> Parsed<Declaration> {
+        if self.eat("let")? {
+            let definition = self.definition()?;
+            if self.is("in") {
+                return Err(self.unexpected("the next declaration (a top-level `let` has no `in`)"));
+            }
+            return Ok(Declaration::Let {
+                definition,
+                variables: std::mem::take(&mut self.variables),
+            });
+        }
+        if self.eat("val")? {
+            let name = self.name()?;
+            self.expect(":")?;
+            return Ok(Declaration::Val { name, scheme: self.scheme()? });
+        }
+        if self.eat("base")? {
+            let (name, mut supertypes) = (self.type_name()?, Vec::new());
+            if self.eat("<:")? {
+                while supertypes.is_empty()
+                    || self.eat(",")?
+                    || self.eat("&")?
+                    || matches!(self.token, Token::Name(_))
+                {
+                    supertypes.push(self.type_name()?);
+                }
+            }
+            return Ok(Declaration::Base { name, supertypes });
+        }
+        if self.eat("type")? {
+            self.type_declaration()
+        } else {
+            Err(self.unexpected("`let`, `val`, `type` or `base`"))
+        }
+    }
+
+    fn type_declaration(&mut self) -> Parsed<Declaration> {
+        let name = self.type_name()?;
+        let parameter = |parser: &mut Self| {
+            let signs = [
+                ("+", Variance::Covariant),
+                ("-", Variance::Contravariant),
+                ("=", Variance::Invariant),
+            ];
+            let variance = signs.into_iter().find(|sign| parser.is(sign.0)).map(|sign| sign.1);
+            if variance.is_some() {
+                parser.advance()?;
+            }
+            Ok((variance.unwrap_or(Variance::Invariant), parser.type_variable()?))
+        };
+        let (variances, parameters): (Vec<_>, Vec<_>) =
+            if self.eat("[")? { self.list("]", parameter)? } else { Vec::new() }
+                .into_iter()
+                .unzip();
+        self.distinct("type parameter", parameters.iter())?;
+        Ok(match self.eat("=")? {
+            true => Declaration::Abbreviation { name, parameters, body: self.written()? },
+            false if parameters.is_empty() => Declaration::Base { name, supertypes: Vec::new() },
+            false => Declaration::Constructor { name, variances },
+        })
+    }
+
+    /// What follows `let`, up to the end of its value.
+    fn definition(&mut self) -> Parsed<Definition> {
+        let (recursive, name) = (self.eat("rec")?, self.name()?);
+        if self.system != System::Local && !self.is(":") && !self.is("=") {
+            return Ok(Definition { name, recursive, annotation: None, value: self.curried("=")? });
+        }
+        let annotation = if self.eat(":")? { Some(self.scheme()?.into()) } else { None };
+        self.expect("=")?;
+        Ok(Definition { name, recursive, annotation, value: self.expression()? })
+    }
+
+    fn scheme(&mut self) -> Parsed<WrittenScheme> {
+        let (start, is_ml) = (self.start, self.system != System::Local);
+        let (mut binders, mut clauses) = (Vec::new(), Vec::new());
+        if is_ml && self.eat_word("forall")? {
+            while binders.is_empty()
+                || self.eat(",")?
+                || matches!(self.token, Token::TypeVariable(_))
+            {
+                binders.push(self.type_parameter()?);
+            }
+            self.expect(".")?;
+            self.distinct("type parameter", binders.iter().map(|binder| &binder.name))?;
+        }
+        let body = self.written()?;
+        if is_ml && self.eat("where")? {
+            while clauses.is_empty() || self.eat(",")? {
+                clauses.push(self.clause()?);
+            }
+        }
+        Ok(WrittenScheme { binders, body, clauses, span: start..self.previous_end })
+    }
+
+    fn clause(&mut self) -> Parsed<Clause> {
+        let start = self.start;
+        if self.eat_word("forall")? {
+            return self.type_parameter().map(Clause::Forall);
+        }
+        if self.eat_word("exists")? {
+            return self.type_variable().map(Clause::Exists);
+        }
+        for (word, relation) in [("joinable", Relation::Joinable), ("meetable", Relation::Meetable)]
+        {
+            if self.eat_word(word)? {
+                let left = self.expect("(").and_then(|()| self.written())?;
+                let right = self.expect(",").and_then(|()| self.written())?;
+                return self
+                    .expect(")")
+                    .map(|()| Clause::Constraint(left, relation, right, start..self.previous_end));
+            }
+        }
+        let left = self.written()?;
+        let Token::Fixed(sign @ ("<:" | ":>" | "=")) = self.token else {
+            return Err(self.unexpected("`<:`, `:>` or `=`"));
+        };
+        let right = self.advance().and_then(|()| self.written())?;
+        let (left, right) = if sign == ":>" { (right, left) } else { (left, right) };
+        Ok(Clause::Constraint(
+            left,
+            if sign == "=" { Relation::Equal } else { Relation::Subtype },
+            right,
+            start..self.previous_end,
+        ))
+    }
+}

@@ -1,0 +1,45 @@
+//! Printing the types of a definition.
+
+use hmx::{Printer, Term, Terms, Unknown, UnknownReason};
+
+/// Types of up to this many nodes as a tree are written out. Larger ones get `$1`, `$2`...
+const LARGEST_TREE: usize = 200_000;
+
+/// A type under binders cannot always be shared, so its text has a limit too.
+pub(crate) const LONGEST_TEXT: usize = 64 << 20;
+
+/// A printer for these terms whose text is linear in their size as a graph.
+pub(crate) fn printer<'a>(terms: &'a Terms, roots: &[Term]) -> Printer<'a> {
+    let (mut stack, mut size) = (roots.to_vec(), 0);
+    while let Some(term) = stack.pop() {
+        stack.extend(terms.parts(term));
+        size += 1;
+        if size > LARGEST_TREE {
+            return Printer::sharing(terms, roots.iter().copied()).cut_after(LONGEST_TEXT);
+        }
+    }
+    Printer::new(terms)
+}
+
+/// The definitions of `$1`, `$2` and so on.
+pub(crate) fn shared(printer: &Printer<'_>) -> Vec<String> {
+    printer.shared().iter().map(|&term| printer.definition(term)).collect()
+}
+
+/// Appends those definitions to a text that uses them.
+pub(crate) fn with_shared(text: String, printer: &Printer<'_>) -> String {
+    (1..)
+        .zip(shared(printer))
+        .fold(text, |text, (number, definition)| text + &format!("\n  ${number} = {definition}"))
+}
+
+/// Refuses a text that was cut off.
+pub(crate) fn whole(text: String) -> Result<String, Unknown> {
+    match text.len() {
+        0..=LONGEST_TEXT => Ok(text),
+        _ => Err(Unknown::new(
+            UnknownReason::Memory,
+            format!("a type is longer than the limit of {} MiB when printed", LONGEST_TEXT >> 20),
+        )),
+    }
+}
