@@ -25,9 +25,14 @@ impl Demand<'_> {
             features |= Features::BOUNDS | self.of_term(bound);
         }
         features |= self.result.map_or(Features::empty(), |result| self.of_term(result));
-        self.constraints.iter().fold(features, |features, constraint| {
-            features | self.of_constraint(constraint, features)
-        })
+        for constraint in self.constraints {
+            // Nearly every constraint brings nothing new, and that is quick to see.
+            let sides = self.of_term(constraint.left()) | self.of_term(constraint.right());
+            if !features.contains(sides) || constraint.witness().is_some() {
+                features |= self.of_constraint(constraint);
+            }
+        }
+        features
     }
 
     #[inline]
@@ -40,15 +45,13 @@ impl Demand<'_> {
         }
     }
 
-    /// The features of a constraint. Those that are `known` already may be given in excess.
-    #[inline]
-    fn of_constraint(&self, constraint: &Constraint, known: Features) -> Features {
+    fn of_constraint(&self, constraint: &Constraint) -> Features {
         let witness = constraint.witness().map_or(Features::empty(), |witness| {
             if self.terms.is_unknown(witness) { Features::EXISTS } else { Features::INVALID }
         });
         let mut features =
             self.of_term(constraint.left()) | self.of_term(constraint.right()) | witness;
-        if (features - known).contains(Features::MEETS_AND_JOINS) {
+        if features.contains(Features::MEETS_AND_JOINS) {
             let stuck = |term: Term, left: bool| {
                 let operands = operands(self.terms, term, left);
                 operands.iter().any(|&operand| {
@@ -134,9 +137,7 @@ impl Demand<'_> {
 
     /// Makes an error about the first constraint that uses `feature`, given the side that does.
     fn blame(&self, feature: Features, error: impl Fn(Option<Term>) -> Error) -> Error {
-        let uses = |constraint: &Constraint| {
-            self.of_constraint(constraint, Features::empty()).contains(feature)
-        };
+        let uses = |constraint: &Constraint| self.of_constraint(constraint).contains(feature);
         let Some(index) = self.constraints.iter().position(uses) else {
             let in_result = self
                 .result

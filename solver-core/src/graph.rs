@@ -54,9 +54,9 @@ impl<T> Adjacency<T> {
         self.starts.len().saturating_sub(1)
     }
 
-    /// The number of items in all lists.
-    pub fn total(&self) -> usize {
-        self.items.len()
+    /// The items of all lists, one list after another.
+    pub fn items(&self) -> &[T] {
+        &self.items
     }
 
     /// The items of `key`; none if there is no such key.
@@ -92,7 +92,7 @@ impl Adjacency {
 pub struct Components {
     /// The component of each node.
     pub of: Vec<u32>,
-    /// The nodes of each component.
+    /// The nodes of each component, in the order in which the search finished with them.
     pub members: Adjacency,
 }
 
@@ -145,6 +145,8 @@ impl Components {
                         members.items.push(node);
                     }
                     marks[top.node as usize] = done;
+                    let first = members.starts.last().map_or(0, |&first| first as usize);
+                    members.items[first..].reverse();
                     members.push([top.node]);
                 } else {
                     waiting.push(top.node);

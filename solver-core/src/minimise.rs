@@ -130,7 +130,7 @@ impl<T: Test> Minimiser<'_, T> {
             let implied = self.implications(set);
             let order = Components::new(&implied);
             // Those from which the most follows are tried first, from the end.
-            let mut untried: Vec<u32> = order.members.lists().flatten().copied().collect();
+            let mut untried: Vec<u32> = order.members.items().to_vec();
             loop {
                 untried.retain(|&at| !kept.contains(&set[at as usize]));
                 let Some(&last) = untried.last() else { return Ok(()) };

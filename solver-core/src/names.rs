@@ -61,10 +61,21 @@ impl Key {
 
     #[inline]
     fn of(name: &str) -> Key {
-        let bits = match name.len() {
-            0..=Self::INLINE => name.bytes().fold(1, |bits, byte| bits << 8 | u64::from(byte)),
-            _ => Hasher.hash_one(name) | 1 << 63,
-        };
+        match name.len() {
+            length @ 0..=Self::INLINE => Key::short(word(name.as_bytes()), length),
+            _ => Key::from_bits(Hasher.hash_one(name) | 1 << 63),
+        }
+    }
+
+    /// The first `length` bytes of a word, and a bit above them that marks their end.
+    #[inline]
+    fn short(word: u64, length: usize) -> Key {
+        let end = 1 << (8 * length);
+        Key::from_bits(word & (end - 1) | end)
+    }
+
+    #[inline]
+    fn from_bits(bits: u64) -> Key {
         Key([bits as u32, (bits >> 32) as u32])
     }
 
@@ -73,6 +84,18 @@ impl Key {
         let bits = u64::from(self.0[0]) | u64::from(self.0[1]) << 32;
         let wide = u128::from(bits) * 0x9e37_79b9_7f4a_7c15;
         wide as u64 ^ (wide >> 64) as u64
+    }
+}
+
+/// Up to eight bytes as a little-endian word, from two loads that may overlap.
+#[inline]
+fn word(bytes: &[u8]) -> u64 {
+    match (bytes.first_chunk(), bytes.last_chunk()) {
+        (Some(&low), Some(&high)) => {
+            u64::from(u32::from_le_bytes(low))
+                | u64::from(u32::from_le_bytes(high)) << (8 * (bytes.len() - 4))
+        }
+        _ => bytes.iter().rev().fold(0, |word, &byte| word << 8 | u64::from(byte)),
     }
 }
 
@@ -87,18 +110,25 @@ struct Series {
 impl Series {
     const MOST: usize = 4;
 
-    /// Splits a short stem from a number that has no leading zero.
+    /// Splits a name into a stem and a number of up to eight digits with no leading zero. The
+    /// digits are found and added up eight at a time, since a loop over them mispredicts its end.
     #[inline]
     fn split(name: &str) -> Option<(Key, usize)> {
-        let bytes = name.as_bytes();
-        let (mut stem, mut number, mut scale) = (bytes.len(), 0, 1);
-        while stem > 0 && bytes[stem - 1].is_ascii_digit() && scale < 1_000_000_000 {
-            stem -= 1;
-            number += usize::from(bytes[stem] - b'0') * scale;
-            scale *= 10;
+        const ONES: u64 = u64::MAX / 255;
+        let tail = &name.as_bytes()[name.len().saturating_sub(8)..];
+        let values =
+            word(tail).checked_shl(8 * (8 - tail.len() as u32))? ^ (ONES * u64::from(b'0'));
+        let others = (((values & (ONES * 0x7f)) + ONES * (0x7f - 9)) | values) & (ONES * 0x80);
+        let digits = others.leading_zeros() / 8;
+        let values = values & u64::MAX.checked_shl(64 - 8 * digits)?;
+        if digits > 1 && values.trailing_zeros() >= 64 - 8 * (digits - 1) {
+            return None;
         }
-        let canonical = scale == 10 || scale > 10 && bytes[stem] != b'0';
-        (canonical && stem <= Key::INLINE).then(|| (Key::of(&name[..stem]), number))
+        let pairs = (values * 10 + (values >> 8)) & 0x00ff_00ff_00ff_00ff;
+        let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
+        let number = (fours.wrapping_mul(10_000) + (fours >> 32)) & 0xffff_ffff;
+        let stem = &name.as_bytes()[..name.len() - digits as usize];
+        (stem.len() <= Key::INLINE).then(|| (Key::short(word(stem), stem.len()), number as usize))
     }
 }
 
@@ -134,24 +164,53 @@ impl Names {
         Series::split(name).filter(|&(_, number)| number < self.series_room)
     }
 
+    /// The ids of the series that a name belongs to, and its number.
     #[inline]
-    pub(crate) fn find(&self, name: &str) -> Option<u32> {
-        if let Some((stem, number)) = self.numbered(name)
-            && let Some(series) = self.series.iter().find(|series| series.stem == stem)
-        {
-            return series.ids.get(number).copied().filter(|&id| id != NONE);
-        }
-        let key = Key::of(name);
+    fn series_for(&self, name: &str) -> Option<(&[u32], usize)> {
+        let (stem, number) = self.numbered(name)?;
+        Some((&self.series.iter().find(|series| series.stem == stem)?.ids, number))
+    }
+
+    #[inline]
+    fn find_hashed(&self, key: Key, name: &str) -> Option<u32> {
         let same = |&(other, id): &(Key, u32)| {
             other == key && (name.len() <= Key::INLINE || self.get(id) == name)
         };
-        match self.table.find(key.hash(), same) {
-            Some(&(_, id)) => Some(id),
-            None => match normalise(name) {
-                Cow::Borrowed(_) => None,
-                Cow::Owned(name) => self.find(&name),
-            },
+        self.table.find(key.hash(), same).map(|&(_, id)| id)
+    }
+
+    #[inline]
+    pub(crate) fn find(&self, name: &str) -> Option<u32> {
+        let found = match self.series_for(name) {
+            Some((ids, number)) => ids.get(number).copied().filter(|&id| id != NONE),
+            None => self.find_hashed(Key::of(name), name),
+        };
+        found.or_else(|| match normalise(name) {
+            Cow::Borrowed(_) => None,
+            Cow::Owned(name) => self.find(&name),
+        })
+    }
+
+    /// [`find`](Self::find) for many names in their canonical spelling, with `NONE` for the missing.
+    ///
+    /// A look-up in a large table waits for memory. Here the places are worked out first, so
+    /// that the loads are independent and the processor can overlap them.
+    pub(crate) fn find_all<'n>(&self, names: impl Iterator<Item = &'n str>) -> Vec<u32> {
+        let (mut numbered, mut hashed) = (Vec::new(), Vec::new());
+        for (at, name) in names.enumerate() {
+            numbered.push(self.series_for(name).unwrap_or_else(|| {
+                hashed.push((at, Key::of(name), name));
+                (&[], 0)
+            }));
         }
+        let mut ids: Vec<u32> = numbered
+            .iter()
+            .map(|&(ids, number)| ids.get(number).copied().unwrap_or(NONE))
+            .collect();
+        hashed
+            .into_iter()
+            .for_each(|(at, key, name)| ids[at] = self.find_hashed(key, name).unwrap_or(NONE));
+        ids
     }
 
     /// Adds a name that is not there yet.
@@ -194,6 +253,23 @@ impl Names {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn splitting_agrees_with_the_standard_parser() {
+        let mut rng = fastrand::Rng::with_seed(3);
+        for _ in 0..20_000 {
+            let name: String = (0..rng.usize(0..12))
+                .map(|_| rng.choice("00123456789/:vé".chars().collect::<Vec<_>>()).unwrap())
+                .collect();
+            let digits = name.bytes().rev().take(8).take_while(u8::is_ascii_digit).count();
+            let (stem, number) = name.split_at(name.len() - digits);
+            let value = number
+                .parse::<usize>()
+                .ok()
+                .filter(|value| value.to_string() == number && stem.len() < 8);
+            assert_eq!(Series::split(&name), value.map(|value| (Key::of(stem), value)), "{name}");
+        }
+    }
 
     #[test]
     fn numbered_and_plain_names_stay_distinct() {

@@ -74,8 +74,8 @@ impl Circuit {
                 .map(|side| circuit.node(side));
             circuit
                 .inputs
-                .lists()
-                .flatten()
+                .items()
+                .iter()
                 .copied()
                 .chain(checked)
                 .for_each(|node| occurs[node as usize] = true);

@@ -35,7 +35,11 @@ pub(crate) struct Diagrams<'a> {
 }
 
 impl<'a> Diagrams<'a> {
-    pub(crate) fn new(circuit: &'a Circuit, meter: &'a Meter) -> Result<Self, Unknown> {
+    pub(crate) fn new(
+        circuit: &'a Circuit,
+        node: impl Fn(Term) -> u32,
+        meter: &'a Meter,
+    ) -> Result<Self, Unknown> {
         if circuit.parameters.len() > MOST_PARAMETERS {
             return Err(Unknown::new(
                 UnknownReason::Memory,
@@ -45,7 +49,7 @@ impl<'a> Diagrams<'a> {
         let mut diagrams = Diagrams::ordered(&circuit.parameters, variable_order(circuit), meter);
         diagrams.values.resize(circuit.len(), None);
         for (level, &position) in diagrams.order.iter().enumerate() {
-            let node = circuit.node(circuit.parameters[position as usize]);
+            let node = node(circuit.parameters[position as usize]);
             diagrams.values[node as usize] =
                 Some(diagrams.variables.mk_var(BddVariable::from_index(level)));
         }

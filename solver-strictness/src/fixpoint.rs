@@ -1,7 +1,8 @@
 //! Symbolic fixed point iteration, over any canonical form of monotone functions.
 
-use std::collections::VecDeque;
+use std::ops::Range;
 
+use fixedbitset::FixedBitSet;
 use solver_core::graph::{Adjacency, Components};
 use solver_core::{Meter, Term, Terms, Unknown};
 
@@ -29,35 +30,103 @@ pub(crate) trait Iterate: Functions {
     ) -> Result<bool, Unknown>;
 }
 
-/// Iterates one strongly connected component at a time, from the leaves up.
-pub(crate) fn least<F: Iterate>(
-    mut functions: F,
-    circuit: &Circuit,
-    meter: &Meter,
-) -> Result<F, Unknown> {
-    let components = Components::new(&circuit.inputs);
-    let feedback = circuit.inputs.edges().filter(|&(node, input)| components.together(node, input));
-    let readers = Adjacency::new(circuit.len(), feedback.map(|(node, input)| (input, node)));
-    let (mut queue, mut queued) = (VecDeque::new(), vec![true; circuit.len()]);
-    for members in components.members.lists() {
-        // Reversed, the members are in the order in which the search left them: inputs first.
-        let (root, rest) = (members[members.len() - 1], &members[..members.len() - 1]);
-        queue.extend(rest.iter().rev().copied().chain([root]));
-        while let Some(node) = queue.pop_front() {
-            meter.tick()?;
-            queued[node as usize] = false;
-            let gate = circuit.gates[node as usize];
-            if gate != Gate::Parameter
-                && functions.update(node, gate, circuit.inputs.of(node), circuit.visible(node))?
-            {
-                queue.extend(
-                    readers
-                        .of(node)
-                        .iter()
-                        .filter(|&&reader| !std::mem::replace(&mut queued[reader as usize], true)),
-                );
-            }
-        }
+/// A circuit renumbered in the order of evaluation: one strongly connected component at a time,
+/// from the leaves up. Functions that are stored in this order are read while still in the cache.
+pub(crate) struct Schedule {
+    /// The nodes in order, and the place of each.
+    nodes: Vec<u32>,
+    places: Vec<u32>,
+    inputs: Adjacency,
+    /// The place at which each component ends.
+    ends: Vec<usize>,
+}
+
+impl Schedule {
+    pub(crate) fn new(circuit: &Circuit) -> Self {
+        let members = Components::new(&circuit.inputs).members;
+        let nodes = members.items().to_vec();
+        let ends =
+            members.lists().scan(0, |end, list| Some((*end += list.len(), *end).1)).collect();
+        let mut places = vec![0; nodes.len()];
+        (0..).zip(&nodes).for_each(|(place, &node)| places[node as usize] = place);
+        let edges = circuit
+            .inputs
+            .edges()
+            .map(|(node, input)| (places[node as usize], places[input as usize]));
+        Schedule { inputs: Adjacency::new(nodes.len(), edges), nodes, places, ends }
     }
-    Ok(functions)
+
+    /// The number by which the functions know a term.
+    pub(crate) fn place(&self, circuit: &Circuit, term: Term) -> u32 {
+        self.places[circuit.node(term) as usize]
+    }
+
+    /// Iterates to the least fixed point, in sweeps over the nodes that are out of date. One
+    /// sweep carries a change along every edge that points forward, however long the path.
+    pub(crate) fn iterate<F: Iterate>(
+        &self,
+        mut functions: F,
+        circuit: &Circuit,
+        meter: &Meter,
+    ) -> Result<F, Unknown> {
+        let readers = self.inputs.reversed();
+        let gates: Vec<(Gate, u32)> = self
+            .nodes
+            .iter()
+            .map(|&node| (circuit.gates[node as usize], circuit.visible(node) as u32))
+            .collect();
+        let mut stale = FixedBitSet::with_capacity(gates.len());
+        stale.insert_range(..);
+        let mut start = 0;
+        for &end in &self.ends {
+            let (mut from, mut restart) = (start, end);
+            while let Some(place) = first_set(&stale, from..end)
+                .or_else(|| first_set(&stale, std::mem::replace(&mut restart, end)..end))
+            {
+                meter.tick()?;
+                stale.remove(place);
+                let (gate, visible) = gates[place];
+                if gate != Gate::Parameter
+                    && functions.update(
+                        place as u32,
+                        gate,
+                        self.inputs.of(place as u32),
+                        visible as usize,
+                    )?
+                {
+                    for &reader in readers.of(place as u32) {
+                        stale.insert(reader as usize);
+                        restart = restart.min(reader as usize);
+                    }
+                }
+                from = place + 1;
+            }
+            start = end;
+        }
+        Ok(functions)
+    }
+}
+
+fn first_set(bits: &FixedBitSet, range: Range<usize>) -> Option<usize> {
+    const WIDTH: usize = usize::BITS as usize;
+    let words = bits
+        .as_slice()
+        .iter()
+        .enumerate()
+        .take(range.end.div_ceil(WIDTH))
+        .skip(range.start / WIDTH);
+    let mut within = words.map(|(at, &word)| {
+        (
+            at,
+            if at == range.start / WIDTH {
+                word & usize::MAX << (range.start % WIDTH)
+            } else {
+                word
+            },
+        )
+    });
+    within
+        .find(|&(_, word)| word != 0)
+        .map(|(at, word)| at * WIDTH + word.trailing_zeros() as usize)
+        .filter(|&first| first < range.end)
 }

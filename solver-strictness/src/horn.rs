@@ -24,18 +24,26 @@ impl Horn {
         let mut raised: Vec<u32> = ones.chain([Term::ONE]).map(|term| circuit.node(term)).collect();
         let mut raised_by = vec![NONE; circuit.len()];
         raised.iter().for_each(|&node| raised_by[node as usize] = node);
-        let mut next = 0;
-        while let Some(&node) = raised.get(next) {
-            for &reader in readers.of(node) {
-                // A join's count wraps round, and so reaches 0 only once.
-                missing[reader as usize] = missing[reader as usize].wrapping_sub(1);
-                if missing[reader as usize] == 0 {
-                    raised_by[reader as usize] = node;
-                    raised.push(reader);
-                }
-            }
-            next += 1;
+        // A wave at a time, in short loops whose loads from memory can overlap.
+        let (mut lists, mut signals) = (Vec::new(), Vec::<(u32, u32)>::new());
+        while !raised.is_empty() {
             meter.tick()?;
+            lists.extend(raised.drain(..).map(|node| (node, readers.of(node))));
+            for (node, list) in lists.drain(..) {
+                signals.extend(list.iter().map(|&reader| (reader, node)));
+            }
+            let mut firing = 0;
+            for at in 0..signals.len() {
+                // A join's count wraps round, and so reaches 0 only once.
+                let left = &mut missing[signals[at].0 as usize];
+                *left = left.wrapping_sub(1);
+                signals[firing] = signals[at];
+                firing += usize::from(*left == 0);
+            }
+            for (reader, node) in signals.drain(..).take(firing) {
+                raised_by[reader as usize] = node;
+                raised.push(reader);
+            }
         }
         Ok(Horn { raised_by })
     }

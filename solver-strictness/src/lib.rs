@@ -18,7 +18,7 @@ use solver_core::{
 
 use circuit::{Check, Circuit};
 use diagrams::Diagrams;
-use fixpoint::Functions;
+use fixpoint::{Functions, Schedule};
 use horn::Horn;
 use tables::Tables;
 
@@ -47,14 +47,17 @@ impl Backend for Strictness {
         .entered();
         if circuit.parameters.is_empty() {
             let horn = Horn::new(&circuit, &[], task.meter)?;
-            return conclude(horn, &circuit, task);
+            return conclude(horn, |term| circuit.node(term), &circuit, task);
         }
-        match Tables::new(&circuit, task.meter) {
+        let (schedule, meter) = (Schedule::new(&circuit), task.meter);
+        let place = |term: Term| schedule.place(&circuit, term);
+        match Tables::new(&circuit, place, meter) {
             Some(tables) => {
-                conclude(fixpoint::least(tables, &circuit, task.meter)?, &circuit, task)
+                conclude(schedule.iterate(tables, &circuit, meter)?, place, &circuit, task)
             }
             None => conclude(
-                fixpoint::least(Diagrams::new(&circuit, task.meter)?, &circuit, task.meter)?,
+                schedule.iterate(Diagrams::new(&circuit, place, meter)?, &circuit, meter)?,
+                place,
                 &circuit,
                 task,
             ),
@@ -69,14 +72,14 @@ impl Backend for Strictness {
 /// Tests the other constraints against the least solution of the lower bounds.
 fn conclude(
     mut least: impl Functions,
+    node: impl Fn(Term) -> u32,
     circuit: &Circuit,
     task: &mut Task<'_>,
 ) -> Result<Model, Failure> {
     let mut doubtful = None;
     for check in &circuit.checks {
         task.meter.tick()?;
-        let Some(row) = least.counterexample(circuit.node(check.sub), circuit.node(check.sup))?
-        else {
+        let Some(row) = least.counterexample(node(check.sub), node(check.sup))? else {
             continue;
         };
         // A larger solution only raises the left side. It can help if it raises the right too.
@@ -91,7 +94,7 @@ fn conclude(
     let mut model = Model::with_capacity(task.terms.variables().len());
     for var in task.terms.variables() {
         if task.terms.is_unknown(var.into()) {
-            model.set(var, least.expression(task.terms, circuit.node(var.into()))?);
+            model.set(var, least.expression(task.terms, node(var.into()))?);
         }
     }
     Ok(model)

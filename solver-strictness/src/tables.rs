@@ -46,14 +46,18 @@ fn words_for(parameters: usize) -> usize {
 
 impl<'a> Tables<'a> {
     /// `None` if the tables would be too wide, or too large for the budget.
-    pub(crate) fn new(circuit: &'a Circuit, meter: &'a Meter) -> Option<Self> {
+    pub(crate) fn new(
+        circuit: &'a Circuit,
+        node: impl Fn(Term) -> u32,
+        meter: &'a Meter,
+    ) -> Option<Self> {
         let count = circuit.parameters.len();
         if count > MOST_PARAMETERS || circuit.len() * words_for(count) * 8 > meter.memory() / 2 {
             return None;
         }
         let mut tables = Tables::with_nodes(&circuit.parameters, circuit.len(), meter);
         for (position, &parameter) in circuit.parameters.iter().enumerate() {
-            for (at, word) in tables.table_mut(circuit.node(parameter)).iter_mut().enumerate() {
+            for (at, word) in tables.table_mut(node(parameter)).iter_mut().enumerate() {
                 *word = COLUMNS
                     .get(position)
                     .copied()

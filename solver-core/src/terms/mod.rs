@@ -1,18 +1,19 @@
 //! The hash-consed arena in which terms live.
 
 mod build;
+mod index;
 mod variables;
 
 use std::hash::Hasher as _;
 use std::sync::Arc;
 
-use hashbrown::HashTable;
-
 use crate::names::Names;
+use crate::support::NONE;
 use crate::term::Tag;
 use crate::{
     Base, Constructor, Features, Function, Label, Step, Term, Theory, Var, Variance, View,
 };
+use index::Index;
 pub(crate) use variables::Role;
 use variables::Variable;
 
@@ -29,10 +30,12 @@ pub struct Terms {
     parts: Vec<Term>,
     /// The labels of each record, one run after another.
     label_runs: Vec<Label>,
-    /// (hash, node) for each node that is not the `first_parent` of a part.
-    table: HashTable<(u32, u32)>,
+    /// Has each node that is not the `first_parent` of a part.
+    index: Index,
     variables: Vec<Variable>,
     variable_names: Names,
+    /// Whether every variable is an unknown with no universal in scope. Then none need be read.
+    all_plain: bool,
     /// The universal variables of the prefix, outermost first.
     universals: Vec<Var>,
     /// Shared with excerpts, whose labels therefore need no translation.
@@ -93,9 +96,10 @@ impl Terms {
             nodes: Vec::new(),
             parts: Vec::new(),
             label_runs: Vec::new(),
-            table: HashTable::new(),
+            index: Index::default(),
             variables: Vec::new(),
             variable_names: Names::default(),
+            all_plain: true,
             universals: Vec::new(),
             labels: None,
         }
@@ -285,6 +289,9 @@ impl Terms {
         let invalid = Facts::of(Features::INVALID);
         match term.tag() {
             Tag::Compound => self.node(term).map_or(invalid, |node| node.facts),
+            Tag::Var if self.all_plain && (term.index() as usize) < self.variables.len() => {
+                Facts::of(Features::EXISTS)
+            }
             Tag::Var => self.variables.get(term.index() as usize).map_or(invalid, Variable::facts),
             _ => match self.view(term) {
                 View::Base(_) => Facts::of(Features::BASES),
@@ -310,34 +317,48 @@ impl Terms {
                     node.detail == detail
                 }
         };
-        let newest = parts.iter().filter_map(|part| part.as_compound()).max();
-        match newest.and_then(|newest| self.nodes.get(newest)).map(|node| node.first_parent) {
-            Some(0) => {
+        // The latest compound among the parts, or else the latest variable.
+        let newest = parts.iter().copied().min_by_key(|part| part.bits() ^ Term::MAX_INDEX as u32);
+        // Variables in meets and joins are met in no order, so there the table is the nearer place.
+        let newest = newest.filter(|part| {
+            part.as_compound().is_some() || !matches!(kind, Kind::Meet | Kind::Join)
+        });
+        match newest.and_then(|newest| self.first_parent(newest).map(|parent| (newest, *parent))) {
+            Some((newest, NONE)) => {
                 let term = self.add(kind, detail, labels, parts);
-                if let (Some(newest), Some(index)) = (newest, term.as_compound()) {
-                    self.nodes[newest].first_parent = index as u32;
+                if let (Some(parent), Some(index)) = (self.first_parent(newest), term.as_compound())
+                {
+                    *parent = index as u32;
                 }
                 return term;
             }
-            Some(parent) if same(self, parent) => return Term::new(Tag::Compound, parent),
+            Some((_, parent)) if same(self, parent) => return Term::new(Tag::Compound, parent),
             _ => {}
         }
         let mut hasher = rustc_hash::FxHasher::with_seed(kind as usize);
         hasher.write_u32(detail);
         labels.iter().for_each(|label| hasher.write_u32(label.0));
         parts.iter().for_each(|part| hasher.write_u32(part.bits()));
-        let hash = hasher.finish() as u32;
-        let widen = |hash: u32| u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-        if let Some(&(_, node)) =
-            self.table.find(widen(hash), |&(h, node)| h == hash && same(self, node))
-        {
-            return Term::new(Tag::Compound, node);
-        }
+        let hash = (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
+        let vacancy = match self.index.probe(hash, |node| same(self, node)) {
+            Ok(node) => return Term::new(Tag::Compound, node),
+            Err(vacancy) => vacancy,
+        };
         let term = self.add(kind, detail, labels, parts);
-        if let Some(index) = term.as_compound() {
-            self.table.insert_unique(widen(hash), (hash, index as u32), |&(hash, _)| widen(hash));
+        if let Some(node) = term.as_compound() {
+            self.index.insert(vacancy, hash, node as u32);
         }
         term
+    }
+
+    #[inline]
+    fn first_parent(&mut self, term: Term) -> Option<&mut u32> {
+        match term.as_var() {
+            Some(var) => {
+                self.variables.get_mut(var.index()).map(|variable| &mut variable.first_parent)
+            }
+            None => self.nodes.get_mut(term.bits() as usize).map(|node| &mut node.first_parent),
+        }
     }
 
     fn add(&mut self, kind: Kind, mut detail: u32, labels: &[Label], parts: &[Term]) -> Term {
@@ -367,7 +388,7 @@ impl Terms {
         let start = self.parts.len() as u32;
         self.parts.extend(parts.iter().copied());
         let end = self.parts.len() as u32;
-        self.nodes.push(Node { kind, detail, start, end, facts, first_parent: 0 });
+        self.nodes.push(Node { kind, detail, start, end, facts, first_parent: NONE });
         Term::new(Tag::Compound, self.nodes.len() as u32 - 1)
     }
 }

@@ -5,6 +5,7 @@
 //! in it has a greater scope than that unknown.
 
 use super::{Facts, Terms};
+use crate::support::NONE;
 use crate::{Error, Features, Term, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -24,9 +25,10 @@ pub(super) struct Variable {
     bound: Term,
     bounded: bool,
     role: Role,
-    named: bool,
     /// Whether the bound of a universal variable mentions this one.
     in_a_bound: bool,
+    /// As for a compound term.
+    pub(super) first_parent: u32,
 }
 
 impl Variable {
@@ -121,15 +123,16 @@ impl Terms {
             Some(name) => self.variable_names.push(name),
             None => self.variable_names.push_anonymous(),
         });
-        let (bounded, named) = (bound.is_some(), name.is_some());
+        let bounded = bound.is_some();
         self.variables.push(Variable {
             scope,
             bound: bound.unwrap_or(Term::TOP),
             bounded,
             role,
-            named,
             in_a_bound: false,
+            first_parent: NONE,
         });
+        self.all_plain &= role == Role::Existential && scope == 0;
         if role == Role::Universal {
             self.universals.push(var);
             for inner in self.variables_in(bound.as_slice()) {
@@ -145,10 +148,21 @@ impl Terms {
         self.variable_names.find(name).map(|index| Var(index).into())
     }
 
+    /// [`find_var`](Self::find_var) for many names at once, which is several times quicker in a
+    /// large problem. It may miss a name whose accents are not composed.
+    pub fn find_vars<'n>(&self, names: impl Iterator<Item = &'n str>) -> Vec<Option<Term>> {
+        self.variable_names
+            .find_all(names)
+            .into_iter()
+            .map(|index| (index != NONE).then(|| Var(index).into()))
+            .collect()
+    }
+
     /// The name of a variable (without the quote), if it has one.
     #[inline]
     pub fn name(&self, var: Var) -> Option<&str> {
-        self.variables.get(var.index())?.named.then(|| self.variable_names.get(var.0))
+        let name = self.variable_names.get(var.0);
+        (!name.is_empty() || self.variable_names.find(name) == Some(var.0)).then_some(name)
     }
 
     /// Every variable in order of creation, including binders and the common types of

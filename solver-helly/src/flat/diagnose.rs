@@ -71,12 +71,40 @@ impl Journal<(u32, u32)> for Log {
     }
 }
 
-/// Explains a problem in which propagation empties a bound. The least effort that finds the
-/// conflict gives the plainest story.
+/// Explains a problem in which propagation empties a bound.
 pub(super) fn emptied(
     flat: &Flat<'_>,
+    cycles: &Components,
     store: &mut Antichains<'_>,
 ) -> Result<FlatConflict, Unknown> {
+    // With the unknowns and edges in topological order, a long path lies in a row in memory.
+    let originals = cycles.members.items();
+    let mut places = vec![0u32; flat.variables];
+    (0..).zip(originals).for_each(|(place, &var)| places[var as usize] = place);
+    let moved = |term: Term| {
+        term.as_var().map_or(term, |var| Var::from_index(places[var.index()] as usize).into())
+    };
+    let edges: Vec<_> =
+        flat.edges.iter().map(|&(tag, sub, sup)| (tag, moved(sub), moved(sup))).collect();
+    let first_var = |edge: &(u32, Term, Term)| {
+        edge.1.as_var().or(edge.2.as_var()).map_or(0, |var| var.index() as u32)
+    };
+    let sorted: Adjacency = Adjacency::new(
+        flat.variables + 1,
+        (0..).zip(&edges).map(|(at, edge)| (first_var(edge), at)),
+    );
+    let edges: Vec<_> = sorted.items().iter().map(|&at| edges[at as usize]).collect();
+    let mut conflict = find(&Flat { edges: &edges, ..*flat }, store)?;
+    if let Cause::NoType { variable: Some(variable), .. } = &mut conflict.cause {
+        *variable = variable
+            .as_var()
+            .map_or(*variable, |var| Var::from_index(originals[var.index()] as usize).into());
+    }
+    Ok(conflict)
+}
+
+/// The least effort that finds the conflict gives the plainest story.
+fn find(flat: &Flat<'_>, store: &mut Antichains<'_>) -> Result<FlatConflict, Unknown> {
     let constants =
         flat.edges.iter().filter(|edge| edge.1.as_var().is_none() && edge.2.as_var().is_none());
     if let Some(&(tag, sub, sup)) = constants.into_iter().find(|edge| !holds(store, edge.1, edge.2))

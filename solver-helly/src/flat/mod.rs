@@ -100,7 +100,7 @@ impl Flat<'_> {
             Ok(values) => {
                 Ok(cycles.of.iter().map(|&node| values[node as usize].constant()).collect())
             }
-            Err(Stop::Emptied) => Err(diagnose::emptied(self, &mut store)
+            Err(Stop::Emptied) => Err(diagnose::emptied(self, &cycles, &mut store)
                 .map_or_else(FlatFailure::Unknown, FlatFailure::Unsat)),
             Err(Stop::Exhausted(nodes)) => {
                 Err(FlatFailure::Unsat(diagnose::exhausted(self, &cycles, &nodes)))
@@ -118,13 +118,14 @@ impl Flat<'_> {
         prefer: Prefer,
     ) -> Result<Vec<Antichain>, Stop> {
         let given = self.given_bounds(cycles, store)?;
-        let mut up = Adjacency::with_capacity(cycles.members.keys(), graph.total());
-        for (node, members) in (0..).zip(cycles.members.lists()) {
-            let targets =
-                members.iter().flat_map(|&var| graph.of(var)).map(|&var| cycles.of[var as usize]);
-            up.push(targets.filter(|&target| target != node));
-        }
-        drop(graph);
+        let component = |var: u32| cycles.of[var as usize];
+        let links: Vec<(u32, u32)> =
+            graph.edges().map(|(sub, sup)| (component(sub), component(sup))).collect();
+        let up = Adjacency::new(
+            cycles.members.keys(),
+            links.iter().copied().filter(|(sub, sup)| sub != sup),
+        );
+        drop((graph, links));
         let toward = if prefer == Prefer::Least { Direction::Down } else { Direction::Up };
         let mut whole = Region::whole(up, given.clone());
         whole.sweep(Direction::Up, store, self.meter)?;

@@ -26,7 +26,7 @@ const KEYS: [&str; 11] = [
 ];
 
 /// How many entries are read ahead while the ones before them are built.
-const BATCH: usize = 8192;
+const BATCH: usize = 4096;
 
 /// The top-level keys, each with a scanner at its value. They are read in an order of their own,
 /// since the constraints mean nothing without the theory and the prefix.
@@ -266,7 +266,7 @@ fn looks_ahead(name: &str) -> Error {
 impl Places {
     /// Adds what some code describes to the problem.
     fn build(&mut self, code: &Code, builder: &mut Builder, problem: &mut Problem) -> Read {
-        builder.rewind();
+        builder.start_batch(code, problem);
         while let Some(item) = builder.next(code, problem, self)? {
             let (name, op, declared) = match item {
                 Item::Constraint(constraint) => {

@@ -137,6 +137,8 @@ pub(crate) struct Builder {
     next_op: usize,
     next_name: usize,
     next_origin: usize,
+    /// For each variable still to come, the problem's variable of that name, if it was there.
+    looked_up: std::vec::IntoIter<Option<Term>>,
     stack: Vec<Term>,
     labels: Vec<Label>,
     fields: Vec<(Label, Term)>,
@@ -149,8 +151,13 @@ pub(crate) struct Builder {
 }
 
 impl Builder {
-    /// Starts on other code.
-    pub(crate) fn rewind(&mut self) {
+    /// Starts on a large batch of code, in which a name that `terms` has means its variable.
+    pub(crate) fn start_batch(&mut self, code: &Code, terms: &Terms) {
+        self.rewind();
+        self.looked_up = terms.find_vars(code.variables()).into_iter();
+    }
+
+    fn rewind(&mut self) {
         (self.next_op, self.next_name, self.next_origin) = (0, 0, 0);
     }
 
@@ -172,6 +179,15 @@ impl Builder {
         self.stack.pop().unwrap_or(Term::TOP)
     }
 
+    #[inline]
+    fn binder(&self, name: &str) -> Option<Term> {
+        if self.binders.is_empty() {
+            None
+        } else {
+            self.bound_names.get(&*solver_core::normalise(name)).copied()
+        }
+    }
+
     /// Runs up to the next item, or to the end.
     #[inline]
     pub(crate) fn next<'c>(
@@ -186,9 +202,10 @@ impl Builder {
             self.next_name += name.len();
             let fault = |error: Error| Fault { error, span: op.span() };
             let term = match op.kind {
-                Kind::Var if self.binders.is_empty() => {
-                    scope.variable(terms, name).map_err(fault)?
-                }
+                Kind::Var => match (self.binder(name), self.looked_up.next().flatten()) {
+                    (Some(variable), _) | (None, Some(variable)) => variable,
+                    (None, None) => scope.variable(terms, name).map_err(fault)?,
+                },
                 Kind::Base => scope.named(terms, name, None).map_err(fault)?,
                 Kind::Relation(relation, reversed) => {
                     let (right, left) = (self.pop(), self.pop());
@@ -254,10 +271,6 @@ impl Builder {
                 );
                 Some(terms.record(&self.fields)?)
             }
-            (Kind::Var, _) => Some(match self.bound_names.get(&*solver_core::normalise(name)) {
-                Some(&binder) => binder,
-                None => scope.variable(terms, name)?,
-            }),
             (Kind::Shared, _) => {
                 let missing = || {
                     Error::new(
