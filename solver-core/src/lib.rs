@@ -32,6 +32,7 @@ pub mod support;
 mod term;
 mod terms;
 mod theory;
+mod why;
 
 pub use answer::{Answer, Model};
 pub use backend::{Backend, Failure, Refutation, Task, operands};
@@ -49,7 +50,8 @@ pub use report::Report;
 pub use rewrite::Substitution;
 pub use scheme::{Draft, Scheme};
 pub use session::{Level, Session, Snapshot, Verdict};
-pub use solver::{Solver, Support};
+pub use solver::Solver;
 pub use term::{Base, Constructor, Function, Label, Term, Var, View};
 pub use terms::Terms;
 pub use theory::{Theory, TheoryBuilder, Variance};
+pub use why::Support;

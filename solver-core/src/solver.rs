@@ -6,9 +6,8 @@ use std::sync::Arc;
 use crate::check::check;
 use crate::dispatch::{Demand, named};
 use crate::engine::Engine;
-use crate::minimise::Minimiser;
 use crate::{
-    Answer, Backend, Budget, Error, Failure, Features, Model, Problem, Session, Term, Terms,
+    Answer, Backend, Budget, Error, Failure, Features, Model, Problem, Session, Support, Term,
     Theory, Violation,
 };
 
@@ -17,16 +16,6 @@ use crate::{
 pub struct Solver {
     backends: Vec<Arc<dyn Backend>>,
     budget: Budget,
-}
-
-/// The constraints that give a variable its value.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Support {
-    /// Their indices, ascending. Solved alone, they give the variable the same value.
-    pub constraints: Vec<usize>,
-    /// False if the budget ended before each had been tried for removal.
-    pub minimal: bool,
 }
 
 impl Solver {
@@ -113,30 +102,13 @@ impl Solver {
         variable: Term,
     ) -> Result<Support, Error> {
         let (engine, _) = self.engine(problem)?;
-        let Problem { terms, constraints, result, .. } = problem;
-        let _span = tracing::debug_span!("why").entered();
-        let value = model.get(variable).filter(|_| terms.is_unknown(variable));
-        let value = value.ok_or_else(|| {
-            Error::invalid(format!("{} is not an existential variable", terms.show(variable)))
-        })?;
-        // A constraint that always holds keeps the variable in every subset.
-        let mut extended = constraints.clone();
-        extended.push(crate::Constraint::subtype(variable, variable));
-        let test = |terms: &mut Terms, indices: &[u32]| {
-            let mut indices = [indices, &[constraints.len() as u32]].concat();
-            indices.sort_unstable();
-            let (model, mut excerpt) =
-                engine.decide_part(terms, &extended, &indices, *result, &|_| None)?;
-            let copy = excerpt.import(terms, variable, &|_| None);
-            Ok((model.get(copy).map(|found| excerpt.export(terms, found)) == Some(value))
-                .then(Vec::new))
-        };
-        let boolean = engine.is_boolean();
-        let (set, minimal) =
-            Minimiser { terms, constraints, boolean, subject: Some(variable), test }.run(&[])?;
-        let mut constraints: Vec<usize> = set.into_iter().map(|index| index as usize).collect();
-        constraints.sort_unstable();
-        Ok(Support { constraints, minimal })
+        match model.get(variable).filter(|_| problem.is_unknown(variable)) {
+            Some(value) => crate::why::support(&engine, problem, variable, value),
+            None => Err(Error::invalid(format!(
+                "{} is not an existential variable",
+                problem.show(variable)
+            ))),
+        }
     }
 
     /// Starts an incremental session on the back end with this name. The budget applies to

@@ -5,7 +5,7 @@ use hmx::syntax::Written;
 use hmx::{Cause, Direction, Term, View};
 
 use super::{Checker, noted};
-use crate::ast::{ExprId, Span};
+use crate::ast::{Expr, ExprId, Span};
 use crate::outcome::{Checked, Complaint};
 
 pub(super) struct Call<'a> {
@@ -149,9 +149,14 @@ impl Checker<'_> {
                     format!("this has type {}", self.show(function)),
                     program.span(call.callee),
                 )];
+                // A function among the arguments may have left out type parameters that it now lacks.
+                let within = &program.expressions[call.callee.0 + 1..call.expr.0];
+                let help =
+                    within.iter().any(|(expr, _)| matches!(expr, Expr::Fun { .. })).then(unknown);
                 Complaint {
                     label,
                     related,
+                    help,
                     ..Complaint::new(
                         format!("no type arguments of {} fit {fits}{why}", name()),
                         place,
