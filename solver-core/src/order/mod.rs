@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use crate::graph::{Adjacency, Components};
 use crate::names::Names;
-use crate::support::{Map, Set};
+use crate::support::Map;
 use crate::{Base, Error};
 use reach::Reach;
 
@@ -130,17 +130,6 @@ impl Order {
         if direction == Direction::Up { rank } else { !rank }
     }
 
-    /// The types at or beyond any of `from`.
-    pub fn cone(&self, from: &[Base], direction: Direction) -> Set<Base> {
-        let mut seen: Set<Base> = from.iter().copied().collect();
-        let mut stack = from.to_vec();
-        while let Some(base) = stack.pop() {
-            stack
-                .extend(self.neighbours(base, direction).iter().filter(|&&next| seen.insert(next)));
-        }
-        seen
-    }
-
     /// The nearest types that lie at or beyond one of `a` and one of `b`, in order of
     /// declaration. Going up from two single types, those are their minimal common supertypes.
     pub fn nearest_common(
@@ -149,13 +138,24 @@ impl Order {
         b: &[Base],
         direction: Direction,
     ) -> SmallVec<[Base; 4]> {
+        self.nearest_common_within(a, b, direction, usize::MAX).unwrap_or_default()
+    }
+
+    /// [`nearest_common`](Self::nearest_common), unless that means looking at more than `limit` types.
+    pub fn nearest_common_within(
+        &self,
+        a: &[Base],
+        b: &[Base],
+        direction: Direction,
+        limit: usize,
+    ) -> Option<SmallVec<[Base; 4]>> {
         const BOTH: u8 = 0b011;
         const PASSED: u8 = 0b100;
         if let (&[a], &[b]) = (a, b) {
             for (near, far) in [(a, b), (b, a)] {
                 let (sub, sup) = direction.orient(near, far);
                 if self.is_below(sub, sup) {
-                    return SmallVec::from_elem(far, 1);
+                    return Some(SmallVec::from_elem(far, 1));
                 }
             }
         }
@@ -175,6 +175,9 @@ impl Order {
         let mut spreading: SmallVec<[(&[Base], u8); 2]> = SmallVec::from_buf([(a, 1), (b, 2)]);
         loop {
             for (bases, colours) in spreading.drain(..) {
+                if paint.len() + bases.len() > limit {
+                    return None;
+                }
                 for &base in bases {
                     let old = paint.entry(base).or_insert_with(|| {
                         queue.push((!self.height(base, direction), base));
@@ -195,7 +198,7 @@ impl Order {
             spreading.push((self.neighbours(base, direction), colours));
         }
         found.sort_unstable();
-        found
+        Some(found)
     }
 
     /// Two types with several minimal common supertypes. There are none exactly when the order
@@ -260,6 +263,15 @@ mod tests {
         .unwrap()
     }
 
+    fn cone(order: &Order, base: Base, direction: Direction) -> std::collections::HashSet<Base> {
+        order
+            .neighbours(base, direction)
+            .iter()
+            .flat_map(|&next| cone(order, next, direction))
+            .chain([base])
+            .collect()
+    }
+
     #[test]
     fn comparisons_and_bounds_agree_with_plain_search() {
         let mut rng = fastrand::Rng::with_seed(2);
@@ -270,7 +282,7 @@ mod tests {
             let mut every_pair_has_a_join = true;
             for (&a, &b) in bases.iter().flat_map(|a| bases.iter().map(move |b| (a, b))) {
                 for direction in [Direction::Up, Direction::Down] {
-                    let cone = |base| order.cone(&[base], direction);
+                    let cone = |base| cone(&order, base, direction);
                     let (sub, sup) = direction.orient(a, b);
                     assert_eq!(order.is_below(sub, sup), cone(a).contains(&b));
                     let common = &cone(a) & &cone(b);

@@ -4,6 +4,9 @@
 //! members and below one of its maximal ones. Both ends are antichains, nearly always of one
 //! type, whatever the size of the order.
 
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
 use solver_core::support::{Map, deep};
 use solver_core::{Base, Direction, Order, Term};
@@ -61,6 +64,11 @@ pub(super) enum Effort {
 
 const NARROW: usize = 64;
 
+/// Beyond these sizes an operation is done on bit sets, of which so many bytes are kept.
+const LONGEST_WALK: usize = 128;
+const FEW_PAIRS: usize = 8;
+const CONE_BYTES: usize = 64 << 20;
+
 type Members = SmallVec<[Base; 4]>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -79,13 +87,14 @@ pub(super) struct Antichains<'a> {
     ids: Map<Members, Antichain>,
     results: Map<(u64, u8), Antichain>,
     far_ends: Map<(Antichain, Direction, Effort), Antichain>,
+    cones: Map<(Antichain, Direction), Arc<FixedBitSet>>,
     members_held: usize,
 }
 
 impl<'a> Antichains<'a> {
     pub(super) fn new(order: &'a Order, top: bool) -> Self {
-        let (several, ids, results, far_ends) = Default::default();
-        Antichains { order, top, several, ids, results, far_ends, members_held: 0 }
+        let (several, ids, results, far_ends, cones) = Default::default();
+        Antichains { order, top, several, ids, results, far_ends, cones, members_held: 0 }
     }
 
     pub(super) fn memory(&self) -> usize {
@@ -159,39 +168,88 @@ impl<'a> Antichains<'a> {
         b: Antichain,
         push: Direction,
     ) -> Antichain {
-        let (mut own, other) = (self.members(a), self.members(b));
+        let (order, mut own, other) = (self.order, self.members(a), self.members(b));
+        let beyond = |near: Base, far: Base| {
+            let (sub, sup) = push.orient(near, far);
+            order.is_below(sub, sup)
+        };
         match operation {
             Operation::Combine => {
-                match self.intern(self.order.nearest_common(&own, &other, push)) {
+                let nearby = order.nearest_common_within(&own, &other, push, LONGEST_WALK);
+                match nearby
+                    .map(|common| self.intern(common))
+                    .unwrap_or_else(|| self.combine_cones(a, b, push))
+                {
                     Antichain::EMPTY if self.top && push == Direction::Up => Antichain::TOP,
                     combined => combined,
                 }
             }
-            Operation::Keep if own.len() * other.len() <= NARROW => {
-                own.retain(|&mut near| {
-                    other
-                        .iter()
-                        .map(|&far| push.orient(near, far))
-                        .any(|(sub, sup)| self.order.is_below(sub, sup))
-                });
+            Operation::Keep if own.len() * other.len() <= FEW_PAIRS => {
+                own.retain(|&mut near| other.iter().any(|&far| beyond(near, far)));
                 self.intern(own)
             }
             Operation::Keep => {
-                // Cones towards supertypes are the small ones in real hierarchies.
-                let cone = |from: &[Base], direction| self.order.cone(from, direction);
-                if let ([single], Direction::Up) = (own.as_slice(), push) {
-                    let above = cone(&[*single], push);
-                    return if other.iter().any(|far| above.contains(far)) {
-                        a
-                    } else {
-                        Antichain::EMPTY
-                    };
-                }
-                let reachable = cone(&other, push.flip());
-                own.retain(|near| reachable.contains(near));
+                let reachable = self.cone(b, push.flip());
+                own.retain(|near| reachable[near.index()]);
                 self.intern(own)
             }
         }
+    }
+
+    fn combine_cones(&mut self, a: Antichain, b: Antichain, push: Direction) -> Antichain {
+        let (order, cones) = (self.order, [a, b].map(|side| self.cone(side, push)));
+        if let Some(at) = [0, 1].into_iter().find(|&at| cones[at].is_subset(&cones[1 - at])) {
+            return [a, b][at];
+        }
+        let common = &*cones[0] & &*cones[1];
+        let is_first = |&base: &Base| {
+            !order.neighbours(base, push.flip()).iter().any(|before| common[before.index()])
+        };
+        let combined = self.intern(common.ones().map(Base::from_index).filter(is_first).collect());
+        self.remember_cone(combined, push, common);
+        combined
+    }
+
+    /// The types at or beyond a member of an antichain.
+    pub(super) fn cone(&mut self, antichain: Antichain, direction: Direction) -> Arc<FixedBitSet> {
+        if let Some(known) = self.cones.get(&(antichain, direction)) {
+            return known.clone();
+        }
+        let (mut cone, mut queue) = (
+            FixedBitSet::with_capacity(self.order.bases().len()),
+            self.members(antichain).into_vec(),
+        );
+        cone.extend(queue.iter().map(|base| base.index()));
+        let mut next = 0;
+        while let Some(&base) = queue.get(next) {
+            next += 1;
+            match self.cones.get(&(Antichain::of(base), direction)) {
+                Some(known) => cone.union_with(known),
+                None => queue.extend(
+                    self.order
+                        .neighbours(base, direction)
+                        .iter()
+                        .filter(|further| !cone.put(further.index())),
+                ),
+            }
+        }
+        self.remember_cone(antichain, direction, cone)
+    }
+
+    fn remember_cone(
+        &mut self,
+        antichain: Antichain,
+        direction: Direction,
+        cone: FixedBitSet,
+    ) -> Arc<FixedBitSet> {
+        if self.cones.len() * cone.len() / 8 > CONE_BYTES {
+            self.cones.clear();
+        }
+        let cone = Arc::new(cone);
+        self.cones.extend(
+            (cone.count_ones(..) > LONGEST_WALK).then(|| ((antichain, direction), cone.clone())),
+        );
+        cone
     }
 
     /// The bound that says what both `a` and `b` do.
@@ -244,13 +302,13 @@ impl<'a> Antichains<'a> {
         let order = self.order;
         let found = match effort {
             Effort::Full => {
-                let cone = order.cone(&self.members(bound), push);
-                let mut ends: Members = cone
-                    .into_iter()
-                    .filter(|&base| order.neighbours(base, push).is_empty())
-                    .collect();
-                ends.sort_unstable();
-                self.intern(ends)
+                let cone = self.cone(bound, push);
+                self.intern(
+                    cone.ones()
+                        .map(Base::from_index)
+                        .filter(|&base| order.neighbours(base, push).is_empty())
+                        .collect(),
+                )
             }
             _ if !bound.is_single() => self.narrow_ends(&self.members(bound), push),
             _ => match order.neighbours(bound.base(), push) {

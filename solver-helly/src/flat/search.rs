@@ -1,7 +1,10 @@
 //! Choosing values in one connected part: greedily, and by a complete search if that sticks.
 
+use std::sync::Arc;
+
+use fixedbitset::FixedBitSet;
 use solver_core::sat::{Lit, Sat};
-use solver_core::support::{Map, Set, deep};
+use solver_core::support::{Map, deep};
 use solver_core::{Base, Direction, Meter, Order, Unknown};
 
 use super::Stop;
@@ -127,13 +130,13 @@ struct Choice {
     /// "It is at or above this type", made on demand.
     reaches: Map<Base, Lit>,
     /// The types at or below one that it can be.
-    under: Set<Base>,
+    under: Arc<FixedBitSet>,
 }
 
 /// Hands a region whose bounds are fully propagated to the SAT solver.
 fn search_completely(
     region: &Region,
-    store: &Antichains<'_>,
+    store: &mut Antichains<'_>,
     meter: &Meter,
 ) -> Result<Vec<Antichain>, Stop> {
     let _span = tracing::trace_span!("search", unknowns = region.bounds.len()).entered();
@@ -141,17 +144,20 @@ fn search_completely(
     let (mut choices, mut held) = (Vec::new(), 0);
     for (node, bounds) in (0..).zip(&region.bounds) {
         let [lower, upper] = bounds.map(|bound| store.members(bound));
-        let under = order.cone(&upper, Direction::Down);
+        let under = store.cone(bounds[1], Direction::Down);
         // A node with nothing below it may as well be minimal, and the other way round.
-        let mut values: Vec<Base> = match (down.of(node), region.up.of(node)) {
+        let values: Vec<Base> = match (down.of(node), region.up.of(node)) {
             ([], _) => lower.to_vec(),
             (_, []) => upper.to_vec(),
-            _ => order.cone(&lower, Direction::Up).intersection(&under).copied().collect(),
+            _ => store
+                .cone(bounds[0], Direction::Up)
+                .intersection(&under)
+                .map(Base::from_index)
+                .collect(),
         };
-        values.sort_unstable();
         let literals: Vec<Lit> = values.iter().map(|_| sat.literal()).collect();
         exactly_one(&mut sat, &literals)?;
-        held += under.len() * 8;
+        held += under.len() / 8;
         meter.hold(held, "the search")?;
         choices.push(Choice {
             is: values.into_iter().zip(literals).collect(),
@@ -179,7 +185,7 @@ fn search_completely(
 impl Choice {
     /// A node is at or above a type only if it is that type, or at or above one of its parents.
     fn reaches(&mut self, base: Base, order: &Order, sat: &mut Sat) -> Result<Lit, Unknown> {
-        if !self.under.contains(&base) {
+        if !self.under[base.index()] {
             return Ok(sat.constant(false));
         }
         if let Some(&literal) = self.reaches.get(&base) {

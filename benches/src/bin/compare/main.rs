@@ -1,0 +1,187 @@
+//! Runs every comparison behind `docs/performance.md`, and prints its tables.
+//!
+//! ```text
+//! cargo run --release -p hmx-benches --bin compare -- [--tiny] [--chart FILE] [SECTION...]
+//! ```
+//!
+//! The sections are `table`, `orders`, `small`, `threads` and `peers`; the default is all.
+//! `--tiny` runs each once at a small size, to show that it works.
+
+mod chart;
+mod peers;
+mod process;
+
+use std::time::Instant;
+
+use hmx::Problem;
+use process::{Bench, Outcome, Run};
+
+/// (workload, size, the most times the baseline that it may take)
+const TABLE: [(&str, usize, Option<u32>); 12] = [
+    ("lattice", 1_000_000, Some(4)),
+    ("tree", 1_000_000, Some(8)),
+    ("fence", 1_000_000, Some(8)),
+    ("chain", 1_000_000, Some(15)),
+    ("jdk-java.desktop", 0, Some(10)),
+    ("jdk-java.base", 0, Some(10)),
+    ("calls", 1_000_000, Some(15)),
+    ("positive", 1_000_000, Some(15)),
+    ("scopes", 1_000_000, Some(15)),
+    ("hub", 1_000_000, None),
+    ("horn", 1_000_000, Some(6)),
+    ("symbolic", 200_000, Some(30)),
+];
+
+fn main() -> Outcome<()> {
+    let arguments: Vec<String> = std::env::args().skip(1).collect();
+    let has = |word: &str| arguments.iter().any(|argument| argument == word);
+    let chart = arguments.iter().skip_while(|argument| *argument != "--chart").nth(1);
+    let sections = ["table", "orders", "small", "threads", "peers"];
+    let wanted = |section: &str| has(section) || !sections.into_iter().any(has);
+    let bench = Bench::new(has("--tiny"))?;
+    if wanted("table") {
+        let bars = table(&bench)?;
+        chart.into_iter().try_for_each(|path| std::fs::write(path, chart::render(&bars)))?;
+    }
+    let others: [fn(&Bench) -> Outcome<()>; 4] = [orders, small_problems, threads, peers::all];
+    sections[1..]
+        .iter()
+        .zip(others)
+        .filter(|section| wanted(section.0))
+        .try_for_each(|(_, run)| run(&bench))
+}
+
+fn heading(columns: &[&str]) {
+    println!("\n| {} |\n|{}", columns.join(" | "), "---|".repeat(columns.len()));
+}
+
+fn table(bench: &Bench) -> Outcome<Vec<chart::Bar>> {
+    heading(&[
+        "Workload",
+        "Baseline",
+        "`solve`",
+        "Ratio",
+        "At most",
+        "Time for 10× the size",
+        "Memory",
+        "Allowed",
+    ]);
+    let row = |(name, size, limit): (&str, usize, Option<u32>)| -> Outcome<chart::Bar> {
+        let (file, tenth) = (bench.file(name, size)?, bench.file(name, size / 10)?);
+        let [baseline, ours, smaller] = bench.race([
+            &mut bench.program("baseline", &file),
+            &mut bench.solve(&file),
+            &mut bench.solve(&tenth),
+        ])?;
+        let (label, ratio) = (bench.label(name, size), ours.seconds / baseline.seconds);
+        let growth = if size == 0 {
+            String::new()
+        } else {
+            format!("{:.1}×", ours.seconds / smaller.seconds)
+        };
+        let (allowed, most) = (
+            12 * file.metadata()?.len() / 1_000_000 + 50,
+            limit.map_or(String::new(), |limit| format!("{limit}×")),
+        );
+        println!(
+            "| {label} | {baseline} | {ours} | {ratio:.1}× | {most} | {growth} | {} MB | {allowed} MB |",
+            ours.megabytes
+        );
+        Ok(chart::Bar { label: label.replace('`', ""), ratio, limit })
+    };
+    TABLE.into_iter().map(row).collect()
+}
+
+fn orders(bench: &Bench) -> Outcome<()> {
+    heading(&["Workload", "`solve`", "Memory"]);
+    let others =
+        [("calls", 100_000), ("hidden-occurs", 100_000), ("doubling", 200), ("pairs", 200)];
+    for (name, size) in ["large-tree", "large-chain", "large-graph"]
+        .map(|name| (name, 200_000))
+        .into_iter()
+        .chain(others)
+    {
+        let [run] = bench.race([&mut bench.solve(&bench.file(name, size)?)])?;
+        println!("| {} | {run} | {} MB |", bench.label(name, size), run.megabytes);
+    }
+    Ok(())
+}
+
+/// The least time that the library takes to solve all of these, checks included.
+fn solving_time(bench: &Bench, problems: &[Problem]) -> Outcome<Run> {
+    let mut best = f64::MAX;
+    for _ in 0..bench.rounds {
+        let (mut copies, start) = (problems.to_vec(), Instant::now());
+        copies.iter_mut().try_for_each(|problem| hmx::solve(problem).map(drop))?;
+        best = best.min(start.elapsed().as_secs_f64());
+    }
+    Ok(Run { seconds: best, ..Run::default() })
+}
+
+/// Builds and solves, through the library, over a theory that was built beforehand.
+fn small_problems(bench: &Bench) -> Outcome<()> {
+    heading(&["Family", "One problem", "In problems of ten", "Ratio"]);
+    for family in ["lattice", "tree"] {
+        let read = |size: usize, seed: u64| {
+            Ok(hmx::json::read_problem(
+                &hmx_benches::workload(family, size, seed).ok_or("no family")?,
+            )?)
+        };
+        let whole: Outcome<Problem> = read(bench.size(1_000_000), 1);
+        let (whole, samples) =
+            (whole?, (0..100).map(|seed| read(10, seed)).collect::<Outcome<Vec<Problem>>>()?);
+        let time = |models: &[Problem], count: usize| -> Outcome<Run> {
+            let start = Instant::now();
+            for model in models.iter().cycle().take(count) {
+                let mut problem = Problem::new(model.theory().clone());
+                model.variables().for_each(|_| _ = problem.var());
+                model.constraints().iter().for_each(|&constraint| _ = problem.add(constraint));
+                hmx::solve(&mut problem)?.model().ok_or("a planted problem was not solved")?;
+            }
+            Ok(Run { seconds: start.elapsed().as_secs_f64(), ..Run::default() })
+        };
+        let best = |models: &[Problem], count: usize| {
+            (0..bench.rounds).try_fold(time(models, count)?, |best, _| {
+                time(models, count).map(|run| best.min(run))
+            })
+        };
+        let (one, many) = (
+            best(std::slice::from_ref(&whole), 1)?,
+            best(&samples, whole.constraints().len() / 10)?,
+        );
+        println!(
+            "| {} | {one} | {many} | {:.1}× |",
+            bench.label(family, 1_000_000),
+            many.seconds / one.seconds
+        );
+    }
+    Ok(())
+}
+
+fn threads(bench: &Bench) -> Outcome<()> {
+    heading(&["Workload", "One thread", "Two threads", "Gain"]);
+    for (name, size, files) in [
+        ("lattice", 1_000_000, 1),
+        ("horn", 1_000_000, 1),
+        ("islands", 300_000, 1),
+        ("calls", 10_000, 64),
+    ] {
+        let file = bench.file(name, size)?;
+        let [mut one, mut two] = ["1", "2"].map(|threads| {
+            let mut command = bench.solve(&file);
+            command.args(["--threads", threads]).args(vec![&file; files - 1]);
+            command
+        });
+        let [one, two] = bench.race([&mut one, &mut two])?;
+        if one.output()? != two.output()? {
+            return Err(format!("{name} gives other bytes on two threads").into());
+        }
+        let batch = if files > 1 { format!("{files} files of ") } else { String::new() };
+        println!(
+            "| {batch}{} | {one} | {two} | {:.2}× |",
+            bench.label(name, size),
+            one.seconds / two.seconds
+        );
+    }
+    Ok(())
+}
