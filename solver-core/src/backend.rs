@@ -60,7 +60,9 @@ impl Task<'_> {
         let mut triples = Vec::with_capacity(self.constraints.len());
         for (index, constraint) in (0..).zip(self.constraints) {
             for (sub, sup) in constraint.inequalities() {
-                if sub.as_compound().is_none() && sup.as_compound().is_none() {
+                if !matches!(self.terms.view(sub), View::Join(_))
+                    && !matches!(self.terms.view(sup), View::Meet(_))
+                {
                     triples.push((index, sub, sup));
                     continue;
                 }

@@ -42,7 +42,7 @@ pub use conflict::{Cause, Conflict, Reason, Step};
 pub use error::{Error, ErrorKind, Lines, Location, Subject};
 pub use features::Features;
 pub use lattice::Lattice;
-pub use names::{is_name_char, nearest, normalise};
+pub use names::{Lookup, is_name_char, nearest, normalise};
 pub use order::{Direction, Order};
 pub use print::{Printer, printable};
 pub use problem::{Constraint, Origin, Prefer, Problem, Relation};

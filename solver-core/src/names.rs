@@ -58,6 +58,8 @@ struct Key([u32; 2]);
 
 impl Key {
     const INLINE: usize = 7;
+    /// No name has this key.
+    const LONG: Key = Key([0; 2]);
 
     #[inline]
     fn of(name: &str) -> Key {
@@ -132,6 +134,27 @@ impl Series {
     }
 }
 
+/// What can be worked out about a name without its table, and so on another thread.
+#[derive(Clone, Copy, Debug)]
+pub struct Lookup {
+    whole: Key,
+    stem: Key,
+    number: u32,
+}
+
+impl Lookup {
+    /// Prepares a name for [`Terms::find_vars`](crate::Terms::find_vars).
+    #[inline]
+    pub fn of(name: &str) -> Self {
+        let (stem, number) = Series::split(name).unwrap_or((Key::LONG, 0));
+        Lookup {
+            whole: if name.len() <= Key::INLINE { Key::of(name) } else { Key::LONG },
+            stem,
+            number: number as u32,
+        }
+    }
+}
+
 impl Names {
     pub(crate) fn len(&self) -> usize {
         self.ends.len()
@@ -164,26 +187,20 @@ impl Names {
         Series::split(name).filter(|&(_, number)| number < self.series_room)
     }
 
-    /// The ids of the series that a name belongs to, and its number.
-    #[inline]
-    fn series_for(&self, name: &str) -> Option<(&[u32], usize)> {
-        let (stem, number) = self.numbered(name)?;
-        Some((&self.series.iter().find(|series| series.stem == stem)?.ids, number))
-    }
-
-    #[inline]
-    fn find_hashed(&self, key: Key, name: &str) -> Option<u32> {
-        let same = |&(other, id): &(Key, u32)| {
-            other == key && (name.len() <= Key::INLINE || self.get(id) == name)
-        };
-        self.table.find(key.hash(), same).map(|&(_, id)| id)
-    }
-
     #[inline]
     pub(crate) fn find(&self, name: &str) -> Option<u32> {
-        let found = match self.series_for(name) {
-            Some((ids, number)) => ids.get(number).copied().filter(|&id| id != NONE),
-            None => self.find_hashed(Key::of(name), name),
+        let series = |(stem, number): (Key, usize)| {
+            Some((self.series.iter().find(|series| series.stem == stem)?, number))
+        };
+        let found = match self.numbered(name).and_then(series) {
+            Some((series, number)) => series.ids.get(number).copied().filter(|&id| id != NONE),
+            None => {
+                let key = Key::of(name);
+                let same = |&(other, id): &(Key, u32)| {
+                    other == key && (name.len() <= Key::INLINE || self.get(id) == name)
+                };
+                self.table.find(key.hash(), same).map(|&(_, id)| id)
+            }
         };
         found.or_else(|| match normalise(name) {
             Cow::Borrowed(_) => None,
@@ -191,26 +208,22 @@ impl Names {
         })
     }
 
-    /// [`find`](Self::find) for many names in their canonical spelling, with `NONE` for the missing.
+    /// [`find`](Self::find) for many names, with `NONE` for those that it is not sure of.
     ///
-    /// A look-up in a large table waits for memory. Here the places are worked out first, so
-    /// that the loads are independent and the processor can overlap them.
-    pub(crate) fn find_all<'n>(&self, names: impl Iterator<Item = &'n str>) -> Vec<u32> {
-        let (mut numbered, mut hashed) = (Vec::new(), Vec::new());
-        for (at, name) in names.enumerate() {
-            numbered.push(self.series_for(name).unwrap_or_else(|| {
-                hashed.push((at, Key::of(name), name));
-                (&[], 0)
-            }));
-        }
-        let mut ids: Vec<u32> = numbered
-            .iter()
-            .map(|&(ids, number)| ids.get(number).copied().unwrap_or(NONE))
-            .collect();
-        hashed
-            .into_iter()
-            .for_each(|(at, key, name)| ids[at] = self.find_hashed(key, name).unwrap_or(NONE));
-        ids
+    /// A look-up in a large table waits for memory. In this short loop the loads are
+    /// independent, and the processor overlaps them.
+    pub(crate) fn find_all(&self, names: &[Lookup]) -> Vec<u32> {
+        let find = |name: &Lookup| match self.series.iter().find(|series| series.stem == name.stem)
+        {
+            Some(series) if (name.number as usize) < self.series_room => {
+                series.ids.get(name.number as usize).copied()
+            }
+            _ => self
+                .table
+                .find(name.whole.hash(), |entry| entry.0 == name.whole)
+                .map(|entry| entry.1),
+        };
+        names.iter().map(|name| find(name).unwrap_or(NONE)).collect()
     }
 
     /// Adds a name that is not there yet.

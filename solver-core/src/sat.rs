@@ -33,8 +33,11 @@ impl Callbacks for Watch {
         self.bytes += 32 + size_of_val(clause);
     }
 
+    /// The solver asks again after it has been told to stop, and must get the same answer.
     fn stop(&self) -> bool {
-        self.charge().map_err(|unknown| self.stopped.replace(Some(unknown))).is_err()
+        let mut stopped = self.stopped.borrow_mut();
+        *stopped = stopped.take().or_else(|| self.charge().err());
+        stopped.is_some()
     }
 }
 

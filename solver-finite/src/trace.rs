@@ -2,11 +2,11 @@
 //!
 //! Each edge, head and slot keeps one small reason. They are followed only on failure.
 
-use solver_core::support::{NONE, Set};
+use solver_core::support::{Map, NONE, Set, deep};
 use solver_core::{Cause, Direction, Refutation, Step, Term, Terms, Variance};
 use solver_helly::FlatConflict;
 
-use crate::graph::{EdgeId, Graph, Key, NOTHING, NodeId, step, variance};
+use crate::graph::{EdgeId, Graph, Key, NOTHING, NodeId, Source, step, variance};
 use crate::occurs::Move;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -82,14 +82,52 @@ impl<'a> Trace<'a> {
         self.graph.node(self.graph.ends(edge).1).head
     }
 
-    /// The steps from the sides of a constraint down to an edge.
-    fn place(&self, mut edge: EdgeId) -> Vec<Step> {
-        let mut place = Vec::new();
-        while let source = self.graph.source(edge)
-            && source.key != NONE
+    /// The edges by which a node got its part or head, up to the node that has it of itself.
+    fn path(&self, node: NodeId, key: Key) -> impl Iterator<Item = (EdgeId, NodeId)> + use<'a, '_> {
+        let step =
+            move |node: NodeId| Some((self.reason(node, key), node)).filter(|pair| pair.0 != NONE);
+        let mut seen = Set::default();
+        std::iter::successors(step(node), move |&(edge, node)| {
+            step(self.graph.other_end(edge, node))
+        })
+        .take_while(move |pair| seen.insert(pair.0))
+    }
+
+    /// Of an edge and those that gave its ends their parts at `key`, the one that lies deepest in
+    /// its constraint, and that depth. A part that borrows its node has no edges of its own, so
+    /// the edge at hand may tell only the last step of the place.
+    fn deepest(
+        &self,
+        edge: EdgeId,
+        key: Key,
+        known: &mut Map<(EdgeId, Key), (usize, EdgeId)>,
+    ) -> (usize, EdgeId) {
+        if let Some(&found) = known.get(&(edge, key)) {
+            return found;
+        }
+        known.insert((edge, key), (0, edge));
+        let (sub, sup) = self.graph.ends(edge);
+        let candidates =
+            self.path(sub, key).chain(self.path(sup, key)).map(|pair| pair.0).chain([edge]);
+        let with_depth = |edge: EdgeId| match self.graph.source(edge) {
+            Source { key: NONE, .. } => (0, edge),
+            Source { parent, key } => (deep(|| self.deepest(parent, key, known)).0 + 1, edge),
+        };
+        let found = candidates.map(with_depth).max_by_key(|pair| pair.0).unwrap_or((0, edge));
+        known.insert((edge, key), found);
+        found
+    }
+
+    /// The steps from the sides of a constraint down to the ends of an edge.
+    fn place(&self, edge: EdgeId, key: Key) -> Vec<Step> {
+        let (mut known, mut place) = (Map::default(), Vec::new());
+        let (depth, mut edge) = self.deepest(edge, key, &mut known);
+        while let Source { parent, key } = self.graph.source(edge)
+            && key != NONE
+            && place.len() < depth
         {
-            place.push(step(self.terms, self.head_of(source.parent), source.key));
-            edge = source.parent;
+            place.push(step(self.terms, self.head_of(parent), key));
+            edge = self.deepest(parent, key, &mut known).1;
         }
         place.reverse();
         place
@@ -101,31 +139,11 @@ impl<'a> Trace<'a> {
         refutation
     }
 
-    /// The edges by which a node got its head, up to the node that has it of itself.
-    fn head_path(&self, node: NodeId) -> impl Iterator<Item = (EdgeId, NodeId)> {
-        let step =
-            |node: NodeId| Some((self.reason(node, NONE), node)).filter(|pair| pair.0 != NONE);
-        std::iter::successors(step(node), move |&(edge, node)| {
-            step(self.graph.other_end(edge, node))
-        })
-        .take(self.graph.node_count())
-    }
-
-    /// The deepest place among an edge and those that gave its ends their heads.
-    fn deepest_place(&self, edge: EdgeId) -> Vec<Step> {
-        let (sub, sup) = self.graph.ends(edge);
-        let farthest = [sub, sup]
-            .into_iter()
-            .filter_map(|node| self.head_path(node).last())
-            .map(|pair| pair.0);
-        farthest.chain([edge]).map(|edge| self.place(edge)).max_by_key(Vec::len).unwrap_or_default()
-    }
-
     pub(crate) fn different_heads(mut self, edge: EdgeId) -> Refutation {
         let (sub, sup) = self.graph.ends(edge);
         let comes_from = |node: NodeId, direction: Direction| {
             self.graph.node(node).rigid != NOTHING
-                || self.head_path(node).all(|(edge, node)| {
+                || self.path(node, NONE).all(|(edge, node)| {
                     let (sub, sup) = self.graph.ends(edge);
                     direction.orient(sub, sup).0 == node || self.graph.node(node).rigid != NOTHING
                 })
@@ -135,7 +153,7 @@ impl<'a> Trace<'a> {
             true => Cause::Flow { sub: left, sup: right },
             false => Cause::Mismatch { left, right },
         };
-        let place = self.deepest_place(edge);
+        let place = self.place(edge, NONE);
         self.follow_across(edge, NONE);
         self.finish(cause, place)
     }
@@ -151,13 +169,13 @@ impl<'a> Trace<'a> {
             },
             false => Cause::Flow { sub: low, sup: high },
         };
-        let place = self.deepest_place(edge);
+        let place = self.place(edge, NONE);
         self.follow_across(edge, NONE);
         self.finish(cause, place)
     }
 
     pub(crate) fn missing_part(mut self, edge: EdgeId, key: Key, cause: Cause) -> Refutation {
-        let place = self.place(edge);
+        let place = self.place(edge, key);
         self.follow_across(edge, key);
         self.finish(cause, place)
     }
@@ -166,7 +184,7 @@ impl<'a> Trace<'a> {
         let cause =
             Cause::Escape { universal: self.graph.head(node), unknown: self.graph.node(node).term };
         let edge = self.reason(node, NONE);
-        let place = if self.variable(node).is_some() { Vec::new() } else { self.place(edge) };
+        let place = if self.variable(node).is_some() { Vec::new() } else { self.place(edge, NONE) };
         self.follow_across(edge, NONE);
         self.finish(cause, place)
     }
@@ -214,7 +232,8 @@ impl<'a> Trace<'a> {
                 .and_then(|leaf| self.variable(leaves[leaf.index()]));
         }
         let ends = suspects.first().into_iter().chain(suspects.last());
-        let place = ends.map(|&edge| self.place(edge)).max_by_key(Vec::len).unwrap_or_default();
+        let place =
+            ends.map(|&edge| self.place(edge, NONE)).max_by_key(Vec::len).unwrap_or_default();
         for edge in suspects {
             let sub = self.graph.ends(edge).0;
             if self.graph.node(sub).rigid != NOTHING {

@@ -1,56 +1,90 @@
 //! The least solution for one value of the parameters, in linear time (Dowling and Gallier).
 
+use solver_core::graph::Adjacency;
 use solver_core::support::{Map, NONE, Set};
 use solver_core::{Meter, Term, Terms, Unknown};
 
 use crate::circuit::{Circuit, Gate};
 use crate::fixpoint::Functions;
 
+/// So many signals are delivered together: their targets are then still in the cache.
+const BATCH: usize = 1024;
+
 pub(crate) struct Horn {
+    nodes: Vec<Node>,
+}
+
+/// All that a signal needs to know of its target, so that it costs one miss of the cache.
+#[derive(Clone, Copy)]
+struct Node {
+    /// How many more inputs must be 1. A join's count wraps round, and so reaches 0 only once.
+    missing: u32,
     /// For a node that is 1, the input that made it so, or else the node itself. `NONE` for 0.
-    raised_by: Vec<u32>,
+    raised_by: u32,
+    /// For a compound term, the first node that reads it; most have no other.
+    reader: u32,
+    more_readers: bool,
 }
 
 impl Horn {
     /// `row` has a value for each parameter. Scopes are ignored.
     pub(crate) fn new(circuit: &Circuit, row: &[bool], meter: &Meter) -> Result<Self, Unknown> {
-        let readers = circuit.inputs.reversed();
-        let needed = |(gate, inputs): (&Gate, &[u32])| {
-            if *gate == Gate::Meet { inputs.len() as u32 } else { 1 }
+        let node = |(at, (gate, inputs)): (usize, (&Gate, &[u32]))| {
+            let missing = if *gate == Gate::Meet { inputs.len() as u32 } else { 1 };
+            Node { missing, raised_by: NONE, reader: NONE, more_readers: at < circuit.variables() }
         };
-        let mut missing: Vec<u32> =
-            circuit.gates.iter().zip(circuit.inputs.lists()).map(needed).collect();
-        let ones = circuit.parameters.iter().zip(row).filter(|pair| *pair.1).map(|pair| *pair.0);
-        let mut raised: Vec<u32> = ones.chain([Term::ONE]).map(|term| circuit.node(term)).collect();
-        let mut raised_by = vec![NONE; circuit.len()];
-        raised.iter().for_each(|&node| raised_by[node as usize] = node);
-        // A wave at a time, in short loops whose loads from memory can overlap.
-        let (mut lists, mut signals) = (Vec::new(), Vec::<(u32, u32)>::new());
-        while !raised.is_empty() {
-            meter.tick()?;
-            lists.extend(raised.drain(..).map(|node| (node, readers.of(node))));
-            for (node, list) in lists.drain(..) {
-                signals.extend(list.iter().map(|&reader| (reader, node)));
-            }
-            let mut firing = 0;
-            for at in 0..signals.len() {
-                // A join's count wraps round, and so reaches 0 only once.
-                let left = &mut missing[signals[at].0 as usize];
-                *left = left.wrapping_sub(1);
-                signals[firing] = signals[at];
-                firing += usize::from(*left == 0);
-            }
-            for (reader, node) in signals.drain(..).take(firing) {
-                raised_by[reader as usize] = node;
-                raised.push(reader);
+        let mut nodes: Vec<Node> =
+            circuit.gates.iter().zip(circuit.inputs.lists()).enumerate().map(node).collect();
+        let mut others = Vec::with_capacity(circuit.inputs.items().len());
+        for (reader, input) in circuit.inputs.edges() {
+            match &mut nodes[input as usize] {
+                _ if (input as usize) < circuit.variables() => others.push((input, reader)),
+                read if read.reader == NONE => read.reader = reader,
+                read => (read.more_readers, ()) = (true, others.push((input, reader))),
             }
         }
-        Ok(Horn { raised_by })
+        let readers = Adjacency::new(circuit.len(), others.iter().copied());
+        let ones = circuit.parameters.iter().zip(row).filter(|pair| *pair.1).map(|pair| *pair.0);
+        // (target, source). A node that is given as 1 signals itself.
+        let mut signals: Vec<(u32, u32)> =
+            ones.chain([Term::ONE]).map(|term| (circuit.node(term), circuit.node(term))).collect();
+        signals.iter().for_each(|&(given, _)| nodes[given as usize].missing = 1);
+        // A wave at a time, in short loops whose loads from memory can overlap.
+        let (mut wave, mut lists) = (Vec::new(), Vec::new());
+        while !signals.is_empty() {
+            meter.tick()?;
+            std::mem::swap(&mut wave, &mut signals);
+            for batch in wave.chunks_mut(BATCH) {
+                let mut firing = 0;
+                for at in 0..batch.len() {
+                    let missing = &mut nodes[batch[at].0 as usize].missing;
+                    *missing = missing.wrapping_sub(1);
+                    batch[firing] = batch[at];
+                    firing += usize::from(*missing == 0);
+                }
+                for &(raised, by) in &batch[..firing] {
+                    let node = &mut nodes[raised as usize];
+                    node.raised_by = by;
+                    signals.extend((node.reader != NONE).then_some((node.reader, raised)));
+                    lists.extend(node.more_readers.then(|| (raised, readers.of(raised))));
+                }
+                for (raised, list) in lists.drain(..) {
+                    signals.extend(list.iter().map(|&reader| (reader, raised)));
+                }
+            }
+            wave.clear();
+        }
+        Ok(Horn { nodes })
+    }
+
+    #[inline]
+    fn raised_by(&self, node: u32) -> u32 {
+        self.nodes[node as usize].raised_by
     }
 
     #[inline]
     fn is_one(&self, node: u32) -> bool {
-        self.raised_by[node as usize] != NONE
+        self.raised_by(node) != NONE
     }
 
     /// The constraints that make a node 1, each after those that it relies on.
@@ -66,16 +100,15 @@ impl Horn {
                     Gate::Meet => {
                         stack.extend(circuit.inputs.of(node).iter().map(|&input| (input, false)))
                     }
-                    _ => stack.push((self.raised_by[node as usize], false)),
+                    _ => stack.push((self.raised_by(node), false)),
                 }
             }
         }
         let mut constraints = vec![NONE; unknowns.len()];
         for &(constraint, sub, sup) in &circuit.definitions {
             let unknown = circuit.node(sup);
-            if let Some(&at) = unknowns
-                .get(&unknown)
-                .filter(|_| self.raised_by[unknown as usize] == circuit.node(sub))
+            if let Some(&at) =
+                unknowns.get(&unknown).filter(|_| self.raised_by(unknown) == circuit.node(sub))
             {
                 constraints[at] = constraint;
             }

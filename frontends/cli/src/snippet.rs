@@ -8,7 +8,7 @@ use hmx::{Location, printable};
 
 use crate::input::Source;
 
-/// How many bytes of a long line are shown on each side of the first place in it.
+/// How many characters of a long line are shown on each side of the first place in it.
 const CONTEXT: usize = 400;
 
 pub(crate) struct Message<'a> {
@@ -21,45 +21,67 @@ pub(crate) struct Message<'a> {
 
 impl Message<'_> {
     pub(crate) fn render(&self, colour: bool) -> String {
+        let (text, spans) =
+            self.source.map_or_else(Default::default, |source| self.lines(&source.text));
         let mut group = Group::with_title(Level::ERROR.primary_title(printable(self.title)));
         if let Some(source) = self.source {
-            let origin = Origin::path(printable(&source.name));
-            group = group.element(match self.places.first() {
-                Some((first, _)) => origin.line(first.line).char_column(first.column),
-                None => origin,
-            });
-            let mut lines: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
-            for (at, (location, _)) in
-                self.places.iter().enumerate().filter(|_| !source.text.is_empty())
-            {
-                lines.entry(location.line).or_default().push(at);
-            }
-            group = group.elements(
-                lines.into_iter().map(|(line, places)| self.line(&source.text, line, &places)),
-            );
+            let (name, first) = (printable(&source.name), self.places.first().map(|place| place.0));
+            let annotations =
+                (0..).zip(self.places).zip(spans).filter_map(|((at, (_, label)), span)| {
+                    let kind =
+                        if at == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
+                    Some(kind.span(span?).label((!label.is_empty()).then(|| printable(label))))
+                });
+            let snippet = Snippet::source(&text)
+                .line_start(self.places.iter().map(|place| place.0.line).min().unwrap_or(1))
+                .annotations(annotations);
+            // A snippet counts the column itself, which is wrong if its line has been cut.
+            group = match first {
+                None => group.element(Origin::path(name)),
+                Some(first) if first.column <= CONTEXT && !source.text.is_empty() => {
+                    group.element(snippet.path(name))
+                }
+                Some(first) => {
+                    let origin = Origin::path(name).line(first.line).char_column(first.column);
+                    group.element(origin).elements((!source.text.is_empty()).then_some(snippet))
+                }
+            };
         }
         let group = group.elements(self.help.map(|help| Level::HELP.message(printable(help))));
         (if colour { Renderer::styled() } else { Renderer::plain() }).render(&[group])
     }
 
-    /// One line, with the places that start in it. A place that goes on is cut at its end.
-    fn line<'s>(
-        &'s self,
-        text: &'s str,
-        number: usize,
-        places: &[usize],
-    ) -> Snippet<'s, annotate_snippets::Annotation<'s>> {
-        let window = window(text, self.places[places[0]].0.span.start);
-        let visible = places
+    /// The lines in which the places start, with the short gaps between them and blank lines for
+    /// the long ones, and each place within that text. A place is cut at the end of its line.
+    fn lines(&self, source: &str) -> (String, Vec<Option<Range<usize>>>) {
+        let mut lines: BTreeMap<usize, Vec<usize>> = BTreeMap::new();
+        self.places
             .iter()
-            .filter(|&&at| (window.start..=window.end).contains(&self.places[at].0.span.start));
-        Snippet::source(&text[window.clone()]).line_start(number).annotations(visible.map(|&at| {
-            let (location, label) = self.places[at];
-            let kind = if at == 0 { AnnotationKind::Primary } else { AnnotationKind::Context };
-            let span = location.span.start - window.start
-                ..location.span.end.min(window.end) - window.start;
-            kind.span(span).label((!label.is_empty()).then(|| printable(label)))
-        }))
+            .enumerate()
+            .for_each(|(at, place)| lines.entry(place.0.line).or_default().push(at));
+        let (mut text, mut spans, mut previous) =
+            (String::new(), vec![None; self.places.len()], None);
+        for (line, places) in lines {
+            let shown = window(source, self.places[places[0]].0.span.start);
+            if let Some((above, end)) = previous.replace((line, shown.end)) {
+                let between = source[end..shown.start]
+                    .split(['\n', '\r'])
+                    .skip(1)
+                    .find(|text| !text.is_empty())
+                    .filter(|_| line == above + 2);
+                text.push('\n');
+                text.extend(between.unwrap_or_default().chars().take(CONTEXT));
+                text.push_str(&"\n".repeat(line - above - 1));
+            }
+            let moved = |at: usize| at.min(shown.end) - shown.start + text.len();
+            for (at, span) in places.into_iter().map(|at| (at, &self.places[at].0.span)) {
+                spans[at] = (shown.start..=shown.end)
+                    .contains(&span.start)
+                    .then(|| moved(span.start)..moved(span.end));
+            }
+            text.push_str(&source[shown]);
+        }
+        (text + "\n", spans)
     }
 }
 

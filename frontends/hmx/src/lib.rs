@@ -92,3 +92,9 @@ pub fn solve(problem: &mut Problem) -> Result<Answer, Error> {
     static SOLVER: LazyLock<Solver> = LazyLock::new(solver);
     SOLVER.solve(problem)
 }
+
+/// The manual's examples run with the others.
+#[cfg(doctest)]
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/embedding.md")]
+struct Manual;

@@ -70,7 +70,10 @@ pub(crate) fn describe_start(rest: &str) -> String {
         Some(c) if c.is_alphanumeric() => {
             format!(
                 "`{}`",
-                rest.chars().take_while(|c| c.is_alphanumeric()).take(40).collect::<String>()
+                rest.chars()
+                    .take_while(|&c| solver_core::is_name_char(c))
+                    .take(40)
+                    .collect::<String>()
             )
         }
         Some(c) if c.is_ascii_graphic() => format!("`{c}`"),

@@ -1,8 +1,15 @@
 //! Subtyping between types, by the definition.
 
+use std::ops::Range;
+
 use super::Violation;
 use crate::support::{Set, deep};
-use crate::{Constraint, Features, Meter, Model, Term, Terms, Unknown, Variance, View};
+use crate::{
+    Constraint, Features, Meter, Model, Relation, Term, Terms, Unknown, Variance, View, parallel,
+};
+
+/// How many constraints one thread looks at in a row.
+const STRETCH: usize = 1 << 15;
 
 struct Checker<'a> {
     terms: &'a mut Terms,
@@ -20,12 +27,21 @@ pub(super) fn check(
     model: &Model,
     meter: &Meter,
 ) -> Result<(), Violation> {
+    let stretches = (0..constraints.len())
+        .step_by(STRETCH)
+        .map(|start| start..constraints.len().min(start + STRETCH));
+    let unsettled = |stretch: Range<usize>| {
+        stretch
+            .filter(|&at| !holds_at_a_glance(terms, model, &constraints[at]))
+            .collect::<Vec<usize>>()
+    };
+    let unsettled = parallel::map(true, stretches.collect(), unsettled);
     let applied = vec![Term::INVALID; terms.compounds().len()];
     let mut checker = Checker { terms, model, meter, applied, proved: Set::default() };
-    for (index, constraint) in constraints.iter().enumerate() {
-        let constraint = constraint.map(|term| checker.apply(term));
+    for index in unsettled.into_iter().flatten() {
+        let constraint = constraints[index].map(|term| checker.apply(term));
         let holds = match constraint.relation() {
-            crate::Relation::Equal => constraint.left() == constraint.right(),
+            Relation::Equal => constraint.left() == constraint.right(),
             _ => constraint.inequalities().try_fold(true, |all, (sub, sup)| {
                 Ok::<_, Unknown>(all && checker.below(sub, sup)?)
             })?,
@@ -35,6 +51,17 @@ pub(super) fn check(
         }
     }
     Ok(())
+}
+
+/// Whether a constraint is `<:` between one type twice, or between two bases that the order
+/// relates. That is all of a flat problem, and needs no table, so threads can share the work.
+#[inline]
+fn holds_at_a_glance(terms: &Terms, model: &Model, constraint: &Constraint) -> bool {
+    let value = |side: Term| model.get(side).filter(|_| terms.is_unknown(side)).unwrap_or(side);
+    let (sub, sup) = (value(constraint.left()), value(constraint.right()));
+    let related = |(sub, sup)| terms.theory().order().is_below(sub, sup);
+    constraint.relation() == Relation::Subtype
+        && (sub == sup || sub.as_base().zip(sup.as_base()).is_some_and(related))
 }
 
 impl Checker<'_> {

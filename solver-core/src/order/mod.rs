@@ -120,7 +120,7 @@ impl Order {
     /// Whether `sub <: sup`.
     #[inline]
     pub fn is_below(&self, sub: Base, sup: Base) -> bool {
-        sub == sup || self.reach.strictly(self, sub, sup)
+        self.reach.strictly(self, sub, sup) | (sub == sup)
     }
 
     /// A number that grows along every step in this direction.
@@ -142,6 +142,7 @@ impl Order {
     }
 
     /// [`nearest_common`](Self::nearest_common), unless that means looking at more than `limit` types.
+    #[doc(hidden)]
     pub fn nearest_common_within(
         &self,
         a: &[Base],

@@ -284,7 +284,7 @@ impl Terms {
         self.facts(term).loose == 0
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn facts(&self, term: Term) -> Facts {
         let invalid = Facts::of(Features::INVALID);
         match term.tag() {
@@ -293,15 +293,22 @@ impl Terms {
                 Facts::of(Features::EXISTS)
             }
             Tag::Var => self.variables.get(term.index() as usize).map_or(invalid, Variable::facts),
-            _ => match self.view(term) {
-                View::Base(_) => Facts::of(Features::BASES),
-                View::Top => Facts::of(Features::TOP),
-                View::Bot => Facts::of(Features::BOT),
-                View::Bit(_) => Facts::of(Features::BITS),
-                View::Bound(index) => u16::try_from(index + 1)
-                    .map_or(invalid, |loose| Facts { loose, ..Facts::default() }),
-                _ => invalid,
-            },
+            Tag::Base if (term.index() as usize) < self.theory.order().names.len() => {
+                Facts::of(Features::BASES)
+            }
+            _ => self.facts_of_constant(term),
+        }
+    }
+
+    fn facts_of_constant(&self, term: Term) -> Facts {
+        match self.view(term) {
+            View::Top => Facts::of(Features::TOP),
+            View::Bot => Facts::of(Features::BOT),
+            View::Bit(_) => Facts::of(Features::BITS),
+            View::Bound(index) if index < u16::MAX.into() => {
+                Facts { loose: index as u16 + 1, ..Facts::default() }
+            }
+            _ => Facts::of(Features::INVALID),
         }
     }
 

@@ -6,7 +6,7 @@
 
 use super::{Facts, Terms};
 use crate::support::NONE;
-use crate::{Error, Features, Term, Var};
+use crate::{Error, Features, Lookup, Term, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -99,6 +99,7 @@ impl Terms {
     }
 
     /// A hint, before the first variable is made, that about `count` will be, at the most.
+    #[doc(hidden)]
     pub fn expect_variables(&mut self, count: usize) {
         self.variable_names.expect(count);
     }
@@ -148,9 +149,10 @@ impl Terms {
         self.variable_names.find(name).map(|index| Var(index).into())
     }
 
-    /// [`find_var`](Self::find_var) for many names at once, which is several times quicker in a
-    /// large problem. It may miss a name whose accents are not composed.
-    pub fn find_vars<'n>(&self, names: impl Iterator<Item = &'n str>) -> Vec<Option<Term>> {
+    /// For hmx's reader: [`find_var`](Self::find_var) for many names at once, which is several
+    /// times quicker in a large problem. It misses names that are long or not composed.
+    #[doc(hidden)]
+    pub fn find_vars(&self, names: &[Lookup]) -> Vec<Option<Term>> {
         self.variable_names
             .find_all(names)
             .into_iter()

@@ -1,6 +1,6 @@
 //! The flat solver.
 //!
-//! 1. Cycles are collapsed, and bounds swept once each way ([`region`]). That settles every
+//! 1. Unless the short way works ([`climb`]), cycles are collapsed, and bounds swept once each way ([`region`]). That settles every
 //!    unknown over a lattice or a tree.
 //! 2. In each connected part that is left, disks are propagated and values chosen
 //!    ([`propagate`], [`search`]). Over a Helly order no choice gets stuck.
@@ -9,6 +9,7 @@
 //! None of that keeps reasons. On failure, [`diagnose`] propagates again with a log.
 
 mod antichain;
+mod climb;
 mod diagnose;
 mod polish;
 mod propagate;
@@ -94,8 +95,16 @@ impl Flat<'_> {
             Some((sub.as_var()?.index() as u32, sup.as_var()?.index() as u32))
         });
         let graph = Adjacency::new(self.variables, links);
-        let cycles = Components::new(&graph);
         let mut store = Antichains::new(theory.order(), theory.has_top());
+        if prefer == Prefer::Least
+            && store.loosest(Direction::Up).is_single()
+            && let Ok(given) = self.given_bounds(self.variables, Var::index, &mut store)
+            && let Some(values) = climb::least_solution(&graph, &given, &mut store, self.meter)
+                .map_err(FlatFailure::Unknown)?
+        {
+            return Ok(values.into_iter().map(Antichain::constant).collect());
+        }
+        let cycles = Components::new(&graph);
         match self.solve_condensed(graph, &cycles, &mut store, prefer) {
             Ok(values) => {
                 Ok(cycles.of.iter().map(|&node| values[node as usize].constant()).collect())
@@ -117,7 +126,8 @@ impl Flat<'_> {
         store: &mut Antichains<'_>,
         prefer: Prefer,
     ) -> Result<Vec<Antichain>, Stop> {
-        let given = self.given_bounds(cycles, store)?;
+        let given =
+            self.given_bounds(cycles.members.keys(), |var| cycles.of[var.index()] as usize, store)?;
         let component = |var: u32| cycles.of[var as usize];
         let links: Vec<(u32, u32)> =
             graph.edges().map(|(sub, sup)| (component(sub), component(sup))).collect();
@@ -143,22 +153,21 @@ impl Flat<'_> {
         Ok(values)
     }
 
-    /// The bounds that constants put directly on each component.
+    /// The bounds that constants put directly on each of `nodes` groups of unknowns.
     fn given_bounds(
         &self,
-        cycles: &Components,
+        nodes: usize,
+        node: impl Fn(Var) -> usize,
         store: &mut Antichains<'_>,
     ) -> Result<Vec<Bounds>, Stop> {
-        let mut given = vec![
-            [Direction::Up, Direction::Down].map(|push| store.loosest(push));
-            cycles.members.keys()
-        ];
+        let mut given =
+            vec![[Direction::Up, Direction::Down].map(|push| store.loosest(push)); nodes];
         for &(_, sub, sup) in self.edges {
             if sub.as_var().is_none() && sup.as_var().is_none() && !holds(store, sub, sup) {
                 return Err(Stop::Emptied);
             }
             let Some((var, constant, push)) = constant_bound(sub, sup) else { continue };
-            let bound = &mut given[cycles.of[var.index()] as usize][push as usize];
+            let bound = &mut given[node(var)][push as usize];
             *bound = store.combine(*bound, Antichain::of_constant(constant), push);
             if *bound == Antichain::EMPTY {
                 return Err(Stop::Emptied);

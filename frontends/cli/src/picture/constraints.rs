@@ -103,7 +103,8 @@ fn draw(picture: &mut Picture, problem: &Problem, shown: &[usize], core: &[usize
             .map_or(String::new(), |origin| format!(" {origin}"));
         let equal = constraint.relation() == Relation::Equal;
         for (sub, sup) in constraint.inequalities().take(if equal { 1 } else { 2 }) {
-            let [from, to] = [sub, sup].map(|side| picture.node(problem, side, marked));
+            let [from, to] = [(sub, false), (sup, true)]
+                .map(|(side, upper)| picture.node_on_side(problem, side, upper, marked));
             picture.graph.add_edge(
                 from,
                 to,
@@ -120,7 +121,7 @@ fn draw(picture: &mut Picture, problem: &Problem, shown: &[usize], core: &[usize
             picture.graph[node].label = "some type".into();
         }
     }
-    for side in sides {
+    for side in sides.into_iter().filter(|&side| !problem.variables_in(&[side]).is_empty()) {
         let whole = picture.node(problem, side, false);
         if let Some(var) = side.as_var().filter(|_| problem.is_universal(side)) {
             picture.graph[whole].label = label(&hmx::Printer::brief(problem).quantifier(var));

@@ -71,8 +71,8 @@ pub(crate) fn draw(problem: &Problem, chosen: &[Term]) -> Result<Picture, Failur
     types.iter().for_each(|term| _ = picture.node(problem, *term, chosen.contains(term)));
     for (sub, sup) in inside(&types) {
         picture.graph.add_edge(
-            picture.nodes[&sub],
-            picture.nodes[&sup],
+            picture.nodes[&(sub, false)],
+            picture.nodes[&(sup, false)],
             Edge { label: String::new(), marked: false, is_part: false },
         );
     }

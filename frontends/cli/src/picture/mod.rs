@@ -7,7 +7,7 @@ mod svg;
 use std::collections::HashMap;
 use std::io::Write;
 
-use hmx::{Term, Terms, printable};
+use hmx::{Features, Term, Terms, printable};
 use petgraph::dot::{Config, Dot};
 use petgraph::graph::{DiGraph, NodeIndex};
 use serde::Serialize;
@@ -59,7 +59,8 @@ impl Edge {
 /// A graph of terms. Subtypes are drawn below their supertypes.
 pub(crate) struct Picture {
     graph: DiGraph<Node, Edge>,
-    nodes: HashMap<Term, NodeIndex>,
+    /// A constant may have a second node, for where it is an upper bound.
+    nodes: HashMap<(Term, bool), NodeIndex>,
     /// Lines of text above the graph.
     caption: Vec<String>,
 }
@@ -90,7 +91,12 @@ impl Picture {
     }
 
     fn node(&mut self, terms: &Terms, term: Term, marked: bool) -> NodeIndex {
-        let node = *self.nodes.entry(term).or_insert_with(|| {
+        self.node_on_side(terms, term, false, marked)
+    }
+
+    fn node_on_side(&mut self, terms: &Terms, term: Term, upper: bool, marked: bool) -> NodeIndex {
+        let is_constant = !terms.features(term).intersects(Features::EXISTS | Features::FORALL);
+        let node = *self.nodes.entry((term, upper && is_constant)).or_insert_with(|| {
             self.graph.add_node(Node {
                 label: label(&terms.show(term)),
                 is_unknown: terms.is_unknown(term),

@@ -29,7 +29,8 @@ fn escaped(text: &str) -> String {
 }
 
 fn look(line: &str, fill: Option<&str>, thickness: usize) -> StyleAttr {
-    StyleAttr::new(Color::fast(line), thickness, fill.map(Color::fast), 0, FONT_SIZE)
+    // The layout takes each character of an edge's label to be a square of the font's size.
+    StyleAttr::new(Color::fast(line), thickness, fill.map(Color::fast), 0, ADVANCE.ceil() as usize)
 }
 
 /// `#rrggbb`, without the opacity that older viewers cannot read.
@@ -183,9 +184,14 @@ impl RenderBackend for Canvas {
     fn draw_text(&mut self, centre: Point, text: &str, _: &StyleAttr) {
         if !text.is_empty() {
             self.cover(centre, Point::new(width(text), LINE_HEIGHT));
+            let halo = if text.contains('#') {
+                " stroke=\"white\" stroke-width=\"4\" paint-order=\"stroke\""
+            } else {
+                ""
+            };
             _ = writeln!(
                 self.texts,
-                "<text x=\"{:.1}\" y=\"{:.1}\" text-anchor=\"middle\">{}</text>",
+                "<text x=\"{:.1}\" y=\"{:.1}\" text-anchor=\"middle\"{halo}>{}</text>",
                 centre.x,
                 centre.y + 4.5,
                 escaped(text)

@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use solver_core::Lookup;
 use solver_core::support::Map;
 
 use super::{Fault, Scope};
@@ -68,6 +69,8 @@ impl Op {
 pub(crate) struct Code {
     pub(crate) ops: Vec<Op>,
     names: String,
+    /// One for each `Var`.
+    lookups: Vec<Lookup>,
     pub(crate) origins: Vec<Origin>,
 }
 
@@ -80,6 +83,9 @@ impl Code {
     #[inline]
     pub(crate) fn emit_named(&mut self, kind: Kind, name: &str, count: usize, at: usize) {
         self.names.push_str(name);
+        if kind == Kind::Var {
+            self.lookups.push(Lookup::of(name));
+        }
         self.ops.push(Op {
             kind,
             count: count as u32,
@@ -106,6 +112,7 @@ impl Code {
     pub(crate) fn clear(&mut self) {
         self.ops.clear();
         self.names.clear();
+        self.lookups.clear();
         self.origins.clear();
     }
 
@@ -154,7 +161,7 @@ impl Builder {
     /// Starts on a large batch of code, in which a name that `terms` has means its variable.
     pub(crate) fn start_batch(&mut self, code: &Code, terms: &Terms) {
         self.rewind();
-        self.looked_up = terms.find_vars(code.variables()).into_iter();
+        self.looked_up = terms.find_vars(&code.lookups).into_iter();
     }
 
     fn rewind(&mut self) {

@@ -55,7 +55,9 @@ impl<'a> Parser<'a> {
         if self.embedded {
             match lex::skip_comments(self.text, self.start) {
                 Ok(start) => self.start = start,
-                Err(start) => return (self.token, self.start) = (Token::Unclosed, start),
+                Err(start) => {
+                    return (self.token, self.start, self.end) = (Token::Unclosed, start, start);
+                }
             }
         }
         (self.token, self.end) = lex::token(self.text, self.start);

@@ -40,6 +40,12 @@ fn conflicts_are_told_in_the_users_terms() {
             &[1, 0],
             "Real flows into Int, in field `x` of the argument",
         ),
+        (
+            numbers,
+            &["{x: Int} -> Bool <: 'f", "'f <: 'e -> 'r", "{x: Real} <: 'e"],
+            &[2, 1, 0],
+            "Real flows into Int, in field `x` of the argument",
+        ),
         (numbers, &["'r <: {y: Int}", "{x: Int} <: 'r"], &[1, 0], "{x: Int} has no field `y`"),
         (
             numbers,

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
-use hmx::{Cause, Conflict, Printer, Report};
+use hmx::{Cause, Conflict, Printer, Report, Step};
 
 use super::Checker;
-use crate::ast::{Definition, Span};
+use crate::ast::{Definition, Expr, ExprId, Span};
 use crate::outcome::Complaint;
 
 /// An error names at most this many other places.
@@ -29,7 +29,7 @@ pub(super) enum Role {
 /// The origin of a constraint: a value, and the place that uses it.
 #[derive(Clone, Debug)]
 pub(super) struct Site {
-    pub(super) value: Span,
+    pub(super) value: ExprId,
     /// Where the name is bound that the value is, or is a call of.
     pub(super) defined: Option<Span>,
     pub(super) role: Role,
@@ -73,7 +73,10 @@ impl Checker<'_> {
             return Complaint::new(report.message(), definition.name.span.clone());
         };
         let flows = matches!(conflict.cause, Cause::Flow { .. } | Cause::MissingField { .. });
-        let mut complaint = Complaint::new(report.message(), first.value.clone());
+        let mut complaint = Complaint::new(
+            report.message(),
+            self.program.span(self.part_at(first.value, &conflict.place)),
+        );
         complaint.label = if flows { "the value arises here" } else { "this takes part" }.into();
         let mut notes = vec![(
             format!("{last} {}", if flows { "rejects it" } else { "brings them together" }),
@@ -85,17 +88,37 @@ impl Checker<'_> {
                 (format!("{} is bound here", &self.program.source[span.clone()]), span)
             }),
         );
-        let others = sites.iter().map(|site| site.value.clone());
-        notes.extend(others.map(|span| {
+        let others = sites
+            .iter()
+            .filter(|site| site.value != first.value)
+            .map(|site| self.program.span(site.value));
+        notes.extend(others.take(4 * MOST_NOTES).map(|span| {
             (if flows { "it passes through here" } else { "this takes part" }.into(), span)
         }));
         for (at, note) in notes.into_iter().enumerate() {
-            let is_new = (at == 0 || note.1 != complaint.span)
-                && complaint.related.iter().all(|other| other.1 != note.1);
+            let apart = |other: &Span| other.end <= note.1.start || note.1.end <= other.start;
+            let is_new = at == 0
+                || apart(&complaint.span) && complaint.related.iter().all(|other| apart(&other.1));
             complaint
                 .related
                 .extend((is_new && complaint.related.len() < MOST_NOTES).then_some(note));
         }
         complaint
+    }
+
+    /// The part of a written record, tuple or function that a conflict's place ends in.
+    fn part_at(&self, whole: ExprId, place: &[Step]) -> ExprId {
+        let enter = |expr: ExprId, step: &Step| match (&self.program[expr], *step) {
+            (Expr::Record(fields), Step::Field(label)) => fields
+                .iter()
+                .find(|field| self.program.text(&field.0) == self.session.label_name(label))
+                .map(|field| field.1),
+            (Expr::Tuple(items), Step::Item(at)) => items.get(at).copied(),
+            (Expr::Fun { body, .. }, Step::Result) => Some(*body),
+            _ => None,
+        };
+        (0..place.len().min(MOST_NOTES))
+            .find_map(|outer| place[outer..].iter().try_fold(whole, enter))
+            .unwrap_or(whole)
     }
 }

@@ -241,7 +241,7 @@ impl<'p> Checker<'p> {
             }
             _ => None,
         };
-        Origin::new(Site { value: self.program.span(value), defined, role, user })
+        Origin::new(Site { value, defined, role, user })
     }
 
     /// Infers the type of `value`, and requires it to be below `required`.

@@ -96,6 +96,7 @@ fn what_a_system_lacks_is_refused() {
         (System::Finite, "base A <: B\nbase B <: A", "cycle"),
         (System::Finite, "let r = {x = 1; x = 2}", "twice"),
         (System::Finite, "let a = 1 (* open", "never closed"),
+        (System::Local, "val a : forall 'a. (* open", "never closed"),
         (System::Finite, "val a : ’a", "curly quote"),
         (System::Finite, "{\"constraints\": []}", "leave out `infer`"),
         (System::Strictness, "let r = {x = 1}", "no records"),

@@ -1,0 +1,124 @@
+//! The cases with known answers. A case is one line: a problem with its back ends, or a program
+//! with its system, and what to expect.
+
+use hmx::{Term, Terms, Theory};
+use serde_json::{Value, json};
+
+use crate::{files_in, solve};
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap_or_else(|| panic!("{value} is no string"))
+}
+
+fn entries(value: &Value) -> impl Iterator<Item = (&String, &Value)> {
+    value.as_object().into_iter().flatten()
+}
+
+/// Whether two types are the same but for the names of their variables.
+fn same_type(a: &str, b: &str) -> bool {
+    let mut terms = Terms::new(Theory::default());
+    let [a, b] = [a, b].map(|text| hmx::syntax::term(&mut terms, text).unwrap());
+    let fresh: Vec<Term> = (0..32).map(|_| terms.var()).collect();
+    let [a, b] = [a, b].map(|term| {
+        let mut renaming = hmx::Substitution::default();
+        terms
+            .variables_in(&[term])
+            .into_iter()
+            .zip(&fresh)
+            .for_each(|(var, &name)| renaming.insert(var.into(), name));
+        renaming.apply(&mut terms, term)
+    });
+    a == b
+}
+
+/// Whether two expressions of bits agree for every value of their variables.
+fn same_function(a: &str, b: &str) -> bool {
+    let mut problem = hmx::Problem::new(Theory::default());
+    let names = format!("{a} {b}");
+    names
+        .split(|c: char| !c.is_alphanumeric() && c != '\'')
+        .filter_map(|word| word.strip_prefix('\''))
+        .for_each(|name| _ = problem.named_forall(name, None));
+    let equation = hmx::syntax::constraint(&mut problem, &format!("{a} = {b}")).unwrap();
+    problem.add(equation);
+    problem.backend = Some("strictness".into());
+    hmx::solver().check(&mut problem, &hmx::Model::default()).unwrap().is_none()
+}
+
+fn check_problem(case: &Value, answer: &Value) -> bool {
+    let mut problem = hmx::json::read_problem(&case["problem"].to_string());
+    let expected_value = |(name, expected): (&String, &Value)| match answer["backend"]
+        == "strictness"
+    {
+        true => same_function(text(expected), text(&answer["model"][name])),
+        false => {
+            let [a, b] = [expected, &answer["model"][name]]
+                .map(|value| hmx::syntax::term(problem.as_mut().unwrap(), text(value)).unwrap());
+            a == b
+        }
+    };
+    match text(&answer["status"]) {
+        "sat" => entries(&case["expect"]["model"]).all(expected_value),
+        "unsat" => case["expect"]["cores"].as_array().unwrap().contains(&answer["core"]),
+        _ => answer["line"].is_u64() && answer["column"].is_u64(),
+    }
+}
+
+fn check_program(expect: &Value, answer: &Value) -> bool {
+    let binding = |name: &str| {
+        answer["bindings"]
+            .as_array()
+            .unwrap()
+            .iter()
+            .find(|binding| binding["name"] == name)
+            .unwrap()
+    };
+    let arrows = |value: &Value| {
+        value.as_array().unwrap().iter().map(|arrow| text(arrow).to_owned()).collect::<Vec<_>>()
+    };
+    entries(&expect["types"]).all(|(name, ty)| {
+        same_type(text(ty), text(&binding(name)["type"])) && binding(name)["where"] == json!([])
+    }) && entries(&expect["at_most"]).all(|(name, most)| {
+        binding(name)["where"].as_array().unwrap().len() as u64 <= most.as_u64().unwrap()
+    }) && entries(&expect["arrows"]).all(|(name, expected)| {
+        let (expected, found) = (arrows(expected), arrows(&binding(name)["arrows"]));
+        expected.len() == found.len()
+            && expected.iter().zip(&found).all(|(a, b)| same_function(a, b))
+    }) && (expect["line"].is_null() || expect["line"] == answer["errors"][0]["line"])
+}
+
+#[test]
+fn every_case_has_its_expected_answer() {
+    let lines: String = files_in("frontends/cli/tests/cases", "jsonl")
+        .iter()
+        .map(|path| std::fs::read_to_string(path).unwrap())
+        .collect();
+    assert!(lines.lines().count() > 1000);
+    for case in lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
+        let (expect, program) = (&case["expect"], case["program"].as_str());
+        for backend in case["backends"].as_array().unwrap_or(&vec![Value::Null]) {
+            let output = match (program, backend.as_str()) {
+                (Some(program), _) => {
+                    solve(&["infer", "--system", text(&case["system"]), "--json", "-"], program)
+                }
+                (_, Some(backend)) => {
+                    solve(&["--backend", backend, "--json", "-"], &case["problem"].to_string())
+                }
+                _ => solve(&["--json", "-"], &case["problem"].to_string()),
+            };
+            let (answer, exits) =
+                (output.json(), json!({"sat": 0, "ok": 0, "unsat": 1, "ill-typed": 1, "error": 2}));
+            let holds = ["status", "reason", "backend", "best"]
+                .iter()
+                .all(|key| expect[key].is_null() || expect[key] == answer[key])
+                && exits[text(&answer["status"])] == output.exit
+                && output.stdout.contains(expect["mentions"].as_str().unwrap_or_default())
+                && if program.is_some() {
+                    check_program(expect, &answer)
+                } else {
+                    check_problem(&case, &answer)
+                };
+            assert!(holds, "{case}\non {backend} gave\n{answer}");
+        }
+    }
+}
