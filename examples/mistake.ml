@@ -1,0 +1,3 @@
+let total =
+  (fun order -> order.price * order.count)
+    {price = 12; count = true}

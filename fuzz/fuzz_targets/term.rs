@@ -1,0 +1,15 @@
+//! Whatever reads as a term prints as text that reads as the same term.
+#![no_main]
+
+use hmx::{Printer, Terms, Theory, Variance};
+
+libfuzzer_sys::fuzz_target!(|text: &str| {
+    let theory = Theory::builder().constructor("List", &[Variance::Covariant]).build().expect("a theory");
+    let mut terms = Terms::new(theory);
+    _ = hmx::syntax::constraint(&mut terms, text);
+    _ = hmx::syntax::Written::parse(text, text.len() / 3);
+    if let Ok(term) = hmx::syntax::term(&mut terms, text) {
+        let printed = Printer::new(&terms).term(term);
+        assert_eq!(hmx::syntax::term(&mut terms, &printed), Ok(term), "{printed}");
+    }
+});
