@@ -114,9 +114,8 @@ impl Engine<'_> {
                 Err(failure) => Err(failure),
             };
             let mut core;
-            (core, minimal) =
-                Minimiser { terms, constraints, boolean: self.is_boolean(), subject: None, test }
-                    .run(&refutation.suspects)?;
+            (core, minimal) = Minimiser { terms, constraints, engine: self, subject: None, test }
+                .run(&refutation.suspects)?;
             core.sort_unstable();
             // The story must be that of the core, which may not be the conflict first found.
             if let Err(Failure::Unsat(last)) =

@@ -24,6 +24,7 @@ mod print;
 mod problem;
 mod report;
 mod rewrite;
+mod rotate;
 pub mod sat;
 mod scheme;
 mod session;

@@ -1,9 +1,14 @@
 //! Shrinking a set of constraints to a minimal one that still has some property.
 
+use crate::engine::Engine;
 use crate::graph::{Adjacency, Components};
 use crate::rewrite::Excerpt;
+use crate::rotate::rotate;
 use crate::support::{NONE, Set};
 use crate::{Constraint, Error, Failure, Features, Term, Terms, UnknownReason};
+
+/// With fewer constraints left to try than this, testing each is as quick as rotating models.
+const WORTH_ROTATING: usize = 6;
 
 /// Says whether the constraints at some indices have the property, and if so which of them seem
 /// to be responsible.
@@ -17,9 +22,8 @@ pub(crate) struct Minimiser<'a, T> {
     pub(crate) terms: &'a mut Terms,
     /// All of them together have the property.
     pub(crate) constraints: &'a [Constraint],
-    /// Whether meets and joins are values, as they are for bits.
-    pub(crate) boolean: bool,
-    /// A term that the property is about.
+    pub(crate) engine: &'a Engine<'a>,
+    /// A term that the property is about. With none, the property is being unsatisfiable.
     pub(crate) subject: Option<Term>,
     pub(crate) test: T,
 }
@@ -147,12 +151,29 @@ impl<T: Test> Minimiser<'_, T> {
                     _ if chunk > 1 => chunk /= 4,
                     verdict => {
                         *minimal &= verdict.is_some();
-                        let mut needed = vec![last];
+                        let (mut needed, mut follows) = (vec![last], Set::<u32>::default());
                         while let Some(at) = needed.pop() {
-                            if kept.insert(set[at as usize]) {
+                            if !kept.contains(&set[at as usize]) && follows.insert(set[at as usize])
+                            {
                                 needed.extend(implied.of(at));
                             }
                         }
+                        // Rotation must be free to pass through those that follow already.
+                        if verdict.is_some()
+                            && self.subject.is_none()
+                            && untried.len() >= follows.len() + WORTH_ROTATING
+                        {
+                            kept.insert(set[last as usize]);
+                            rotate(
+                                self.engine,
+                                self.terms,
+                                self.constraints,
+                                set,
+                                set[last as usize],
+                                &mut kept,
+                            )?;
+                        }
+                        kept.extend(follows);
                     }
                 }
             }
@@ -204,8 +225,8 @@ impl<T: Test> Minimiser<'_, T> {
                 [(constraint.left(), constraint.right()), (constraint.right(), constraint.left())]
             {
                 let Some(var) = side.as_var() else { continue };
-                let is_value =
-                    self.boolean || !terms.features(other).contains(Features::MEETS_AND_JOINS);
+                let is_value = self.engine.is_boolean()
+                    || !terms.features(other).contains(Features::MEETS_AND_JOINS);
                 let fits =
                     terms.is_unknown(side) && is_value && terms.scope(other) <= terms.scope(side);
                 if fits && !users[var.index()].0.contains(&at) {

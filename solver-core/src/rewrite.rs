@@ -4,7 +4,7 @@
 use smallvec::SmallVec;
 
 use crate::support::{Map, Set, deep};
-use crate::{Constraint, Features, Term, Terms, Var, Variance, View};
+use crate::{Constraint, Features, Model, Term, Terms, Var, Variance, View};
 
 type Parts = SmallVec<[Term; 4]>;
 
@@ -208,7 +208,7 @@ impl Terms {
 pub(crate) struct Excerpt {
     pub(crate) terms: Terms,
     /// For each variable of the excerpt, the one that it copies.
-    pub(crate) originals: Vec<Term>,
+    originals: Vec<Term>,
     inward: Map<Term, Term>,
     outward: Map<Term, Term>,
 }
@@ -264,6 +264,18 @@ impl Excerpt {
         constraints
             .map(|constraint| constraint.map(|term| self.import(source, term, pinned)))
             .collect()
+    }
+
+    /// The values that a model of the excerpt gives to the variables that were copied in.
+    pub(crate) fn export_model(&mut self, target: &mut Terms, model: &Model) -> Vec<(Var, Term)> {
+        let count = self.originals.len();
+        let exported = |at: usize| {
+            Some((
+                self.originals[at].as_var()?,
+                self.export(target, model.get(Var::from_index(at))?),
+            ))
+        };
+        (0..count).filter_map(exported).collect()
     }
 
     /// Copies a term back out. A variable that a back end made in the excerpt is made anew.

@@ -61,13 +61,7 @@ pub(crate) fn support(
     let test = |terms: &mut Terms, indices: &[u32]| {
         Ok(gives_value(terms, relevant(indices))?.then(Vec::new))
     };
-    let minimiser = Minimiser {
-        terms,
-        constraints,
-        boolean: engine.is_boolean(),
-        subject: Some(variable),
-        test,
-    };
+    let minimiser = Minimiser { terms, constraints, engine, subject: Some(variable), test };
     let (set, minimal) = minimiser.run(&[])?;
     let mut constraints: Vec<usize> =
         relevant(&set).into_iter().map(|index| index as usize).collect();

@@ -42,7 +42,7 @@ impl Backend for Local {
             .into_iter()
             .filter(|triple| task.constraints[triple.0 as usize].witness().is_none())
         {
-            task.meter.hold(lattice.memory(), "the joins and meets")?;
+            task.meter.hold(lattice.memory() + terms.memory(), "the joins and meets")?;
             intervals.constrain(terms, &mut lattice, index, sub, sup).map_err(Failure::Unsat)?;
         }
         let bottoms = terms

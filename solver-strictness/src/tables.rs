@@ -11,7 +11,7 @@ use crate::diagrams::Diagrams;
 use crate::fixpoint::{Functions, Iterate};
 use crate::products::{self, Product};
 
-const MOST_PARAMETERS: usize = 14;
+const MOST_PARAMETERS: usize = 16;
 
 /// The rows within a word at which each of the first six parameters is 1.
 const COLUMNS: [u64; 6] = [

@@ -6,7 +6,7 @@ use crate::support::Map;
 use crate::{Constraint, Features, Meter, Model, Term, Terms, View};
 
 /// Up to this many parameters every value is tried. Beyond it, a SAT solver seeks a bad one.
-const MOST_ENUMERATED: usize = 14;
+const MOST_ENUMERATED: usize = 16;
 
 pub(super) fn check(
     terms: &Terms,

@@ -117,13 +117,9 @@ impl Solution {
             }
             self.widen(&mut region, terms, constraints, &suspects);
         };
-        for at in 0..excerpt.originals.len() {
-            if let (Some(var), Some(value)) =
-                (excerpt.originals[at].as_var(), model.get(Var::from_index(at)))
-            {
-                self.history.push((var, self.value(var).unwrap_or(Term::INVALID)));
-                self.model.set(var, excerpt.export(terms, value));
-            }
+        for (var, value) in excerpt.export_model(terms, &model) {
+            self.history.push((var, self.value(var).unwrap_or(Term::INVALID)));
+            self.model.set(var, value);
         }
         self.last_use.resize(self.last_use.len().max(terms.variables().len()), NONE);
         for (index, constraint) in constraints.iter().enumerate().skip(self.checked) {

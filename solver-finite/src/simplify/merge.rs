@@ -1,5 +1,7 @@
 //! Merging the bounds of an unknown that lie on one side and have one head.
 
+use std::collections::VecDeque;
+
 use smallvec::SmallVec;
 use solver_core::support::{Map, Set};
 use solver_core::{Direction, Features, Label, Lattice, Term};
@@ -61,10 +63,13 @@ impl Simplifier<'_> {
     fn exact_bound(&mut self, group: &[Term], side: Direction) -> Option<Term> {
         let mut lattice = Lattice::new(self.terms.theory().has_top(), false);
         group.iter().all(|&bound| self.is_constant(bound)).then_some(())?;
-        let combined = group[1..]
-            .iter()
-            .try_fold(group[0], |all, &bound| lattice.combine(self.terms, all, bound, side.flip()));
-        combined.filter(|_| !lattice.has_guessed())
+        // Combining in rounds keeps many records from being copied once for each.
+        let mut queue: VecDeque<Term> = group.iter().copied().collect();
+        while queue.len() > 1 {
+            let (a, b) = (queue.pop_front()?, queue.pop_front()?);
+            queue.push_back(lattice.combine(self.terms, a, b, side.flip())?);
+        }
+        queue.pop_front().filter(|_| !lattice.has_guessed())
     }
 
     /// The bounds that do not follow from another.

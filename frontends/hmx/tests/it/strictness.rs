@@ -137,7 +137,7 @@ fn least_models_agree_with_kleene_iteration() {
         let expected = sample.least(&all);
         // Parameters that only a true constraint mentions force decision diagrams on the solver.
         let mut padded = sample.problem.clone();
-        let padding: Vec<Term> = (0..16).map(|_| padded.forall(None)).collect();
+        let padding: Vec<Term> = (0..17).map(|_| padded.forall(None)).collect();
         let any = padded.join(&padding);
         padded.subtype(any, Term::ONE);
         for problem in [sample.problem.clone(), padded] {

@@ -128,6 +128,50 @@ fn a_long_cycle_of_fields_is_an_occurs_failure() {
 }
 
 #[test]
+fn a_long_path_through_structure_is_its_own_core() {
+    let links = (0..5000).flat_map(|k| {
+        [
+            format!("{{x: 'v{k}}} <: 'r{k}"),
+            format!("'r{k} <: {{x: 'w{k}}}"),
+            format!("'w{k} * Int <: 'v{} * Int", k + 1),
+        ]
+    });
+    let answer = solve(&mut problem_of(
+        "",
+        ["Int <: 'v0".into()].into_iter().chain(links).chain(["'v5000 <: Bool".into()]),
+    ));
+    assert_eq!(
+        (&answer.conflict().unwrap().steps, answer.conflict().unwrap().minimal),
+        (&Vec::from_iter(0..15_002), true)
+    );
+}
+
+/// Cores large enough for model rotation, with side paths that they must leave out.
+#[test]
+fn larger_cores_are_minimal() {
+    for mut rng in cases(150) {
+        let link = |k: usize| {
+            let (from, to) = (k / 2, k / 2 + rng.usize(1..3));
+            match rng.u8(0..3) {
+                0 => vec![format!("'v{from} <: 'v{to}")],
+                1 => vec![format!("'v{to} -> Int <: 'v{from} -> Int")],
+                _ => vec![format!("{{x: 'v{from}}} <: 'r{k}"), format!("'r{k} <: {{x: 'v{to}}}")],
+            }
+        };
+        let mut problem = problem_of(
+            "",
+            (0..40).flat_map(link).chain(["Int <: 'v0".into(), "'v20 <: Bool".into()]),
+        );
+        let answer = solve(&mut problem);
+        if answer.conflict().is_some() {
+            assert_minimal(&problem, &answer, |core| {
+                solve(&mut problem.restricted_to(core)).model().is_some()
+            });
+        }
+    }
+}
+
+#[test]
 fn models_are_the_ones_a_person_would_pick() {
     let order = r#""order": {"Nat": ["Int"], "Int": ["Real"]},"#;
     for (theory, constraints, expected) in [
