@@ -14,7 +14,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let solver = hmx::solver().with_budget(budget);
     let answer = match solver.solve(&mut problem) {
         Ok(answer) => answer,
-        Err(error) => return assert_ne!(hmx::json::locate(&text, error).kind(), ErrorKind::Backend),
+        Err(error) => {
+            return assert_ne!(hmx::json::locate(&text, error).kind(), ErrorKind::Backend);
+        }
     };
     let (mut writer, mut saved, mut line) = (Writer::default(), Vec::new(), Vec::new());
     writer.trees = bytes.len() % 2 == 0;

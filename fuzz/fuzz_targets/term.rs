@@ -4,7 +4,8 @@
 use hmx::{Printer, Terms, Theory, Variance};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
-    let theory = Theory::builder().constructor("List", &[Variance::Covariant]).build().expect("a theory");
+    let theory =
+        Theory::builder().constructor("List", &[Variance::Covariant]).build().expect("a theory");
     let mut terms = Terms::new(theory);
     _ = hmx::syntax::constraint(&mut terms, text);
     _ = hmx::syntax::Written::parse(text, text.len() / 3);

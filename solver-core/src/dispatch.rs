@@ -116,6 +116,7 @@ impl Demand<'_> {
             };
             return Err(self.blame(feature, |example| {
                 let example = example
+                    .filter(|&term| term != Term::BOT && term != Term::TOP)
                     .map_or(String::new(), |term| format!(", as in {}", self.terms.show(term)));
                 let message = format!(
                     "the {} back end cannot take {description}{example}{advice}",
@@ -128,8 +129,16 @@ impl Demand<'_> {
             && !self.terms.theory().has_top()
             && !capabilities.contains(Features::BOT)
         {
+            let declared = self
+                .terms
+                .theory()
+                .order()
+                .find("Top")
+                .map_or("", |_| ", or write `Top` in backticks for the base in the order");
             return Err(self.blame(Features::TOP, |_| {
-                Error::invalid("Top is not part of this theory; set \"top\": true")
+                Error::invalid(format!(
+                    "Top is not part of this theory; set \"top\": true{declared}"
+                ))
             }));
         }
         Ok(())

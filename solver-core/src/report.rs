@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Write};
 
+use crate::terms::Role;
 use crate::{Cause, Conflict, Direction, Printer, Problem, Step, Term};
 
 /// Lists in a message are cut off after this many members.
@@ -19,7 +20,16 @@ pub struct Report<'a> {
 impl<'a> Report<'a> {
     /// The report on a conflict of this problem.
     pub fn new(problem: &'a Problem, conflict: &'a Conflict) -> Self {
-        Report { problem, conflict, printer: Printer::brief(problem) }
+        // The type parameters of a function have no names of their own once it is opened.
+        let mut printer = Printer::brief(problem);
+        let letters =
+            (0..).map(Printer::letter).filter(|letter| problem.find_var(letter).is_none());
+        let opened = problem
+            .variables_in(&conflict.cause.terms())
+            .into_iter()
+            .filter(|&var| problem.role(var) == Role::Binder);
+        opened.zip(letters).for_each(|(var, letter)| printer.rename(var, letter));
+        Report { problem, conflict, printer }
     }
 
     /// One sentence that says what goes wrong, and where in the types.
@@ -62,8 +72,13 @@ impl<'a> Report<'a> {
                 };
                 let (from, to) = (show(from), show(to));
                 let article = if *first == Direction::Up { "an" } else { "a" };
+                let plainly = match (length, first) {
+                    (2, Direction::Up) => format!("{from} and {to} have no common supertype: "),
+                    (2, Direction::Down) => format!("{from} and {to} have no common subtype: "),
+                    _ => String::new(),
+                };
                 format!(
-                    "{article} {kind}-fence of length {length} links {from} to {to}, but {order}"
+                    "{plainly}{article} {kind}-fence of length {length} links {from} to {to}, but {order}"
                 )
             }
             Cause::NoType { variable, lower, upper } => {

@@ -107,8 +107,9 @@ impl<'a> Trace<'a> {
         }
         known.insert((edge, key), (0, edge));
         let (sub, sup) = self.graph.ends(edge);
+        // Of equally deep ones the last wins, which is the nearest to the use.
         let candidates =
-            self.path(sub, key).chain(self.path(sup, key)).map(|pair| pair.0).chain([edge]);
+            self.path(sub, key).chain([(edge, sub)]).chain(self.path(sup, key)).map(|pair| pair.0);
         let with_depth = |edge: EdgeId| match self.graph.source(edge) {
             Source { key: NONE, .. } => (0, edge),
             Source { parent, key } => (deep(|| self.deepest(parent, key, known)).0 + 1, edge),

@@ -92,18 +92,27 @@ impl Backend for Local {
 fn admit(task: &Task<'_>) -> Result<(), Error> {
     let terms = &*task.terms;
     require_lattice(terms)?;
+    let only_local =
+        task.features.intersects(Features::RESULT | Features::BOT | Features::POLYMORPHISM);
+    let caveat = if only_local {
+        ", but not with a result, Bot, or the function types of local"
+    } else {
+        ""
+    };
     let open = |term: Term| terms.features(term).contains(Features::EXISTS);
     if let Some(index) = task
         .constraints
         .iter()
         .position(|constraint| open(constraint.left()) && open(constraint.right()))
     {
-        let message = "the local back end takes unknowns on only one side of a constraint; the finite back end takes them on both";
+        let message = format!(
+            "the local back end takes unknowns on only one side of a constraint; the finite back end takes them on both{caveat}"
+        );
         return Err(Error::new(ErrorKind::Unsupported, message).in_constraint(index));
     }
     if let Some(&var) = terms.universals().iter().find(|&&var| terms.bound(var).is_some_and(open)) {
         let message = format!(
-            "the local back end cannot take an unknown in the bound of {}; the finite back end can",
+            "the local back end cannot take an unknown in the bound of {}; the finite back end can{caveat}",
             terms.show(var.into())
         );
         return Err(Error::new(ErrorKind::Unsupported, message).about(Subject::Prefix));

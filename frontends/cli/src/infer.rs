@@ -71,6 +71,11 @@ fn options(arguments: &Infer, common: &Common) -> Result<Options, Failure> {
             format!("{owner:?}").to_lowercase()
         )));
     }
+    if let Some((number, _)) =
+        arguments.assume.iter().find(|&&(number, bit)| arguments.assume.contains(&(number, !bit)))
+    {
+        return Err(Failure::usage(format!("'b{number} is assumed to be both 0 and 1")));
+    }
     let mut options = Options::new(match system {
         System::Finite => hmx_lang::System::Finite,
         System::Positive => hmx_lang::System::Positive,

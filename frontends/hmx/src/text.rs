@@ -76,6 +76,9 @@ pub(crate) fn describe_start(rest: &str) -> String {
                     .collect::<String>()
             )
         }
+        Some(_) if ["<:", ":>", "->"].iter().any(|sign| rest.starts_with(sign)) => {
+            format!("`{}`", &rest[..2])
+        }
         Some(c) if c.is_ascii_graphic() => format!("`{c}`"),
         Some(c) => format!("`{}` (U+{:04X})", crate::printable(&c.to_string()), u32::from(c)),
     }

@@ -76,7 +76,7 @@ pub(crate) struct WrittenScheme {
 
 #[derive(Debug)]
 pub(crate) enum Clause {
-    Constraint(Written, Relation, Written, Span),
+    Constraint(Box<[Written; 2]>, Relation, Span),
     Forall(Annotated),
     Exists(Name),
 }

@@ -2,19 +2,21 @@
 
 use hmx::{Printer, Term, Terms, Unknown, UnknownReason};
 
-/// Types of up to this many nodes as a tree are written out. Larger ones get `$1`, `$2`...
-const LARGEST_TREE: usize = 200_000;
+/// Types of up to so many nodes as a tree are written out, and larger ones get `$1`, `$2`...
+/// A type for programs can be assumed with `val` only if it is written out.
+pub(crate) const FOR_PROGRAMS: usize = 200_000;
+pub(crate) const FOR_PEOPLE: usize = 1000;
 
 /// A type under binders cannot always be shared, so its text has a limit too.
 pub(crate) const LONGEST_TEXT: usize = 64 << 20;
 
 /// A printer for these terms whose text is linear in their size as a graph.
-pub(crate) fn printer<'a>(terms: &'a Terms, roots: &[Term]) -> Printer<'a> {
+pub(crate) fn printer<'a>(terms: &'a Terms, roots: &[Term], largest_tree: usize) -> Printer<'a> {
     let (mut stack, mut size) = (roots.to_vec(), 0);
     while let Some(term) = stack.pop() {
         stack.extend(terms.parts(term));
         size += 1;
-        if size > LARGEST_TREE {
+        if size > largest_tree {
             return Printer::sharing(terms, roots.iter().copied()).cut_after(LONGEST_TEXT);
         }
     }

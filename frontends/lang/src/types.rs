@@ -114,10 +114,10 @@ impl<V: FnMut(&mut Terms, &str) -> Option<Term>> Scope for Resolver<'_, '_, V> {
             _ => name,
         };
         match self.types.abbreviations.get(canonical) {
-            None if self.types.same_as.contains_key(canonical) => {
-                terms.base(&self.types.representative(canonical).to_owned())
-            }
-            None => Ok(placeholder),
+            None => match self.types.same_as.get(canonical) {
+                Some(other) => terms.base(self.types.representative(other)),
+                None => Ok(placeholder),
+            },
             Some(Abbreviation::Defined { parameters, body }) => {
                 let mut substitution = Substitution::default();
                 parameters
@@ -169,10 +169,7 @@ impl<'p> Types<'p> {
         types
     }
 
-    fn representative<'a>(&self, base: &'a str) -> &'a str
-    where
-        'p: 'a,
-    {
+    fn representative(&self, base: &'p str) -> &'p str {
         std::iter::successors(Some(base), |base| self.same_as.get(base).copied())
             .last()
             .unwrap_or(base)

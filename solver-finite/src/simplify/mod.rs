@@ -59,6 +59,7 @@ impl Simplifier<'_> {
             || self.loosen_universals(survey)
             || self.discard_joins(survey)
             || self.drop_redundant(survey)
+            || self.substitute(self.twins(survey))
     }
 
     /// Breaks the constraints down until each has a variable on one side. Says false if one of
@@ -180,6 +181,30 @@ impl Simplifier<'_> {
             survey.can_see(terms, usage.variable, value).then_some((usage.variable, value))
         });
         forced.collect()
+    }
+
+    /// Unknowns with the same bounds on one side, and nothing else holding them from that side,
+    /// can all be their join or meet. Types with a common bound have one if the bases do.
+    fn twins(&self, survey: &Survey) -> Bindings {
+        let (mut firsts, mut bindings) = (Map::default(), Bindings::new());
+        for (usage, side) in survey
+            .replaceable()
+            .flat_map(|usage| [(usage, Direction::Up), (usage, Direction::Down)])
+        {
+            if usage.bounds(side).len() > 1
+                && usage.bounds(side.flip()).is_empty()
+                && !usage.is_nested(side)
+            {
+                let mut bounds = usage.bounds(side).to_vec();
+                bounds.sort_unstable();
+                let first = *firsts
+                    .entry((side, survey.depth(self.terms, usage.variable), bounds))
+                    .or_insert(usage.variable);
+                bindings.extend((first != usage.variable).then_some((usage.variable, first)));
+            }
+        }
+        bindings.retain(|_| self.terms.theory().order().pair_without_join().is_none());
+        bindings
     }
 
     /// An unknown that nothing holds down can be `Top`, or `{}` if it is above a record.

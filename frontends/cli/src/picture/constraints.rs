@@ -112,6 +112,7 @@ fn draw(picture: &mut Picture, problem: &Problem, shown: &[usize], core: &[usize
                     label: label(&format!("{}#{index}{origin}", if equal { "= " } else { "" })),
                     marked,
                     is_part: false,
+                    has_head: !equal,
                 },
             );
             sides.extend([sub, sup].into_iter().filter(|&side| seen.insert(side)));
@@ -135,7 +136,7 @@ fn draw(picture: &mut Picture, problem: &Problem, shown: &[usize], core: &[usize
             picture.graph.add_edge(
                 part,
                 whole,
-                Edge { label: String::new(), marked: false, is_part: true },
+                Edge { label: String::new(), marked: false, is_part: true, has_head: false },
             );
         }
     }

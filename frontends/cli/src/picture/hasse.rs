@@ -73,7 +73,7 @@ pub(crate) fn draw(problem: &Problem, chosen: &[Term]) -> Result<Picture, Failur
         picture.graph.add_edge(
             picture.nodes[&(sub, false)],
             picture.nodes[&(sup, false)],
-            Edge { label: String::new(), marked: false, is_part: false },
+            Edge { label: String::new(), marked: false, is_part: false, has_head: true },
         );
     }
     Ok(picture)

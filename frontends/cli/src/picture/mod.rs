@@ -34,6 +34,8 @@ struct Edge {
     label: String,
     marked: bool,
     is_part: bool,
+    /// False for a part, and for an equation.
+    has_head: bool,
 }
 
 impl Node {
@@ -110,13 +112,13 @@ impl Picture {
     fn dot(&self) -> String {
         let edge = |_, edge: petgraph::graph::EdgeReference<'_, Edge>| {
             let edge = edge.weight();
-            let style = if edge.is_part {
-                ", style = dotted, arrowhead = none"
-            } else if edge.marked {
-                ", penwidth = 2"
-            } else {
-                ""
-            };
+            let styles = [
+                (edge.is_part, ", style = dotted"),
+                (!edge.has_head, ", arrowhead = none"),
+                (edge.marked, ", penwidth = 2"),
+            ];
+            let style: String =
+                styles.iter().filter(|style| style.0).map(|style| style.1).collect();
             format!(
                 "label = {}, color = \"{1}\", fontcolor = \"{1}\"{style} ",
                 quoted(&edge.label),

@@ -95,11 +95,8 @@ fn lay_out(picture: &Picture) -> VisualGraph {
     let handles: Vec<_> = picture.graph.node_weights().map(add).collect();
     // The layout puts an arrow's source above its target, so each is drawn backwards.
     for edge in picture.graph.raw_edges() {
-        let (head, line) = if edge.weight.is_part {
-            (LineEndKind::None, LineStyleKind::Dashed)
-        } else {
-            (LineEndKind::Arrow, LineStyleKind::Normal)
-        };
+        let head = if edge.weight.has_head { LineEndKind::Arrow } else { LineEndKind::None };
+        let line = if edge.weight.is_part { LineStyleKind::Dashed } else { LineStyleKind::Normal };
         let look = look(edge.weight.colour(), None, 1 + usize::from(edge.weight.marked));
         let arrow =
             Arrow::new(head, LineEndKind::None, line, &edge.weight.label, &look, &None, &None);

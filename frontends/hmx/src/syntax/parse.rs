@@ -174,6 +174,11 @@ impl<'a> Parser<'a> {
                 };
                 self.advance();
                 self.term()?;
+                if matches!(self.token, Token::Below | Token::Above | Token::Sign(b'=')) {
+                    return Err(
+                        self.unexpected("the end of the constraint (write a chain as several)")
+                    );
+                }
                 kind
             }
         };
@@ -196,18 +201,24 @@ impl<'a> Parser<'a> {
             self.code.emit(Kind::ExistsRest, 0, at);
             return Ok(());
         }
-        let mut universals = Vec::new();
-        loop {
-            if !self.at_variable() {
-                return Err(self.unexpected("a variable such as 'a"));
-            }
+        self.quantified_group(universal)?;
+        while self.eat(Token::Sign(b',')) {
+            self.quantified_group(universal)?;
+        }
+        Ok(())
+    }
+
+    /// Variables that are separated by spaces, and share one bound.
+    fn quantified_group(&mut self, universal: bool) -> Parsed {
+        if !self.at_variable() {
+            return Err(self.unexpected("a variable such as 'a"));
+        }
+        let (start, mut universals) = (self.at(), Vec::new());
+        while self.at_variable() {
             let (at, name) = (self.at(), self.take_name());
             match universal {
                 true => universals.push((at, name)),
                 false => self.code.emit_named(Kind::Exists, &name, 0, at),
-            }
-            if !self.eat(Token::Sign(b',')) && !self.at_variable() {
-                break;
             }
         }
         if !universal && self.token == Token::Below {
@@ -223,7 +234,7 @@ impl<'a> Parser<'a> {
             if bounded {
                 self.term()?;
             }
-            self.code.emit(Kind::Bound, usize::from(bounded), at);
+            self.code.emit(Kind::Bound, usize::from(bounded), start);
             universals
                 .into_iter()
                 .for_each(|(at, name)| self.code.emit_named(Kind::Forall, &name, 0, at));
@@ -251,9 +262,11 @@ impl<'a> Parser<'a> {
         let parameters = self.atom()?;
         // How many operands are waiting for each of the chains.
         let mut waiting = [0; 3];
-        while parameters == 1 {
+        loop {
             let level = match self.token {
-                Token::Sign(sign) => CHAINS.iter().position(|chain| chain.0 == sign),
+                Token::Sign(sign) if parameters == 1 => {
+                    CHAINS.iter().position(|chain| chain.0 == sign)
+                }
                 _ => None,
             };
             for tighter in (level.map_or(0, |level| level + 1)..3).rev() {

@@ -26,7 +26,7 @@ fn conflicts_are_told_in_the_users_terms() {
             numbers,
             &["Int <: 'a", "Bool <: 'a"],
             &[0, 1],
-            "an up-fence of length 2 links Int to Bool, but their up-distance in the order is infinite",
+            "Int and Bool have no common supertype: an up-fence of length 2 links Int to Bool, but their up-distance in the order is infinite",
         ),
         (
             interfaces,

@@ -67,6 +67,14 @@ fn problems_and_answers_read_back() {
 }
 
 #[test]
+fn in_a_prefix_a_comma_ends_the_reach_of_a_bound() {
+    let problem = read(r#"{"prefix": ["forall 'a, 'b 'c <: Int, 'd <: 'a"], "constraints": []}"#);
+    let entries: Vec<String> =
+        problem.universals().iter().map(|&var| Printer::new(&problem).quantifier(var)).collect();
+    assert_eq!(entries, ["forall 'a", "forall 'b <: Int", "forall 'c <: Int", "forall 'd <: 'a"]);
+}
+
+#[test]
 fn trees_mean_what_strings_do() {
     let tree = r#"{"constructors": {"List": ["+"]}, "constraints": [{"sup": {"meet": [{"var": "a"}, "'b"]},
         "sub": {"fun": [{"tuple": [{"base": "int[]"}, "Int"]}, {"record": {"x": {"app": ["List", {"top": true}]}}}]}},
@@ -132,6 +140,7 @@ fn errors_name_the_cause_and_the_place() {
         (r#"{^“constraints”: []}"#, "curly quote"),
         (r#"{"constraints": ["'a <: ^`Int"]}"#, "never closed"),
         (r#"{"constraints": ["'a <: (A, B^)"]}"#, "a tuple is written A * B"),
+        (r#"{"constraints": ["Int <: 'a ^<: Int"]}"#, "write a chain as several), found `<:`"),
         (r#"{^"oder": {}, "constraints": []}"#, "did you mean \"order\"?"),
         (r#"{"constraints": [], ^"Constraints": []}"#, "repeated"),
         (r#"{"order": {"A": [], ^"A": []}, "constraints": []}"#, "repeated"),

@@ -94,7 +94,8 @@ impl<'p> Checker<'p> {
 
     fn binding(&mut self, name: &Name, ty: Term) -> Checked<Binding> {
         let short = self.types.abbreviate(&mut self.kernel, ty);
-        let [exact, for_people] = [ty, short].map(|ty| spelling::printer(&self.kernel, &[ty]));
+        let [exact, for_people] = [(ty, spelling::FOR_PROGRAMS), (short, spelling::FOR_PEOPLE)]
+            .map(|(ty, largest)| spelling::printer(&self.kernel, &[ty], largest));
         let (ty, shared) = (spelling::whole(exact.term(ty))?, spelling::shared(&exact));
         let display = spelling::with_shared(for_people.term(short), &for_people);
         Ok(Binding {

@@ -73,15 +73,21 @@ impl Checker<'_> {
             return Complaint::new(report.message(), definition.name.span.clone());
         };
         let flows = matches!(conflict.cause, Cause::Flow { .. } | Cause::MissingField { .. });
-        let mut complaint = Complaint::new(
-            report.message(),
-            self.program.span(self.part_at(first.value, &conflict.place)),
-        );
+        let mut message = report.message();
+        // A programmer has no use for the fence behind "no common supertype".
+        if let (Cause::Fence { length: 2, .. }, Some(end)) =
+            (&conflict.cause, message.rfind("type: "))
+        {
+            message.truncate(end + "type".len());
+        }
+        let mut complaint =
+            Complaint::new(message, self.program.span(self.part_at(first.value, &conflict.place)));
         complaint.label = if flows { "the value arises here" } else { "this takes part" }.into();
         let mut notes = vec![(
-            format!("{last} {}", if flows { "rejects it" } else { "brings them together" }),
+            format!("{last} {}", if flows { "rejects it" } else { "constrains it too" }),
             last.user.clone(),
         )];
+        notes.extend((!flows).then(|| (format!("{first} constrains it"), first.user.clone())));
         let ends = [first, last].into_iter().filter_map(|site| site.defined.clone());
         notes.extend(
             ends.map(|span| {
@@ -108,7 +114,7 @@ impl Checker<'_> {
 
     /// The part of a written record, tuple or function that a conflict's place ends in.
     fn part_at(&self, whole: ExprId, place: &[Step]) -> ExprId {
-        let enter = |expr: ExprId, step: &Step| match (&self.program[expr], *step) {
+        let enter = |expr: ExprId, step: &Step| match (&self.program[self.last_of(expr)], *step) {
             (Expr::Record(fields), Step::Field(label)) => fields
                 .iter()
                 .find(|field| self.program.text(&field.0) == self.session.label_name(label))
@@ -119,6 +125,14 @@ impl Checker<'_> {
         };
         (0..place.len().min(MOST_NOTES))
             .find_map(|outer| place[outer..].iter().try_fold(whole, enter))
-            .unwrap_or(whole)
+            .map_or(self.last_of(whole), |part| self.last_of(part))
+    }
+
+    /// The expression that gives a `let ... in` its value.
+    fn last_of(&self, mut expr: ExprId) -> ExprId {
+        while let Expr::Let(_, body) = self.program[expr] {
+            expr = body;
+        }
+        expr
     }
 }

@@ -25,7 +25,7 @@ pub(super) fn has_base_bound(program: &Program<'_>) -> bool {
     let in_annotation = |scheme: &WrittenScheme| {
         scheme.binders.iter().filter_map(|binder| binder.written.as_deref()).any(Written::is_named)
             || scheme.clauses.iter().any(
-                |clause| matches!(clause, Clause::Constraint(_, _, bound, _) if bound.is_named()),
+                |clause| matches!(clause, Clause::Constraint(sides, ..) if sides[1].is_named()),
             )
     };
     let top_level = program.declarations.iter().any(|declaration| match declaration {
@@ -99,10 +99,10 @@ impl Checker<'_> {
                         .transpose()?;
                     inner.add(program.text(&binder.name), self.session.forall(bound));
                 }
-                Clause::Constraint(left, relation, right, place) => {
+                Clause::Constraint(sides, relation, place) => {
                     let (left, right) = (
-                        build(self, left, &mut quantified, &inner)?,
-                        build(self, right, &mut quantified, &inner)?,
+                        build(self, &sides[0], &mut quantified, &inner)?,
+                        build(self, &sides[1], &mut quantified, &inner)?,
                     );
                     constraints.push(Constraint::new(&mut self.session, left, *relation, right));
                     places.push(place.clone());
@@ -143,11 +143,15 @@ impl Checker<'_> {
         let roots: Vec<Term> = std::iter::once(scheme.body()).chain(sides).collect();
         let short: Vec<Term> =
             roots.iter().map(|&root| self.types.abbreviate(&mut self.session, root)).collect();
-        let exact = Text::new(&self.session, scheme, &roots, &roots);
-        let display = if short == roots {
-            exact.for_people()
-        } else {
-            Text::new(&self.session, scheme, &roots, &short).for_people()
+        let exact = Text::new(&self.session, scheme, &roots, &roots, spelling::FOR_PROGRAMS);
+        let display = match short == roots
+            && exact.body.len() < spelling::FOR_PEOPLE
+            && exact.printer.shared().is_empty()
+        {
+            true => exact.for_people(),
+            false => {
+                Text::new(&self.session, scheme, &roots, &short, spelling::FOR_PEOPLE).for_people()
+            }
         };
         let Text { body: ty, clauses: constraints, printer, .. } = exact;
         Ok(Binding {
@@ -187,8 +191,14 @@ struct Text<'a> {
 
 impl<'a> Text<'a> {
     /// `roots` are the body and the sides of the constraints; `shown` is how to write each.
-    fn new(terms: &'a Terms, scheme: &Scheme, roots: &[Term], shown: &[Term]) -> Self {
-        let mut printer = spelling::printer(terms, shown);
+    fn new(
+        terms: &'a Terms,
+        scheme: &Scheme,
+        roots: &[Term],
+        shown: &[Term],
+        largest_tree: usize,
+    ) -> Self {
+        let mut printer = spelling::printer(terms, shown, largest_tree);
         let variables = terms.variables_through_bounds(roots);
         variables
             .iter()

@@ -225,6 +225,15 @@ impl Parser<'_> {
         let start = self.start;
         let expr = match self.token {
             Token::Name(_) => Expr::Name(self.take_name()?.symbol),
+            Token::Number
+                if self.program.source[self.end..].starts_with('.')
+                    && self.program.source[self.end + 1..]
+                        .starts_with(|c: char| c.is_ascii_digit()) =>
+            {
+                return Err(self
+                    .program
+                    .refuse("the language has only whole numbers", self.start..self.end + 2));
+            }
             Token::Number => self.advance().map(|()| Expr::Int)?,
             Token::Fixed("true" | "false") => self.advance().map(|()| Expr::Bool)?,
             Token::Fixed("{") => self.record()?,

@@ -284,6 +284,14 @@ impl Parser<'_> {
             if self.is("in") {
                 return Err(self.unexpected("the next declaration (a top-level `let` has no `in`)"));
             }
+            if !matches!(
+                self.token,
+                Token::End | Token::Fixed("let" | "val" | "type" | "base" | ";;")
+            ) {
+                return Err(self.unexpected(
+                    "the next declaration, or one of the operators `+`, `-`, `*` and `<`",
+                ));
+            }
             return Ok(Declaration::Let {
                 definition,
                 variables: std::mem::take(&mut self.variables),
@@ -386,9 +394,9 @@ impl Parser<'_> {
             if self.eat_word(word)? {
                 let left = self.expect("(").and_then(|()| self.written())?;
                 let right = self.expect(",").and_then(|()| self.written())?;
-                return self
-                    .expect(")")
-                    .map(|()| Clause::Constraint(left, relation, right, start..self.previous_end));
+                return self.expect(")").map(|()| {
+                    Clause::Constraint([left, right].into(), relation, start..self.previous_end)
+                });
             }
         }
         let left = self.written()?;
@@ -396,12 +404,8 @@ impl Parser<'_> {
             return Err(self.unexpected("`<:`, `:>` or `=`"));
         };
         let right = self.advance().and_then(|()| self.written())?;
-        let (left, right) = if sign == ":>" { (right, left) } else { (left, right) };
-        Ok(Clause::Constraint(
-            left,
-            if sign == "=" { Relation::Equal } else { Relation::Subtype },
-            right,
-            start..self.previous_end,
-        ))
+        let sides = if sign == ":>" { [right, left] } else { [left, right] };
+        let relation = if sign == "=" { Relation::Equal } else { Relation::Subtype };
+        Ok(Clause::Constraint(sides.into(), relation, start..self.previous_end))
     }
 }

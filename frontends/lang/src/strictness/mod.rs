@@ -202,7 +202,7 @@ impl<'p> Analysis<'p> {
         self.names
             .bind(definition.name.symbol, Meaning::Summarised(signs.clone(), Rc::new(summary)));
 
-        let printer = spelling::printer(&terms, &least.outputs);
+        let printer = spelling::printer(&terms, &least.outputs, spelling::FOR_PROGRAMS);
         let mut texts = least.outputs.iter().map(|&bit| printer.term(bit));
         let arrows: Vec<String> = texts.by_ref().take(signs.len()).collect();
         let mut tree = Vec::new();

@@ -29,6 +29,10 @@ fn the_last_definition_has_this_scheme() {
             "type Point['a] = {x: 'a}\nlet p = {x = 1}, {x = 1; y = 2}",
             "Point[Int] * {x: Int, y: Int}",
         ),
+        (
+            "base Nat <: Int\nlet max a b = if a < b then b else a",
+            "forall 'a. 'a -> 'a -> 'a where 'a <: Int",
+        ),
         ("let f (x : 'a) (y : 'a) = x", "forall 'a. 'a -> 'a -> 'a"),
         (
             "let f : 'a -> Int where 'a <: {x: Int} = fun r -> r.x",
@@ -64,6 +68,31 @@ fn an_error_names_where_the_value_arose_and_what_rejects_it() {
 }
 
 #[test]
+fn an_error_is_placed_at_the_part_that_is_at_fault() {
+    for (source, place, message) in [
+        (
+            "let f : Int -> Int = fun x -> let a = x + 1 in a < 3",
+            "a < 3",
+            "Bool flows into Int, in the result",
+        ),
+        (
+            "let f : forall 'k, 'v. 'k -> 'v -> 'k = fun x y -> (y)",
+            "y",
+            "'v flows into 'k, in the result of the result",
+        ),
+        (
+            "let f = (fun r -> r.a + 1) {a = true; b = 1}",
+            "true",
+            "Bool flows into Int, in field `a`",
+        ),
+        ("let x = if true then 1 else false", "1", "Int and Bool have no common supertype"),
+    ] {
+        let error = &infer(source, System::Finite).errors[0];
+        assert_eq!((&source[error.location.span.clone()], &error.message[..]), (place, message));
+    }
+}
+
+#[test]
 fn checking_goes_on_without_follow_on_errors() {
     for system in ALL {
         let inference = infer(
@@ -92,6 +121,8 @@ fn what_a_system_lacks_is_refused() {
             "let f : 'a -> 'a where 'a <: {}, 'a <: {x: Int} = fun x -> x",
             "second bound",
         ),
+        (System::Finite, "let f x = x > 1", "one of the operators"),
+        (System::Finite, "let x = 1.5", "whole numbers"),
         (System::Finite, "val t : Top", "--top"),
         (System::Finite, "base A <: B\nbase B <: A", "cycle"),
         (System::Finite, "let r = {x = 1; x = 2}", "twice"),
