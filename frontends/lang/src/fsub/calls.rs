@@ -46,13 +46,16 @@ impl Checker<'_> {
             (binders, explicit.as_ref().map_or(binders, Vec::len), "type argument"),
         ] {
             if wanted != given {
-                return Err(self
-                    .about_callee(
-                        call,
-                        callee,
-                        &format!("takes {}, not {given}", count(wanted, noun)),
-                    )
-                    .into());
+                let complaint = self.about_callee(
+                    call,
+                    callee,
+                    &format!("takes {}, not {given}", count(wanted, noun)),
+                );
+                let left_out = parameters == call.arguments.len() && binders == 0;
+                let help = left_out.then(|| {
+                    "annotate it with its type parameters where it is defined: fun['a](...)".into()
+                });
+                return Err(Complaint { help, ..complaint }.into());
             }
         }
         let type_arguments = match explicit {
