@@ -19,7 +19,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         }
     };
     let (mut writer, mut saved, mut line) = (Writer::default(), Vec::new(), Vec::new());
-    writer.trees = bytes.len() % 2 == 0;
+    writer.trees = bytes.len().is_multiple_of(2);
     let backend = solver.backend_for(&problem).expect("the back end that answered").name();
     writer.answer(&mut line, &problem, backend, &answer).expect("memory to write to");
     writer.problem(&mut saved, &problem).expect("memory to write to");

@@ -11,7 +11,8 @@ libfuzzer_sys::fuzz_target!(|source: &str| {
         let mut options = Options::new(system);
         options.budget =
             Budget::default().with_timeout(Duration::from_secs(1)).with_memory(32 << 20);
-        (options.tree, options.elaborate, options.top) = (true, true, source.len() % 2 == 0);
+        (options.tree, options.elaborate, options.top) =
+            (true, true, source.len().is_multiple_of(2));
         match hmx_lang::infer(source, &options).map(|inference| inference.elaborated) {
             Ok(Some(explicit)) => {
                 let again = hmx_lang::infer(&explicit, &options)

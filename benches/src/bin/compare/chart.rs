@@ -14,7 +14,7 @@ const SPAN: f64 = 460.0;
 pub(crate) fn render(bars: &[Bar]) -> String {
     let longest =
         bars.iter().map(|bar| bar.ratio.max(bar.limit.unwrap_or(0).into())).fold(1.0, f64::max);
-    let (width, height) = (LEFT + SPAN + 30.0, TOP + ROW * bars.len() as f64 + 8.0);
+    let (width, height) = (LEFT + SPAN + 50.0, TOP + ROW * bars.len() as f64 + 8.0);
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" font-family=\"sans-serif\" font-size=\"12\">\n\
          <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
