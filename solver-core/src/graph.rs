@@ -59,6 +59,12 @@ impl<T> Adjacency<T> {
         &self.items
     }
 
+    /// Where the list of `key`, which must exist, starts among all [`items`](Self::items).
+    #[inline]
+    pub fn start(&self, key: u32) -> u32 {
+        self.starts[key as usize]
+    }
+
     /// The items of `key`; none if there is no such key.
     #[inline]
     pub fn of(&self, key: u32) -> &[T] {

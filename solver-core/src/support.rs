@@ -1,4 +1,4 @@
-//! Tables and stack growth, for the crates of this workspace.
+//! Tables, stack growth and cache warming, for the crates of this workspace.
 
 pub use rustc_hash::FxBuildHasher as Hasher;
 
@@ -17,4 +17,11 @@ pub const NONE: u32 = u32::MAX;
 #[inline]
 pub fn deep<R>(level: impl FnOnce() -> R) -> R {
     stacker::maybe_grow(128 << 10, 4 << 20, level)
+}
+
+/// Brings into the cache whatever `loads` reads. In so short a loop the processor waits for many
+/// loads at once, where the real work would wait for each in turn.
+#[inline]
+pub fn warm(loads: impl Iterator<Item = u32>) {
+    std::hint::black_box(loads.fold(0, |all, load| all ^ load));
 }

@@ -1,11 +1,11 @@
 //! The constraints as a circuit with feedback: each unknown is the join of its lower bounds.
 
-use solver_core::graph::Adjacency;
-use solver_core::{Task, Term, Unknown, View};
+use solver_core::{Task, Term, Terms, Unknown, View};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Gate {
     Meet,
+    #[default]
     Join,
     /// Its value is given from outside.
     Parameter,
@@ -21,7 +21,7 @@ pub(crate) struct Check {
 /// The nodes are the variables, then the compound terms, then 0 and 1.
 pub(crate) struct Circuit {
     pub(crate) gates: Vec<Gate>,
-    pub(crate) inputs: Adjacency,
+
     /// (constraint, lower bound, unknown)
     pub(crate) definitions: Vec<(u32, Term, Term)>,
     pub(crate) checks: Vec<Check>,
@@ -37,7 +37,7 @@ impl Circuit {
         let (variables, compounds) = (terms.variables().len(), terms.compounds().len());
         let mut circuit = Circuit {
             gates: Vec::with_capacity(variables + compounds + 2),
-            inputs: Adjacency::default(),
+
             definitions: task.inequalities()?,
             checks: Vec::new(),
             parameters: Vec::new(),
@@ -57,28 +57,11 @@ impl Circuit {
             if let View::Meet(_) = terms.view(term) { Gate::Meet } else { Gate::Join }
         }));
         circuit.gates.extend([Gate::Join, Gate::Meet]);
-        let lower_bounds =
-            circuit.definitions.iter().map(|&(_, sub, sup)| (circuit.node(sup), circuit.node(sub)));
-        let mut inputs = Adjacency::new(variables, lower_bounds);
-        terms
-            .compounds()
-            .for_each(|term| inputs.push(terms.parts(term).iter().map(|&part| circuit.node(part))));
-        (0..2).for_each(|_| inputs.push([]));
-        circuit.inputs = inputs;
+
         if !terms.universals().is_empty() {
             let mut occurs = vec![false; circuit.len()];
-            let checked = circuit
-                .checks
-                .iter()
-                .flat_map(|check| [check.sub, check.sup])
-                .map(|side| circuit.node(side));
-            circuit
-                .inputs
-                .items()
-                .iter()
-                .copied()
-                .chain(checked)
-                .for_each(|node| occurs[node as usize] = true);
+            let inputs = circuit.wires(terms).map(|(_, input)| input);
+            inputs.chain(circuit.checked()).for_each(|node| occurs[node as usize] = true);
             circuit.parameters = terms
                 .universals()
                 .iter()
@@ -94,6 +77,20 @@ impl Circuit {
             circuit.visible = terms.variables().map(|var| seen_by(var.into()) as u32).collect();
         }
         Ok(circuit)
+    }
+
+    /// Every (reader, input): those of the compound terms in order, and then the lower bounds.
+    pub(crate) fn wires(&self, terms: &Terms) -> impl Iterator<Item = (u32, u32)> + Clone {
+        let compounds = terms.compounds().take(self.len() - 2 - self.variables());
+        let parts =
+            compounds.flat_map(|term| terms.parts(term).iter().map(move |&part| (term, part)));
+        let lower_bounds = self.definitions.iter().map(|&(_, sub, sup)| (sup, sub));
+        parts.chain(lower_bounds).map(|(reader, input)| (self.node(reader), self.node(input)))
+    }
+
+    /// The nodes that the checks compare.
+    pub(crate) fn checked(&self) -> impl Iterator<Item = u32> {
+        self.checks.iter().flat_map(|check| [check.sub, check.sup]).map(|side| self.node(side))
     }
 
     pub(crate) fn len(&self) -> usize {

@@ -4,11 +4,12 @@ use std::collections::VecDeque;
 
 use biodivine_lib_bdd::{Bdd, BddPointer, BddVariable, BddVariableSet, op_function};
 use petgraph::unionfind::UnionFind;
+use solver_core::graph::Adjacency;
 use solver_core::support::Map;
 use solver_core::{Meter, Term, Terms, Unknown, UnknownReason};
 
 use crate::circuit::{Circuit, Gate};
-use crate::fixpoint::{Functions, Iterate};
+use crate::fixpoint::{Functions, Iterate, Schedule};
 use crate::products::{self, Product};
 
 /// The diagram library numbers its variables in 16 bits.
@@ -37,7 +38,8 @@ pub(crate) struct Diagrams<'a> {
 impl<'a> Diagrams<'a> {
     pub(crate) fn new(
         circuit: &'a Circuit,
-        node: impl Fn(Term) -> u32,
+        terms: &Terms,
+        schedule: &Schedule,
         meter: &'a Meter,
     ) -> Result<Self, Unknown> {
         if circuit.parameters.len() > MOST_PARAMETERS {
@@ -46,10 +48,11 @@ impl<'a> Diagrams<'a> {
                 format!("decision diagrams hold at most {MOST_PARAMETERS} parameters"),
             ));
         }
-        let mut diagrams = Diagrams::ordered(&circuit.parameters, variable_order(circuit), meter);
-        diagrams.values.resize(circuit.len(), None);
+        let mut diagrams =
+            Diagrams::ordered(&circuit.parameters, variable_order(circuit, terms), meter);
+        diagrams.values.resize(schedule.slots(), None);
         for (level, &position) in diagrams.order.iter().enumerate() {
-            let node = node(circuit.parameters[position as usize]);
+            let node = schedule.slot(circuit, circuit.parameters[position as usize]);
             diagrams.values[node as usize] =
                 Some(diagrams.variables.mk_var(BddVariable::from_index(level)));
         }
@@ -253,14 +256,14 @@ impl Functions for Diagrams<'_> {
 
 /// An order in which parameters that meet in a small gate are close. Each parameter starts as a
 /// cluster, and gates, smallest first, string together the clusters of their inputs.
-fn variable_order(circuit: &Circuit) -> Vec<u32> {
+fn variable_order(circuit: &Circuit, terms: &Terms) -> Vec<u32> {
+    let inputs = Adjacency::new(circuit.len(), circuit.wires(terms));
     let mut sizes = vec![1u32; circuit.len()];
     let variables = circuit.variables();
     for node in (variables..circuit.len()).chain(0..variables) {
         let weight =
             |&input: &u32| if (input as usize) < variables { 1 } else { sizes[input as usize] };
-        sizes[node] =
-            circuit.inputs.of(node as u32).iter().map(weight).fold(1, u32::saturating_add);
+        sizes[node] = inputs.of(node as u32).iter().map(weight).fold(1, u32::saturating_add);
     }
     let mut gates: Vec<u32> = (0..circuit.len() as u32).collect();
     gates.sort_by_key(|&node| sizes[node as usize]);
@@ -270,8 +273,7 @@ fn variable_order(circuit: &Circuit) -> Vec<u32> {
         members[circuit.node(parameter) as usize].push_back(position)
     });
     for node in gates {
-        for &input in
-            circuit.inputs.of(node).iter().filter(|&&input| (input as usize) < circuit.len() - 2)
+        for &input in inputs.of(node).iter().filter(|&&input| (input as usize) < circuit.len() - 2)
         {
             let [mut first, mut second] = [node, input]
                 .map(|node| std::mem::take(&mut members[clusters.find_mut(node) as usize]));

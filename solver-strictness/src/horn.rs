@@ -17,33 +17,46 @@ pub(crate) struct Horn {
 /// All that a signal needs to know of its target, so that it costs one miss of the cache.
 #[derive(Clone, Copy)]
 struct Node {
-    /// How many more inputs must be 1. A join's count wraps round, and so reaches 0 only once.
-    missing: u32,
-    /// For a node that is 1, the input that made it so, or else the node itself. `NONE` for 0.
-    raised_by: u32,
-    /// For a compound term, the first node that reads it; most have no other.
-    reader: u32,
-    more_readers: bool,
+    /// How many more inputs must be 1. A join's count goes on below 0, and so reaches 0 only once.
+    missing: i32,
+    /// While the node is 0, the one node that reads it, or `NONE` or `SEVERAL`. Afterwards, the
+    /// input that made it 1, or else the node itself.
+    link: u32,
 }
+
+const SEVERAL: u32 = NONE - 1;
 
 impl Horn {
     /// `row` has a value for each parameter. Scopes are ignored.
-    pub(crate) fn new(circuit: &Circuit, row: &[bool], meter: &Meter) -> Result<Self, Unknown> {
-        let node = |(at, (gate, inputs)): (usize, (&Gate, &[u32]))| {
-            let missing = if *gate == Gate::Meet { inputs.len() as u32 } else { 1 };
-            Node { missing, raised_by: NONE, reader: NONE, more_readers: at < circuit.variables() }
-        };
-        let mut nodes: Vec<Node> =
-            circuit.gates.iter().zip(circuit.inputs.lists()).enumerate().map(node).collect();
-        let mut others = Vec::with_capacity(circuit.inputs.items().len());
-        for (reader, input) in circuit.inputs.edges() {
-            match &mut nodes[input as usize] {
-                _ if (input as usize) < circuit.variables() => others.push((input, reader)),
-                read if read.reader == NONE => read.reader = reader,
-                read => (read.more_readers, ()) = (true, others.push((input, reader))),
+    pub(crate) fn new(
+        circuit: &Circuit,
+        terms: &Terms,
+        row: &[bool],
+        meter: &Meter,
+    ) -> Result<Self, Unknown> {
+        let variables = circuit.variables();
+        let mut nodes: Vec<Node> = circuit
+            .gates
+            .iter()
+            .map(|&gate| Node { missing: (gate != Gate::Meet).into(), link: NONE })
+            .collect();
+        nodes[..variables].iter_mut().for_each(|node| node.link = SEVERAL);
+        let mut others = Vec::new();
+        circuit.wires(terms).for_each(|(reader, input)| {
+            if reader as usize >= variables && circuit.gates[reader as usize] == Gate::Meet {
+                nodes[reader as usize].missing += 1;
             }
-        }
+            if input as usize >= variables {
+                match &mut nodes[input as usize].link {
+                    link @ &mut NONE => return *link = reader,
+                    &mut SEVERAL => {}
+                    link => others.push((input, std::mem::replace(link, SEVERAL))),
+                }
+            }
+            others.push((input, reader));
+        });
         let readers = Adjacency::new(circuit.len(), others.iter().copied());
+        drop(others);
         let ones = circuit.parameters.iter().zip(row).filter(|pair| *pair.1).map(|pair| *pair.0);
         // (target, source). A node that is given as 1 signals itself.
         let mut signals: Vec<(u32, u32)> =
@@ -58,15 +71,16 @@ impl Horn {
                 let mut firing = 0;
                 for at in 0..batch.len() {
                     let missing = &mut nodes[batch[at].0 as usize].missing;
-                    *missing = missing.wrapping_sub(1);
+                    *missing -= 1;
                     batch[firing] = batch[at];
                     firing += usize::from(*missing == 0);
                 }
                 for &(raised, by) in &batch[..firing] {
-                    let node = &mut nodes[raised as usize];
-                    node.raised_by = by;
-                    signals.extend((node.reader != NONE).then_some((node.reader, raised)));
-                    lists.extend(node.more_readers.then(|| (raised, readers.of(raised))));
+                    match std::mem::replace(&mut nodes[raised as usize].link, by) {
+                        NONE => {}
+                        SEVERAL => lists.push((raised, readers.of(raised))),
+                        reader => signals.push((reader, raised)),
+                    }
                 }
                 for (raised, list) in lists.drain(..) {
                     signals.extend(list.iter().map(|&reader| (reader, raised)));
@@ -77,18 +91,18 @@ impl Horn {
         Ok(Horn { nodes })
     }
 
-    #[inline]
+    /// For a node that is 1.
     fn raised_by(&self, node: u32) -> u32 {
-        self.nodes[node as usize].raised_by
+        self.nodes[node as usize].link
     }
 
     #[inline]
     fn is_one(&self, node: u32) -> bool {
-        self.raised_by(node) != NONE
+        self.nodes[node as usize].missing <= 0
     }
-
     /// The constraints that make a node 1, each after those that it relies on.
-    pub(crate) fn derivation(&self, circuit: &Circuit, node: u32) -> Vec<u32> {
+    pub(crate) fn derivation(&self, circuit: &Circuit, terms: &Terms, node: u32) -> Vec<u32> {
+        let inputs = Adjacency::new(circuit.len(), circuit.wires(terms));
         let (mut seen, mut unknowns) = (Set::default(), Map::default());
         let mut stack = vec![(node, false)];
         while let Some((node, finished)) = stack.pop() {
@@ -97,9 +111,7 @@ impl Horn {
             } else if self.is_one(node) && seen.insert(node) {
                 stack.extend(((node as usize) < circuit.variables()).then_some((node, true)));
                 match circuit.gates[node as usize] {
-                    Gate::Meet => {
-                        stack.extend(circuit.inputs.of(node).iter().map(|&input| (input, false)))
-                    }
+                    Gate::Meet => stack.extend(inputs.of(node).iter().map(|&input| (input, false))),
                     _ => stack.push((self.raised_by(node), false)),
                 }
             }

@@ -46,24 +46,19 @@ impl Backend for Strictness {
         )
         .entered();
         if circuit.parameters.is_empty() {
-            let horn = Horn::new(&circuit, &[], task.meter)?;
+            let horn = Horn::new(&circuit, task.terms, &[], task.meter)?;
             return conclude(horn, |term| circuit.node(term), &circuit, task);
         }
-        let (schedule, meter) = (Schedule::new(&circuit), task.meter);
-        let place = |term: Term| schedule.place(&circuit, term);
-        match Tables::new(&circuit, place, meter) {
-            Some(tables) => {
-                conclude(schedule.iterate(tables, &circuit, meter)?, place, &circuit, task)
+        let (schedule, meter) = (Schedule::new(&circuit, task.terms), task.meter);
+        let slot = |term: Term| schedule.slot(&circuit, term);
+        match Tables::new(&circuit, &schedule, meter) {
+            Some(tables) => conclude(schedule.iterate(tables, meter)?, slot, &circuit, task),
+            None => {
+                let diagrams = Diagrams::new(&circuit, task.terms, &schedule, meter)?;
+                conclude(schedule.iterate(diagrams, meter)?, slot, &circuit, task)
             }
-            None => conclude(
-                schedule.iterate(Diagrams::new(&circuit, place, meter)?, &circuit, meter)?,
-                place,
-                &circuit,
-                task,
-            ),
         }
     }
-
     fn simplify(&self, terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
         summary::normalise(terms, draft, meter);
     }
@@ -107,8 +102,8 @@ fn refute(
     check: &Check,
     row: &[bool],
 ) -> Result<Refutation, Failure> {
-    let mut suspects =
-        Horn::new(circuit, row, task.meter)?.derivation(circuit, circuit.node(check.sub));
+    let least = Horn::new(circuit, task.terms, row, task.meter)?;
+    let mut suspects = least.derivation(circuit, task.terms, circuit.node(check.sub));
     suspects.push(check.constraint);
     let parameters: Vec<(Term, bool)> =
         circuit.parameters.iter().copied().zip(row.iter().copied()).collect();

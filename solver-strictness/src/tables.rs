@@ -8,7 +8,7 @@ use solver_core::{Meter, Term, Terms, Unknown};
 
 use crate::circuit::{Circuit, Gate};
 use crate::diagrams::Diagrams;
-use crate::fixpoint::{Functions, Iterate};
+use crate::fixpoint::{Functions, Iterate, Schedule};
 use crate::products::{self, Product};
 
 const MOST_PARAMETERS: usize = 16;
@@ -46,18 +46,16 @@ fn words_for(parameters: usize) -> usize {
 
 impl<'a> Tables<'a> {
     /// `None` if the tables would be too wide, or too large for the budget.
-    pub(crate) fn new(
-        circuit: &'a Circuit,
-        node: impl Fn(Term) -> u32,
-        meter: &'a Meter,
-    ) -> Option<Self> {
+    pub(crate) fn new(circuit: &'a Circuit, schedule: &Schedule, meter: &'a Meter) -> Option<Self> {
         let count = circuit.parameters.len();
-        if count > MOST_PARAMETERS || circuit.len() * words_for(count) * 8 > meter.memory() / 2 {
+        if count > MOST_PARAMETERS || schedule.slots() * words_for(count) * 8 > meter.memory() / 2 {
             return None;
         }
-        let mut tables = Tables::with_nodes(&circuit.parameters, circuit.len(), meter);
+        let mut tables = Tables::with_nodes(&circuit.parameters, schedule.slots(), meter);
         for (position, &parameter) in circuit.parameters.iter().enumerate() {
-            for (at, word) in tables.table_mut(node(parameter)).iter_mut().enumerate() {
+            for (at, word) in
+                tables.table_mut(schedule.slot(circuit, parameter)).iter_mut().enumerate()
+            {
                 *word = COLUMNS
                     .get(position)
                     .copied()

@@ -1,12 +1,17 @@
 //! Inequalities between boolean expressions, for every value of the parameters.
 
+use std::ops::Range;
+
 use super::Violation;
 use crate::sat::Sat;
 use crate::support::Map;
-use crate::{Constraint, Features, Meter, Model, Term, Terms, View};
+use crate::{Constraint, Features, Meter, Model, Term, Terms, View, parallel};
 
 /// Up to this many parameters every value is tried. Beyond it, a SAT solver seeks a bad one.
 const MOST_ENUMERATED: usize = 16;
+
+/// With this many constraints, each half of the truth table gets a thread.
+const PARALLEL_SIZE: usize = 10_000;
 
 pub(super) fn check(
     terms: &Terms,
@@ -15,8 +20,19 @@ pub(super) fn check(
     meter: &Meter,
 ) -> Result<(), Violation> {
     match terms.universals().len() {
-        0..=3 => enumerate::<1>(terms, constraints, model, meter),
-        4..=MOST_ENUMERATED => enumerate::<32>(terms, constraints, model, meter),
+        count @ 0..=3 => enumerate::<1>(terms, constraints, model, 0..1 << count, meter),
+        count @ 4..=MOST_ENUMERATED => {
+            let (middle, meters) =
+                ((1usize << count >> 1).max(256), [meter.clone(), meter.clone()]);
+            let [lower, upper] = meters
+                .map(|meter| move |rows| enumerate::<32>(terms, constraints, model, rows, &meter));
+            let (lower, upper) = parallel::join(
+                constraints.len() >= PARALLEL_SIZE,
+                move || lower(0..middle),
+                move || upper(middle..1 << count),
+            );
+            lower.and(upper)
+        }
         _ => refute(terms, constraints, model, meter),
     }
 }
@@ -26,6 +42,7 @@ fn enumerate<const BYTES: usize>(
     terms: &Terms,
     constraints: &[Constraint],
     model: &Model,
+    rows: Range<usize>,
     meter: &Meter,
 ) -> Result<(), Violation> {
     let mut variables = vec![[0u8; BYTES]; terms.variables().len()];
@@ -38,7 +55,7 @@ fn enumerate<const BYTES: usize>(
         (_, Some(index)) => compounds[index],
         _ => [if term == Term::ONE { u8::MAX } else { 0 }; BYTES],
     };
-    for first_row in (0..1usize << terms.universals().len()).step_by(8 * BYTES) {
+    for first_row in rows.step_by(8 * BYTES) {
         for (position, var) in terms.universals().iter().enumerate() {
             let byte = |at: usize| {
                 (0..8).map(|bit| (((first_row + 8 * at + bit) >> position & 1) as u8) << bit).sum()

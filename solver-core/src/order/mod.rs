@@ -57,6 +57,10 @@ pub struct Order {
     reach: Reach,
     /// The maximal and the minimal types, indexed by [`Direction`].
     extremes: [Vec<Base>; 2],
+    /// For each type and [`Direction`], the one extreme type that lies that way, if there is just one.
+    sole_extremes: [Vec<Option<Base>>; 2],
+    /// For each [`Direction`], whether no type has two neighbours that way.
+    unbranched: [bool; 2],
     without_join: OnceLock<Option<(Base, Base)>>,
 }
 
@@ -79,7 +83,21 @@ impl Order {
         let extremes = [&parents, &children].map(|graph| {
             (0..names.len() as u32).filter(|&base| graph.of(base).is_empty()).map(Base).collect()
         });
-        Ok(Order { names, neighbours, rank, reach, extremes, without_join: OnceLock::new() })
+        let upward = components.members.items();
+        let sole_extremes =
+            [sole_ends(&parents, upward.iter().rev()), sole_ends(&children, upward.iter())];
+        let unbranched =
+            [&parents, &children].map(|graph| graph.lists().all(|list| list.len() < 2));
+        Ok(Order {
+            names,
+            neighbours,
+            rank,
+            reach,
+            extremes,
+            sole_extremes,
+            unbranched,
+            without_join: OnceLock::new(),
+        })
     }
 
     pub(crate) fn add_unrelated(&mut self, name: &str) -> Base {
@@ -115,6 +133,13 @@ impl Order {
     #[inline]
     pub fn extremes(&self, direction: Direction) -> &[Base] {
         &self.extremes[direction as usize]
+    }
+
+    /// The furthest type at or beyond `base`, if it is the only one.
+    #[doc(hidden)]
+    #[inline]
+    pub fn sole_extreme(&self, base: Base, direction: Direction) -> Option<Base> {
+        self.sole_extremes[direction as usize].get(base.index()).copied().unwrap_or(Some(base))
     }
 
     /// Whether `sub <: sup`.
@@ -158,6 +183,10 @@ impl Order {
                 if self.is_below(sub, sup) {
                     return Some(SmallVec::from_elem(far, 1));
                 }
+            }
+            // In a forest, for one, unrelated types have no common subtype.
+            if self.unbranched[direction.flip() as usize] {
+                return Some(SmallVec::new());
             }
         }
         // Two colours of paint spread in topological order. Where both arrive is an answer,
@@ -234,6 +263,17 @@ impl Order {
     }
 }
 
+/// For each node of a graph, the only end that it reaches. `nodes` has each after its successors.
+fn sole_ends<'a>(graph: &Adjacency, nodes: impl Iterator<Item = &'a u32>) -> Vec<Option<Base>> {
+    let mut ends = vec![None; graph.keys()];
+    for &node in nodes {
+        let further = graph.of(node).iter().map(|&next| ends[next as usize]);
+        ends[node as usize] =
+            further.reduce(|a, b| a.filter(|_| a == b)).unwrap_or(Some(Base(node)));
+    }
+    ends
+}
+
 fn cycle_error(names: &Names, parents: &Adjacency, components: &Components, start: u32) -> Error {
     let (mut path, mut position) = (Vec::new(), Map::default());
     let mut base = start;
@@ -293,6 +333,12 @@ mod tests {
                         .collect();
                     assert_eq!(order.nearest_common(&[a], &[b], direction).to_vec(), nearest);
                     every_pair_has_a_join &= nearest.len() < 2;
+                    let ends: Vec<Base> =
+                        cone(a).into_iter().filter(|&end| cone(end).len() == 1).collect();
+                    assert_eq!(
+                        order.sole_extreme(a, direction),
+                        (ends.len() == 1).then(|| ends[0])
+                    );
                 }
             }
             assert_eq!(order.pair_without_join().is_none(), every_pair_has_a_join);

@@ -10,7 +10,7 @@ use solver_core::graph::Adjacency;
 use solver_core::{Direction, Meter, Unknown};
 
 use super::Bounds;
-use super::antichain::{Antichain, Antichains, Effort};
+use super::antichain::{Antichain, Antichains};
 
 /// How many nodes one attempt to make room may move. It only affects how nice a model is.
 const LONGEST_PULL: usize = 64;
@@ -54,11 +54,11 @@ pub(super) fn polish(
     }
     if grounded.contains(&false) {
         for node in nodes {
-            if !polisher.lower(node, given(node), |_| true) {
-                let least = polisher.store.far_end(polisher.values[node], toward, Effort::Narrow);
-                if least.is_single() {
-                    polisher.values[node] = least;
-                }
+            if !polisher.lower(node, given(node), |_| true)
+                && let Some(base) = polisher.values[node].constant().as_base()
+                && let Some(least) = polisher.store.order.sole_extreme(base, toward)
+            {
+                polisher.values[node] = Antichain::of(least);
             }
             meter.hold(polisher.store.memory(), "the flat solver")?;
         }

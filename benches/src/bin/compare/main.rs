@@ -13,7 +13,7 @@ mod process;
 
 use std::time::Instant;
 
-use hmx::Problem;
+use hmx::{Problem, View};
 use process::{Bench, Outcome, Run};
 
 /// (workload, size, the most times the baseline that it may take)
@@ -118,10 +118,32 @@ fn solving_time(bench: &Bench, problems: &[Problem]) -> Outcome<Run> {
     Ok(Run { seconds: best, ..Run::default() })
 }
 
+/// Makes a problem again as a caller would. Made in the same order, its terms get the same handles.
+fn rebuilt(model: &Problem) -> Outcome<Problem> {
+    let mut problem = Problem::new(model.theory().clone());
+    model.variables().for_each(|_| _ = problem.var());
+    for term in model.compounds() {
+        match model.view(term) {
+            View::Function(function) => problem.function(function.parameters[0], function.result),
+            View::Meet(operands) => problem.meet(operands),
+            View::Join(operands) => problem.join(operands),
+            _ => {
+                let mut fields = model.fields(term);
+                fields
+                    .iter_mut()
+                    .for_each(|field| field.0 = problem.label(model.label_name(field.0)));
+                problem.record(&fields)?
+            }
+        };
+    }
+    model.constraints().iter().for_each(|&constraint| _ = problem.add(constraint));
+    Ok(problem)
+}
+
 /// Builds and solves, through the library, over a theory that was built beforehand.
 fn small_problems(bench: &Bench) -> Outcome<()> {
     heading(&["Family", "One problem", "In problems of ten", "Ratio"]);
-    for family in ["lattice", "tree"] {
+    for family in ["lattice", "tree", "fence", "calls", "horn"] {
         let read = |size: usize, seed: u64| {
             Ok(hmx::json::read_problem(
                 &hmx_benches::workload(family, size, seed).ok_or("no family")?,
@@ -133,9 +155,7 @@ fn small_problems(bench: &Bench) -> Outcome<()> {
         let time = |models: &[Problem], count: usize| -> Outcome<Run> {
             let start = Instant::now();
             for model in models.iter().cycle().take(count) {
-                let mut problem = Problem::new(model.theory().clone());
-                model.variables().for_each(|_| _ = problem.var());
-                model.constraints().iter().for_each(|&constraint| _ = problem.add(constraint));
+                let mut problem = rebuilt(model)?;
                 hmx::solve(&mut problem)?.model().ok_or("a planted problem was not solved")?;
             }
             Ok(Run { seconds: start.elapsed().as_secs_f64(), ..Run::default() })

@@ -5,6 +5,7 @@ use std::io::{self, Write};
 
 use solver_core::graph::Adjacency;
 use solver_core::parallel;
+use solver_core::support::warm;
 
 use super::JsonOrigin;
 use super::scan::next_special;
@@ -17,6 +18,7 @@ use crate::{
 /// A long list is written in pieces of this many items, several at a time.
 const PIECE: usize = 16_384;
 const PIECES_AT_ONCE: usize = 8;
+const RUN: usize = 256;
 
 /// Writes JSON. An answer or an error is one line.
 #[derive(Clone, Debug, Default)]
@@ -75,12 +77,29 @@ fn list<T: Sync>(
     items: &[T],
     write: impl Fn(&mut String, &T) + Sync,
 ) -> io::Result<()> {
+    prepared_list(out, key, brackets, items, |_| {}, write)
+}
+
+/// [`list`], where `prepare` sees each short run of items just before they are written.
+fn prepared_list<T: Sync>(
+    out: &mut impl Write,
+    key: &str,
+    brackets: [char; 2],
+    items: &[T],
+    prepare: impl Fn(&[T]) + Sync,
+    write: impl Fn(&mut String, &T) + Sync,
+) -> io::Result<()> {
     write!(out, ", \"{key}\": {}", brackets[0])?;
     let mut separator = "";
     for group in items.chunks(PIECE * PIECES_AT_ONCE) {
         let piece = |items: &[T]| {
             let mut text = String::with_capacity(items.len() * 24);
-            separated(&mut text, ", ", items, &write);
+            separated(
+                &mut text,
+                ", ",
+                items.chunks(RUN).inspect(|run| prepare(run)).flatten(),
+                &write,
+            );
             text
         };
         for text in parallel::map(true, group.chunks(PIECE).collect(), piece) {
@@ -352,11 +371,19 @@ fn write_conflict(out: &mut impl Write, problem: &Problem, conflict: &Conflict) 
     let report = Report::new(problem, conflict);
     write_indices(out, "core", problem, &conflict.core, conflict.minimal)?;
     write!(out, ", \"message\": {}", serde_json::Value::from(report.message()))?;
-    list(out, "steps", ['[', ']'], &conflict.steps, |text, &index| {
+    // The steps of a long path lie all over memory.
+    let prepare = |steps: &[usize]| {
+        let constraints: Vec<_> =
+            steps.iter().filter_map(|&index| problem.constraints().get(index).copied()).collect();
+        let sides =
+            constraints.iter().flat_map(|constraint| [constraint.left(), constraint.right()]);
+        let names: Vec<&str> = sides.filter_map(|side| problem.name(side.as_var()?)).collect();
+        warm(names.iter().filter_map(|name| name.bytes().next().map(u32::from)));
+    };
+    prepared_list(out, "steps", ['[', ']'], &conflict.steps, prepare, |text, &index| {
         string_of(text, |text| report.write_step(text, index))
     })
 }
-
 /// Writes a term as a tree. `Top`, `Bot`, bits and shared terms have no parts, and stay strings.
 struct Tree<'a> {
     terms: &'a Terms,
