@@ -1,4 +1,4 @@
-//! The two ways in which hmx uses threads. Without the `parallel` feature both are sequential,
+//! The ways in which hmx uses threads. Without the `parallel` feature all are sequential,
 //! and with it they give the same results in the same order.
 //!
 //! Small jobs must not start a thread pool, so each call says whether it is `worthwhile`.
@@ -13,6 +13,16 @@ pub fn join<A: Send, B: Send>(
         #[cfg(feature = "parallel")]
         true => rayon::join(a, b),
         _ => (a(), b()),
+    }
+}
+
+/// Runs a job that makes many [`join`]s. From inside the pool, the first half of each stays on one
+/// thread and keeps its cache, and no third thread has to be woken.
+pub fn in_pool<R: Send>(worthwhile: bool, job: impl FnOnce() -> R + Send) -> R {
+    match worthwhile {
+        #[cfg(feature = "parallel")]
+        true => rayon::scope(|_| job()),
+        _ => job(),
     }
 }
 

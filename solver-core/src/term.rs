@@ -5,7 +5,8 @@ use std::fmt;
 /// A type or a boolean expression: a 32-bit handle into the [`Terms`](crate::Terms) that made it.
 ///
 /// Equal terms have equal handles, and that includes polymorphic types that differ only in the
-/// names of their bound variables.
+/// names of their bound variables. The exception is a meet or join in a problem file, which has a
+/// handle for each place where it is written.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term(u32);
 

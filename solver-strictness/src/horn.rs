@@ -2,13 +2,15 @@
 
 use solver_core::graph::Adjacency;
 use solver_core::support::{Map, NONE, Set};
-use solver_core::{Meter, Term, Terms, Unknown};
+use solver_core::{Meter, Term, Terms, Unknown, parallel};
 
 use crate::circuit::{Circuit, Gate};
 use crate::fixpoint::Functions;
 
 /// So many signals are delivered together: their targets are then still in the cache.
 const BATCH: usize = 1024;
+
+const PARALLEL_SIZE: usize = 50_000;
 
 pub(crate) struct Horn {
     nodes: Vec<Node>,
@@ -26,6 +28,29 @@ struct Node {
 
 const SEVERAL: u32 = NONE - 1;
 
+/// Every node at 0, and the readers of each compound term or constant that has several.
+fn unraised(circuit: &Circuit, terms: &Terms) -> (Vec<Node>, Adjacency) {
+    let variables = circuit.variables() as u32;
+    let node = |(at, &gate): (u32, &Gate)| Node {
+        missing: (gate != Gate::Meet).into(),
+        link: if at < variables { SEVERAL } else { NONE },
+    };
+    let (mut nodes, mut shared): (Vec<Node>, _) =
+        ((0..).zip(&circuit.gates).map(node).collect(), Vec::new());
+    circuit.wires(terms).for_each(|(reader, input)| {
+        if reader >= variables && circuit.gates[reader as usize] == Gate::Meet {
+            nodes[reader as usize].missing += 1;
+        }
+        let Some(key) = input.checked_sub(variables) else { return };
+        match &mut nodes[input as usize].link {
+            link @ &mut NONE => *link = reader,
+            &mut SEVERAL => shared.push((key, reader)),
+            link => shared.extend([(key, std::mem::replace(link, SEVERAL)), (key, reader)]),
+        }
+    });
+    (nodes, Adjacency::new(circuit.len() - circuit.variables(), shared.iter().copied()))
+}
+
 impl Horn {
     /// `row` has a value for each parameter. Scopes are ignored.
     pub(crate) fn new(
@@ -34,29 +59,19 @@ impl Horn {
         row: &[bool],
         meter: &Meter,
     ) -> Result<Self, Unknown> {
-        let variables = circuit.variables();
-        let mut nodes: Vec<Node> = circuit
-            .gates
-            .iter()
-            .map(|&gate| Node { missing: (gate != Gate::Meet).into(), link: NONE })
-            .collect();
-        nodes[..variables].iter_mut().for_each(|node| node.link = SEVERAL);
-        let mut others = Vec::new();
-        circuit.wires(terms).for_each(|(reader, input)| {
-            if reader as usize >= variables && circuit.gates[reader as usize] == Gate::Meet {
-                nodes[reader as usize].missing += 1;
-            }
-            if input as usize >= variables {
-                match &mut nodes[input as usize].link {
-                    link @ &mut NONE => return *link = reader,
-                    &mut SEVERAL => {}
-                    link => others.push((input, std::mem::replace(link, SEVERAL))),
-                }
-            }
-            others.push((input, reader));
-        });
-        let readers = Adjacency::new(circuit.len(), others.iter().copied());
-        drop(others);
+        // Variables are read from all over, and compound terms from nearby: each kind gets a thread.
+        let variables = circuit.variables() as u32;
+        let (of_variables, (mut nodes, of_terms)) = parallel::join(
+            circuit.len() >= PARALLEL_SIZE,
+            || {
+                let wires = circuit.wires(terms).filter(|wire| wire.1 < variables);
+                Adjacency::new(circuit.variables(), wires.map(|(reader, input)| (input, reader)))
+            },
+            || unraised(circuit, terms),
+        );
+        let readers = |node: u32| {
+            if node < variables { of_variables.of(node) } else { of_terms.of(node - variables) }
+        };
         let ones = circuit.parameters.iter().zip(row).filter(|pair| *pair.1).map(|pair| *pair.0);
         // (target, source). A node that is given as 1 signals itself.
         let mut signals: Vec<(u32, u32)> =
@@ -78,7 +93,7 @@ impl Horn {
                 for &(raised, by) in &batch[..firing] {
                     match std::mem::replace(&mut nodes[raised as usize].link, by) {
                         NONE => {}
-                        SEVERAL => lists.push((raised, readers.of(raised))),
+                        SEVERAL => lists.push((raised, readers(raised))),
                         reader => signals.push((reader, raised)),
                     }
                 }

@@ -55,6 +55,8 @@ fn enumerate<const BYTES: usize>(
         (_, Some(index)) => compounds[index],
         _ => [if term == Term::ONE { u8::MAX } else { 0 }; BYTES],
     };
+    let values = terms.unknowns().filter_map(|var| model.get(var)?.as_compound());
+    let early = values.max().map_or(0, |last| last + 1);
     for first_row in rows.step_by(8 * BYTES) {
         for (position, var) in terms.universals().iter().enumerate() {
             let byte = |at: usize| {
@@ -62,11 +64,15 @@ fn enumerate<const BYTES: usize>(
             };
             variables[var.index()] = std::array::from_fn(byte);
         }
-        // The model's values have no unknowns, so they come first. The problem's terms follow.
+        // The model's values have no unknowns, so they come first. All other terms follow.
         for with_unknowns in [false, true] {
             meter.check()?;
-            for (index, term) in terms.compounds().enumerate() {
-                if terms.features(term).contains(Features::EXISTS) != with_unknowns {
+            for (index, term) in
+                terms.compounds().enumerate().take(if with_unknowns { usize::MAX } else { early })
+            {
+                if (index >= early || terms.features(term).contains(Features::EXISTS))
+                    != with_unknowns
+                {
                     continue;
                 }
                 let meet = matches!(terms.view(term), View::Meet(_));

@@ -94,6 +94,14 @@ impl Terms {
         self.operation(Kind::Join, Term::ZERO, operands)
     }
 
+    /// For hmx's reader: a meet or join of several operands, with no search for an equal term.
+    /// Operands come in no order, so that search would be half the cost of reading a large file.
+    #[doc(hidden)]
+    #[inline]
+    pub fn unshared(&mut self, meet: bool, operands: &[Term]) -> Term {
+        self.add(if meet { Kind::Meet } else { Kind::Join }, 0, &[], operands)
+    }
+
     fn operation(&mut self, kind: Kind, unit: Term, operands: &[Term]) -> Term {
         match operands {
             [] => unit,

@@ -1,52 +1,10 @@
-//! Finding a compound term's node from its hash.
+//! The table from a compound term's hash to its node.
 //!
-//! Most terms are new, and are built soon after their newest part. That part's [`Parents`] say so
-//! without a miss of the cache. The few terms that do not fit there go into the [`Index`].
+//! A general hash table keeps its tags apart from its entries, and so waits for memory twice for
+//! each new term. This one keeps them together, and grows by one pass in order.
 
 use crate::support::NONE;
 
-/// A short list of the nodes whose newest part is this term, linked by their `sibling`s.
-#[derive(Clone, Copy, Debug)]
-#[repr(Rust, packed(2))]
-pub(super) struct Parents {
-    latest: u32,
-    /// One bit for each member, chosen by its hash. No two members have the same.
-    marks: u16,
-}
-
-impl Parents {
-    pub(super) const NONE: Parents = Parents { latest: NONE, marks: 0 };
-    /// For a part that has nowhere to keep a list.
-    pub(super) const NO_ROOM: Parents = Parents { latest: NONE, marks: u16::MAX };
-    const MOST: u32 = 5;
-
-    #[inline]
-    fn mark(hash: u32) -> u16 {
-        1 << (hash % 16)
-    }
-
-    /// Room is never freed. So a term for which there is room now was never made: it would be here.
-    #[inline]
-    pub(super) fn have_room_for(self, hash: u32) -> bool {
-        self.marks & Self::mark(hash) == 0 && self.marks.count_ones() < Self::MOST
-    }
-
-    /// The head of the list, or `NONE` if no member can have this hash.
-    #[inline]
-    pub(super) fn candidates(self, hash: u32) -> u32 {
-        if self.marks & Self::mark(hash) == 0 { NONE } else { self.latest }
-    }
-
-    /// Adds a node, and gives its sibling.
-    #[inline]
-    pub(super) fn add(&mut self, hash: u32, node: u32) -> u32 {
-        std::mem::replace(self, Parents { latest: node, marks: self.marks | Self::mark(hash) })
-            .latest
-    }
-}
-
-/// A general hash table keeps its tags apart from its entries, and so waits for memory twice for
-/// each new term. This one keeps them together, and grows by one pass in order.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Index {
     /// (hash, node), by linear probing from the high bits of the hash. At most half are in use.

@@ -13,7 +13,7 @@ use crate::term::Tag;
 use crate::{
     Base, Constructor, Features, Function, Label, Step, Term, Theory, Var, Variance, View,
 };
-use index::{Index, Parents};
+use index::Index;
 pub(crate) use variables::Role;
 use variables::Variable;
 
@@ -30,7 +30,7 @@ pub struct Terms {
     parts: Vec<Term>,
     /// The labels of each record, one run after another.
     label_runs: Vec<Label>,
-    /// Has each node that is not among the [`Parents`] of its newest part.
+    /// Has each node that is not the `first_parent` of a part.
     index: Index,
     variables: Vec<Variable>,
     variable_names: Names,
@@ -61,10 +61,11 @@ struct Node {
     start: u32,
     end: u32,
     facts: Facts,
-    parents: Parents,
-    /// The next older of its newest part's parents.
-    sibling: u32,
+    /// The first node whose newest part is this one. Most terms are built once, right after
+    /// their parts, so this finds them without a cache miss in the table.
+    first_parent: u32,
 }
+
 /// What is known about a term without looking inside it.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Facts {
@@ -126,7 +127,7 @@ impl Terms {
     pub fn memory(&self) -> usize {
         self.nodes.len() * (size_of::<Node>() + 8)
             + self.parts.len() * 4
-            + self.variables.len() * size_of::<Variable>()
+            + self.variables.len() * 16
     }
 
     /// The name of a label.
@@ -157,7 +158,7 @@ impl Terms {
     }
 
     /// The outermost layer of a term.
-    #[inline]
+    #[inline(always)]
     pub fn view(&self, term: Term) -> View<'_> {
         let index = term.index();
         match term.tag() {
@@ -177,7 +178,7 @@ impl Terms {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn view_node(&self, node: &Node) -> View<'_> {
         let parts = self.parts_of(node);
         match node.kind {
@@ -323,29 +324,29 @@ impl Terms {
                     node.detail == detail
                 }
         };
+        // The latest compound among the parts, or else the latest variable.
+        let newest = parts.iter().copied().min_by_key(|part| part.bits() ^ Term::MAX_INDEX as u32);
+        // Variables in meets and joins are met in no order, so there the table is the nearer place.
+        let newest = newest.filter(|part| {
+            part.as_compound().is_some() || !matches!(kind, Kind::Meet | Kind::Join)
+        });
+        match newest.and_then(|newest| self.first_parent(newest).map(|parent| (newest, *parent))) {
+            Some((newest, NONE)) => {
+                let term = self.add(kind, detail, labels, parts);
+                if let (Some(parent), Some(index)) = (self.first_parent(newest), term.as_compound())
+                {
+                    *parent = index as u32;
+                }
+                return term;
+            }
+            Some((_, parent)) if same(self, parent) => return Term::new(Tag::Compound, parent),
+            _ => {}
+        }
         let mut hasher = rustc_hash::FxHasher::with_seed(kind as usize);
         hasher.write_u32(detail);
         labels.iter().for_each(|label| hasher.write_u32(label.0));
         parts.iter().for_each(|part| hasher.write_u32(part.bits()));
         let hash = (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
-        // The latest compound among the parts, or else the latest variable.
-        let newest = parts.iter().copied().min_by_key(|part| part.bits() ^ Term::MAX_INDEX as u32);
-        let newest = newest.unwrap_or(Term::TOP);
-        let parents = self.parents(newest).map_or(Parents::NO_ROOM, |parents| *parents);
-        if parents.have_room_for(hash) {
-            let term = self.add(kind, detail, labels, parts);
-            if let (Some(parents), Some(node)) = (self.parents(newest), term.as_compound()) {
-                self.nodes[node].sibling = parents.add(hash, node as u32);
-            }
-            return term;
-        }
-        let mut parent = parents.candidates(hash);
-        while parent != NONE {
-            if same(self, parent) {
-                return Term::new(Tag::Compound, parent);
-            }
-            parent = self.nodes[parent as usize].sibling;
-        }
         let vacancy = match self.index.probe(hash, |node| same(self, node)) {
             Ok(node) => return Term::new(Tag::Compound, node),
             Err(vacancy) => vacancy,
@@ -358,12 +359,15 @@ impl Terms {
     }
 
     #[inline]
-    fn parents(&mut self, term: Term) -> Option<&mut Parents> {
+    fn first_parent(&mut self, term: Term) -> Option<&mut u32> {
         match term.as_var() {
-            Some(var) => self.variables.get_mut(var.index()).map(|variable| &mut variable.parents),
-            None => self.nodes.get_mut(term.bits() as usize).map(|node| &mut node.parents),
+            Some(var) => {
+                self.variables.get_mut(var.index()).map(|variable| &mut variable.first_parent)
+            }
+            None => self.nodes.get_mut(term.bits() as usize).map(|node| &mut node.first_parent),
         }
     }
+
     fn add(&mut self, kind: Kind, mut detail: u32, labels: &[Label], parts: &[Term]) -> Term {
         let binders = if kind == Kind::Function { detail as usize } else { 0 };
         let mut facts = Facts::of(match kind {
@@ -391,15 +395,7 @@ impl Terms {
         let start = self.parts.len() as u32;
         self.parts.extend(parts.iter().copied());
         let end = self.parts.len() as u32;
-        self.nodes.push(Node {
-            kind,
-            detail,
-            start,
-            end,
-            facts,
-            parents: Parents::NONE,
-            sibling: NONE,
-        });
+        self.nodes.push(Node { kind, detail, start, end, facts, first_parent: NONE });
         Term::new(Tag::Compound, self.nodes.len() as u32 - 1)
     }
 }

@@ -4,8 +4,8 @@
 //! universal's counts itself too. So a value may stand for an unknown exactly when no variable
 //! in it has a greater scope than that unknown.
 
-use super::{Facts, Parents, Terms};
-use crate::support::{NONE, warm};
+use super::{Facts, Terms};
+use crate::support::NONE;
 use crate::{Error, Features, Lookup, Term, Var};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +27,8 @@ pub(super) struct Variable {
     role: Role,
     /// Whether the bound of a universal variable mentions this one.
     in_a_bound: bool,
-    pub(super) parents: Parents,
+    /// As for a compound term.
+    pub(super) first_parent: u32,
 }
 
 impl Variable {
@@ -130,7 +131,7 @@ impl Terms {
             bounded,
             role,
             in_a_bound: false,
-            parents: Parents::NONE,
+            first_parent: NONE,
         });
         self.all_plain &= role == Role::Existential && scope == 0;
         if role == Role::Universal {
@@ -152,13 +153,13 @@ impl Terms {
     /// times quicker in a large problem. It misses names that are long or not composed.
     #[doc(hidden)]
     pub fn find_vars(&self, names: &[Lookup]) -> Vec<Option<Term>> {
-        let found = self.variable_names.find_all(names);
-        // Whoever builds terms of these variables reads their entries next.
-        if !self.nodes.is_empty() {
-            warm(found.iter().filter_map(|&index| Some(self.variables.get(index as usize)?.scope)));
-        }
-        found.into_iter().map(|index| (index != NONE).then(|| Var(index).into())).collect()
+        self.variable_names
+            .find_all(names)
+            .into_iter()
+            .map(|index| (index != NONE).then(|| Var(index).into()))
+            .collect()
     }
+
     /// The name of a variable (without the quote), if it has one.
     #[inline]
     pub fn name(&self, var: Var) -> Option<&str> {

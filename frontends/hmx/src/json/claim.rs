@@ -1,8 +1,9 @@
 //! Reading an answer, in order to check it.
 
 use super::entries;
-use super::problem::{Sections, named_entries};
+use super::problem::named_entries;
 use super::scan::{Read, Scanner};
+use super::sections::Sections;
 use crate::syntax::code::{Builder, Code};
 use crate::syntax::{DefaultScope, Fault, Scope};
 use crate::{Error, ErrorKind, Model, Problem, Term, Terms};

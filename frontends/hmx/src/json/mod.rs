@@ -15,6 +15,7 @@ mod claim;
 mod entries;
 mod problem;
 mod scan;
+mod sections;
 mod write;
 
 use std::fmt;

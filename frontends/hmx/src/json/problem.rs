@@ -5,6 +5,7 @@ use solver_core::{normalise, parallel};
 
 use super::entries;
 use super::scan::{Items, Read, Scanner, Text};
+use super::sections::Sections;
 use crate::syntax::code::{Builder, Code, Item};
 use crate::syntax::{Fault, Scope, skip_blanks_and_comments};
 use crate::{
@@ -28,58 +29,6 @@ const KEYS: [&str; 11] = [
 /// How many entries are read ahead while the ones before them are built.
 const BATCH: usize = 4096;
 
-/// The top-level keys, each with a scanner at its value. They are read in an order of their own,
-/// since the constraints mean nothing without the theory and the prefix.
-pub(super) struct Sections<'a>(Vec<(Text<'a>, Scanner<'a>)>);
-
-impl<'a> Sections<'a> {
-    pub(super) fn find(text: &'a str, what: &str) -> Read<Self> {
-        let (mut scanner, mut sections) = (Scanner::new(text), Vec::new());
-        scanner.object(what, |scanner, key| {
-            scanner.peek();
-            sections.push((key, *scanner));
-            scanner.skip()
-        })?;
-        scanner.end()?;
-        Ok(Sections(sections))
-    }
-
-    /// A key whose value is `null` counts as absent.
-    pub(super) fn get(&self, name: &str) -> Option<Scanner<'a>> {
-        let found = self.0.iter().find(|(key, _)| key.value.eq_ignore_ascii_case(name));
-        found
-            .map(|section| section.1)
-            .filter(|value| !matches!(value.clone().literal(""), Ok("null")))
-    }
-
-    fn key_span(&self, name: &str) -> Option<std::ops::Range<usize>> {
-        self.0
-            .iter()
-            .find(|(key, _)| key.value.eq_ignore_ascii_case(name))
-            .map(|(key, _)| key.span.clone())
-    }
-
-    fn check_keys(&self) -> Read {
-        let mut seen = Vec::new();
-        for (key, _) in &self.0 {
-            let name = key.keyword("key", &KEYS)?;
-            if seen.contains(&name) {
-                return Err(key.fault(format!("the key \"{name}\" is repeated")));
-            }
-            seen.push(name);
-        }
-        Ok(())
-    }
-
-    fn keyword(&self, name: &str, words: &[&'static str]) -> Read<Option<&'static str>> {
-        self.get(name)
-            .map(|mut value| {
-                value.string("a string")?.keyword(&format!("value of \"{name}\":"), words)
-            })
-            .transpose()
-    }
-}
-
 /// Reads a problem. See [`decode`](crate::decode) for the step from bytes to text.
 ///
 /// # Errors
@@ -87,7 +36,27 @@ impl<'a> Sections<'a> {
 pub fn read_problem(text: &str) -> Result<Problem, Error> {
     crate::text::check_size(text.len())?;
     let _span = tracing::debug_span!("read", bytes = text.len()).entered();
-    read(text).map_err(|fault| program_instead(text).unwrap_or(fault).locate(text))
+    if let Some(problem) = read_in_one_pass(text) {
+        return Ok(problem);
+    }
+    let what = "a problem, which is an object such as {\"constraints\": [\"Int <: 'a\"]}";
+    match Sections::find(text, what).and_then(|sections| read(text, &sections)) {
+        Ok((problem, _)) => Ok(problem),
+        Err(fault) => Err(program_instead(text).unwrap_or(fault).locate(text)),
+    }
+}
+
+/// Most files end with their constraints, and then need no first pass to find later keys.
+/// `None` for any other file, and for any fault.
+fn read_in_one_pass(text: &str) -> Option<Problem> {
+    let tail = text.trim_end().strip_suffix('}')?.trim_end().strip_suffix(']')?.trim_end();
+    // The only other array is the prefix. A wrong guess here costs time and nothing else.
+    let last = tail.strip_suffix(['"', '}'])?.rsplit('"').next()?;
+    if tail.ends_with('"') && ["forall", "exists"].iter().any(|word| last.starts_with(word)) {
+        return None;
+    }
+    let (problem, end) = read(text, &Sections::up_to(Some("constraints"), text, "").ok()?).ok()?;
+    (text[end..].trim_matches([' ', '\n', '\r', '\t']) == "}").then_some(problem)
 }
 
 fn program_instead(text: &str) -> Option<Fault> {
@@ -100,11 +69,8 @@ fn program_instead(text: &str) -> Option<Fault> {
     Some(Fault::new(ErrorKind::Syntax, message, start..start + word.len()))
 }
 
-fn read(text: &str) -> Read<Problem> {
-    let sections = Sections::find(
-        text,
-        "a problem, which is an object such as {\"constraints\": [\"Int <: 'a\"]}",
-    )?;
+/// Also gives the place where the constraints end.
+fn read(text: &str, sections: &Sections<'_>) -> Read<(Problem, usize)> {
     // A newer version may have keys that this one does not know, so it is looked at first.
     if let Some(mut value) = sections.get("version") {
         let (at, version) = (value.at, value.literal("the number 1")?);
@@ -116,10 +82,10 @@ fn read(text: &str) -> Read<Problem> {
             ));
         }
     }
-    sections.check_keys()?;
+    sections.check_keys(&KEYS)?;
     let missing = || Fault::new(ErrorKind::Invalid, "the key \"constraints\" is missing", 0..1);
     let constraints = sections.get("constraints").ok_or_else(missing)?;
-    let mut problem = Problem::new(read_theory(&sections)?);
+    let mut problem = Problem::new(read_theory(sections)?);
     problem.expect_variables(text.len() / 8);
     problem.backend = sections
         .get("backend")
@@ -140,7 +106,7 @@ fn read(text: &str) -> Read<Problem> {
         )?;
     }
     places.in_prefix = false;
-    read_entries(
+    let end = read_entries(
         constraints,
         "an array of constraints",
         entries::constraint,
@@ -152,7 +118,7 @@ fn read(text: &str) -> Read<Problem> {
         entries::term(&mut value, &mut code, 0)?;
         problem.result = Some(Builder::default().term(&code, &mut problem, &mut places)?);
     }
-    Ok(problem)
+    Ok((problem, end))
 }
 
 fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
@@ -301,44 +267,57 @@ impl Places {
     }
 }
 
-/// Reads an array of entries. One thread reads a batch while another builds the one before.
+/// Reads an array of entries, and says where it ends. One thread reads a batch while another builds
+/// the one before.
 fn read_entries<'a>(
     mut scanner: Scanner<'a>,
     expected: &str,
     entry: impl Fn(&mut Scanner<'a>, &mut Code) -> Read + Sync,
     problem: &mut Problem,
     places: &mut Places,
-) -> Read {
-    let mut items = scanner.open(b'[', expected)?;
-    // Says whether more entries follow. After a fault, the code has only the entries before it.
-    let mut read_batch = |code: &mut Code, items: &mut Items| {
+) -> Read<usize> {
+    let items = scanner.open(b'[', expected)?;
+    // The reader's state travels by value. Beside the builder's, it would share its cache lines.
+    let entry = &entry;
+    let read_batch = move |(mut scanner, mut items): (Scanner<'a>, Items), mut code: Code| {
         code.clear();
-        for _ in 0..BATCH {
-            let complete = code.ops.len();
-            if !scanner.more(items)? {
-                return Ok(false);
-            }
-            entry(&mut scanner, code).inspect_err(|_| code.ops.truncate(complete))?;
-        }
-        Ok(true)
+        let more = fill(&mut code, &mut scanner, &mut items, entry);
+        (more, (scanner, items), code)
     };
-    let (mut current, mut next, mut builder) =
-        (Code::default(), Code::default(), Builder::default());
-    let mut outcome: Read<bool> = read_batch(&mut current, &mut items);
-    while let Ok(true) = outcome {
-        let built;
-        (built, outcome) = parallel::join(
-            true,
-            || places.build(&current, &mut builder, problem),
-            || read_batch(&mut next, &mut items),
-        );
-        built?;
-        std::mem::swap(&mut current, &mut next);
-    }
-    places.build(&current, &mut builder, problem)?;
-    outcome.map(drop)
+    let (mut more, mut place, mut current) = read_batch((scanner, items), Code::default());
+    let (mut spare, mut builder) = (Code::default(), Builder::default());
+    parallel::in_pool(matches!(more, Ok(true)), move || {
+        while let Ok(true) = more {
+            let (built, next);
+            (built, (more, place, next)) = parallel::join(
+                true,
+                || places.build(&current, &mut builder, problem),
+                || read_batch(place, spare),
+            );
+            built?;
+            spare = std::mem::replace(&mut current, next);
+        }
+        places.build(&current, &mut builder, problem)?;
+        more.map(|_| place.0.at)
+    })
 }
 
+/// Reads a batch, and says whether more follow. After a fault, `code` has the entries before it.
+fn fill<'a>(
+    code: &mut Code,
+    scanner: &mut Scanner<'a>,
+    items: &mut Items,
+    entry: impl Fn(&mut Scanner<'a>, &mut Code) -> Read,
+) -> Read<bool> {
+    for _ in 0..BATCH {
+        let complete = code.ops.len();
+        if !scanner.more(items)? {
+            return Ok(false);
+        }
+        entry(scanner, code).inspect_err(|_| code.ops.truncate(complete))?;
+    }
+    Ok(true)
+}
 /// Gives an error from solving the line and column of its [`subject`](Error::subject) in the
 /// text that the problem was read from.
 pub fn locate(text: &str, error: Error) -> Error {

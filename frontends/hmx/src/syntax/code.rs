@@ -146,6 +146,7 @@ pub(crate) struct Builder {
     next_origin: usize,
     /// For each variable still to come, the problem's variable of that name, if it was there.
     looked_up: std::vec::IntoIter<Option<Term>>,
+    in_batch: bool,
     stack: Vec<Term>,
     labels: Vec<Label>,
     fields: Vec<(Label, Term)>,
@@ -161,6 +162,7 @@ impl Builder {
     /// Starts on a large batch of code, in which a name that `terms` has means its variable.
     pub(crate) fn start_batch(&mut self, code: &Code, terms: &Terms) {
         self.rewind();
+        self.in_batch = true;
         self.looked_up = terms.find_vars(&code.lookups).into_iter();
     }
 
@@ -249,6 +251,9 @@ impl Builder {
         let first = self.stack.len() - op.count as usize;
         let operands = &self.stack[first..];
         let term = match (op.kind, operands) {
+            (Kind::Meet | Kind::Join, [_, _, ..]) if self.in_batch => {
+                Some(terms.unshared(op.kind == Kind::Meet, operands))
+            }
             (Kind::Meet, _) => Some(terms.meet(operands)),
             (Kind::Join, _) => Some(terms.join(operands)),
             (Kind::Tuple, _) => Some(terms.tuple(operands)),

@@ -1,0 +1,64 @@
+//! The top-level object of a file.
+
+use super::scan::{Read, Scanner, Text};
+
+/// The top-level keys, each with a scanner at its value. They are read in an order of their own,
+/// since the constraints mean nothing without the theory and the prefix.
+pub(super) struct Sections<'a>(Vec<(Text<'a>, Scanner<'a>)>);
+
+impl<'a> Sections<'a> {
+    pub(super) fn find(text: &'a str, what: &str) -> Read<Self> {
+        Self::up_to(None, text, what)
+    }
+
+    /// Reads nothing after the key `last`.
+    pub(super) fn up_to(last: Option<&str>, text: &'a str, what: &str) -> Read<Self> {
+        let (mut scanner, mut sections) = (Scanner::new(text), Vec::new());
+        let mut items = scanner.open(b'{', what)?;
+        while let Some(key) = scanner.key(&mut items)? {
+            scanner.peek();
+            let stop = last == Some(&key.value);
+            sections.push((key, scanner));
+            if stop {
+                return Ok(Sections(sections));
+            }
+            scanner.skip()?;
+        }
+        scanner.end()?;
+        Ok(Sections(sections))
+    }
+    /// A key whose value is `null` counts as absent.
+    pub(super) fn get(&self, name: &str) -> Option<Scanner<'a>> {
+        let found = self.0.iter().find(|(key, _)| key.value.eq_ignore_ascii_case(name));
+        found
+            .map(|section| section.1)
+            .filter(|value| !matches!(value.clone().literal(""), Ok("null")))
+    }
+
+    pub(super) fn key_span(&self, name: &str) -> Option<std::ops::Range<usize>> {
+        self.0
+            .iter()
+            .find(|(key, _)| key.value.eq_ignore_ascii_case(name))
+            .map(|(key, _)| key.span.clone())
+    }
+
+    pub(super) fn check_keys(&self, known: &[&'static str]) -> Read {
+        let mut seen = Vec::new();
+        for (key, _) in &self.0 {
+            let name = key.keyword("key", known)?;
+            if seen.contains(&name) {
+                return Err(key.fault(format!("the key \"{name}\" is repeated")));
+            }
+            seen.push(name);
+        }
+        Ok(())
+    }
+
+    pub(super) fn keyword(&self, name: &str, words: &[&'static str]) -> Read<Option<&'static str>> {
+        self.get(name)
+            .map(|mut value| {
+                value.string("a string")?.keyword(&format!("value of \"{name}\":"), words)
+            })
+            .transpose()
+    }
+}
