@@ -1,5 +1,6 @@
 //! Running one back end: checking its models, and minimising its cores.
 
+use fixedbitset::FixedBitSet;
 use tracing::debug_span;
 
 use crate::check::check;
@@ -129,9 +130,7 @@ impl Engine<'_> {
             refutation.suspects = distinct(refutation.suspects);
         }
         let steps: Vec<usize> = refutation.suspects.iter().map(|&index| index as usize).collect();
-        let mut core = steps.clone();
-        core.sort_unstable();
-        core.dedup();
+        let core = steps.iter().copied().collect::<FixedBitSet>().ones().collect();
         Ok(Conflict { core, minimal, steps, cause: refutation.cause, place: refutation.place })
     }
 }

@@ -3,6 +3,8 @@
 //! Graphs that grow or are printed are petgraph's. Its component algorithms either recurse or
 //! allocate a vector for each component, and neither will do for a million nodes.
 
+use std::ops::Range;
+
 use crate::support::NONE;
 
 /// One list of items for each key in `0..len`, in a single allocation.
@@ -103,70 +105,72 @@ pub struct Components {
 }
 
 impl Components {
-    /// Pearce's variant of Tarjan's algorithm, which keeps one word for each node.
+    /// Tarjan's algorithm, with a stack of its own.
     pub fn new(graph: &Adjacency) -> Self {
         struct Frame {
             node: u32,
-            next: u32,
-            end: u32,
+            /// The edges that are left to follow.
+            edges: Range<u32>,
             entered: u32,
+            /// The lowest entry number of an open node that it reaches.
+            low: u32,
         }
-        // While a node is open, its mark is the lowest entry number that it reaches. Afterwards
-        // it is `NONE - component`, which is above every entry number.
+        #[derive(Clone, Copy)]
+        struct Node {
+            /// 0, then its entry number, and at last `NONE - component`, which is above those.
+            mark: u32,
+            /// With this at hand, a step along a path waits for memory once and not twice.
+            first_target: u32,
+        }
         let count = graph.keys();
-        let mut marks = vec![0u32; count];
+        let node =
+            |list: &[u32]| Node { mark: 0, first_target: list.first().copied().unwrap_or(NONE) };
+        let mut nodes: Vec<Node> = graph.lists().map(node).collect();
         let mut members = Adjacency::with_capacity(count, count);
         let (mut frames, mut waiting) = (Vec::<Frame>::new(), Vec::<u32>::new());
         let mut clock = 0;
-        let mut enter = |node: u32, marks: &mut [u32]| {
+        // Also takes the first edge, and says where it leads.
+        let mut enter = |node: u32, nodes: &mut [Node]| {
             clock += 1;
-            marks[node as usize] = clock;
-            let (next, end) = (graph.starts[node as usize], graph.starts[node as usize + 1]);
-            Frame { node, next, end, entered: clock }
+            nodes[node as usize].mark = clock;
+            let edges = graph.starts[node as usize] + 1..graph.starts[node as usize + 1];
+            (Frame { node, edges, entered: clock, low: clock }, nodes[node as usize].first_target)
         };
         for root in 0..count as u32 {
-            if marks[root as usize] != 0 {
+            if nodes[root as usize].mark != 0 {
                 continue;
             }
-            let mut top = enter(root, &mut marks);
+            let (mut top, mut target) = enter(root, &mut nodes);
             loop {
-                if top.next < top.end {
-                    let target = graph.items[top.next as usize];
-                    match marks[target as usize] {
-                        0 => frames.push(std::mem::replace(&mut top, enter(target, &mut marks))),
-                        mark => {
-                            let own = &mut marks[top.node as usize];
-                            *own = mark.min(*own);
-                            top.next += 1;
+                if target == NONE {
+                    if top.low == top.entered {
+                        let (done, first) = (NONE - members.keys() as u32, members.items.len());
+                        while let Some(node) =
+                            waiting.pop_if(|node| nodes[*node as usize].mark > top.entered)
+                        {
+                            nodes[node as usize].mark = done;
+                            members.items.push(node);
                         }
+                        nodes[top.node as usize].mark = done;
+                        members.items[first..].reverse();
+                        members.push([top.node]);
+                    } else {
+                        waiting.push(top.node);
                     }
+                    let Some(parent) = frames.pop() else { break };
+                    top = Frame { low: parent.low.min(top.low), ..parent };
+                } else if nodes[target as usize].mark == 0 {
+                    frames.push(top);
+                    (top, target) = enter(target, &mut nodes);
                     continue;
-                }
-                if marks[top.node as usize] == top.entered {
-                    let done = NONE - members.keys() as u32;
-                    while let Some(node) =
-                        waiting.pop_if(|node| marks[*node as usize] >= top.entered)
-                    {
-                        marks[node as usize] = done;
-                        members.items.push(node);
-                    }
-                    marks[top.node as usize] = done;
-                    let first = members.starts.last().map_or(0, |&first| first as usize);
-                    members.items[first..].reverse();
-                    members.push([top.node]);
                 } else {
-                    waiting.push(top.node);
+                    top.low = top.low.min(nodes[target as usize].mark);
                 }
-                match frames.pop() {
-                    Some(parent) => top = parent,
-                    None => break,
-                }
+                target = top.edges.next().map_or(NONE, |edge| graph.items[edge as usize]);
             }
         }
-        marks.iter_mut().for_each(|mark| *mark = NONE - *mark);
-        Components { of: marks, members }
+        Components { of: nodes.iter().map(|node| NONE - node.mark).collect(), members }
     }
-
     /// Whether two nodes reach each other.
     #[inline]
     pub fn together(&self, a: u32, b: u32) -> bool {

@@ -166,7 +166,10 @@ impl Terms {
             Tag::Base if (index as usize) < self.theory.order().names.len() => {
                 View::Base(Base(index))
             }
-            Tag::Compound => self.node(term).map_or(View::Invalid, |node| self.view_node(node)),
+            Tag::Compound => match self.node(term) {
+                Some(node) => self.view_node(node),
+                None => View::Invalid,
+            },
             Tag::Constant if index >= Term::FIRST_BOUND => View::Bound(index - Term::FIRST_BOUND),
             _ => match term {
                 Term::TOP => View::Top,

@@ -78,8 +78,15 @@ impl Terms {
     /// If a variable has that name already.
     pub fn named_var(&mut self, name: &str, scope: Option<u32>) -> Result<Term, Error> {
         self.check_unused(name)?;
+        Ok(self.new_named_var(name, scope))
+    }
+
+    /// For hmx's reader: [`named_var`](Self::named_var), for a name that was just not found.
+    #[doc(hidden)]
+    #[inline]
+    pub fn new_named_var(&mut self, name: &str, scope: Option<u32>) -> Term {
         let scope = scope.unwrap_or(u32::MAX).min(self.universals.len() as u32);
-        Ok(self.declare(Some(name), Role::Existential, scope, None))
+        self.declare(Some(name), Role::Existential, scope, None)
     }
 
     /// [`forall`](Self::forall), with a name (without the quote).

@@ -2,11 +2,11 @@
 
 use solver_core::graph::{Adjacency, Components};
 use solver_core::support::{NONE, Set};
-use solver_core::{Cause, Direction, Term, Unknown, Var};
+use solver_core::{Cause, Direction, Term, Unknown, Var, parallel};
 
 use super::antichain::{Antichain, Antichains, Effort};
 use super::propagate::{Change, Journal, Link, Propagator};
-use super::{Flat, FlatConflict, Stop, constant_bound, holds};
+use super::{Flat, FlatConflict, PARALLEL_SIZE, Stop, constant_bound, holds};
 use crate::distance::distance;
 
 /// (target, edge)
@@ -115,18 +115,23 @@ fn find(flat: &Flat<'_>, store: &mut Antichains<'_>) -> Result<FlatConflict, Unk
             is_path: true,
         });
     }
-    let links = [Direction::Up, Direction::Down].map(|direction| {
-        let pairs = (0..).zip(flat.edges).filter_map(|(edge, &(_, sub, sup))| {
+    let links = |direction: Direction, edges: &[(u32, Term, Term)], variables: usize| {
+        let pairs = (0..).zip(edges).filter_map(|(edge, &(_, sub, sup))| {
             let (from, to) = direction.orient(sub.as_var()?, sup.as_var()?);
             Some((from.index() as u32, (to.index() as u32, edge)))
         });
-        Adjacency::new(flat.variables, pairs)
-    });
+        Adjacency::new(variables, pairs)
+    };
+    let Flat { edges, variables, .. } = *flat;
+    let (up, down) = parallel::join(
+        variables >= PARALLEL_SIZE,
+        || links(Direction::Up, edges, variables),
+        || links(Direction::Down, edges, variables),
+    );
     for effort in [Effort::None, Effort::Narrow, Effort::Full] {
         let mut bounds = vec![[Antichain::ANY; 2]; flat.variables];
         let log = Log { events: Vec::new(), latest: vec![[NONE; 2]; flat.variables], last_node: 0 };
-        let mut propagator =
-            Propagator::new([&links[0], &links[1]], &mut bounds, store, effort, log);
+        let mut propagator = Propagator::new([&up, &down], &mut bounds, store, effort, log);
         let seeded = (0..).zip(flat.edges).try_for_each(|(edge, &(_, sub, sup))| {
             match constant_bound(sub, sup) {
                 Some((var, constant, push)) => {

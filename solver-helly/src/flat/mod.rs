@@ -23,7 +23,7 @@ use tracing::trace_span;
 use antichain::{Antichain, Antichains, Effort};
 use region::Region;
 
-/// Connected parts are searched on several threads once they have this many unknowns in all.
+/// Work on this many unknowns is worth several threads.
 const PARALLEL_SIZE: usize = 20_000;
 
 /// The lower and the upper bound of an unknown, indexed by the direction in which each pushes.

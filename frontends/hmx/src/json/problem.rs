@@ -207,8 +207,10 @@ impl Scope for Places {
         match terms.find_var(name) {
             Some(variable) => Ok(variable),
             None if self.rest.is_some() || !self.in_prefix && terms.universals().is_empty() => {
-                let variable = terms.named_var(name, self.rest)?;
-                self.placed_by_bounds.extend(self.in_prefix.then_some(variable));
+                let variable = terms.new_named_var(name, self.rest);
+                if self.in_prefix {
+                    self.placed_by_bounds.insert(variable);
+                }
                 Ok(variable)
             }
             None if self.in_prefix => Err(looks_ahead(name)),

@@ -206,14 +206,22 @@ impl Builder {
         scope: &mut impl Scope,
     ) -> Result<Option<Item<'c>>, Fault> {
         while let Some(&op) = code.ops.get(self.next_op) {
-            let name = &code.names[self.next_name..][..op.name_length()];
+            let start = self.next_name;
             self.next_op += 1;
-            self.next_name += name.len();
+            self.next_name += op.name_length();
+            if op.kind == Kind::Var
+                && let Some(variable) = self.looked_up.next().flatten()
+                && self.binders.is_empty()
+            {
+                self.stack.push(variable);
+                continue;
+            }
+            let name = &code.names[start..self.next_name];
             let fault = |error: Error| Fault { error, span: op.span() };
             let term = match op.kind {
-                Kind::Var => match (self.binder(name), self.looked_up.next().flatten()) {
-                    (Some(variable), _) | (None, Some(variable)) => variable,
-                    (None, None) => scope.variable(terms, name).map_err(fault)?,
+                Kind::Var => match self.binder(name) {
+                    Some(binder) => binder,
+                    None => scope.variable(terms, name).map_err(fault)?,
                 },
                 Kind::Base => scope.named(terms, name, None).map_err(fault)?,
                 Kind::Relation(relation, reversed) => {
