@@ -117,6 +117,20 @@ fn files_as_people_save_them_give_the_same_answer() {
 }
 
 #[test]
+fn the_order_of_the_keys_does_not_matter() {
+    let constraints = r#""constraints": ["'g <: 'a"]"#;
+    for (prefix, status) in [
+        (r#""prefix": ["forall 'g", "exists 'a"]"#, "\"sat"),
+        (r#""prefix": ["exists 'a", "forall 'g"]"#, "\"unsat"),
+        (r#""prefix": ["∃'a", "∀'g"]"#, "\"unsat"),
+    ] {
+        let [first, second] = [[prefix, constraints], [constraints, prefix]]
+            .map(|keys| answer(&mut read(&format!("{{{}}}", keys.join(", "))), false));
+        assert!(first.contains(status) && first == second, "{first} and {second}");
+    }
+}
+
+#[test]
 fn an_origin_comes_back_untouched() {
     let mut problem = read(
         "{\"constraints\": [{\"origin\": {\"z\": [1.50, 1e400,], // why\n \"a\": \"\\u00e9\"}, \"constraint\": \"Int <: Bool\"}]}",
@@ -161,6 +175,8 @@ fn errors_name_the_cause_and_the_place() {
             r#"{^"prefix": ["exists 'a", "forall 'g <: 'a"], "constraints": []}"#,
             "just the unknown 'a",
         ),
+        (r#"{"constraints": ["A <: A"], ^"constraints": ["A <: B"]}"#, "repeated"),
+        (r#"{"constraints": ["A <: A"]} ^{"constraints": ["A <: B"]}"#, "the end of the file"),
         (r#"{"constraints": []} ^x"#, "the end of the file"),
         ("(* hi *) ^let x = 1", "solve infer"),
     ] {

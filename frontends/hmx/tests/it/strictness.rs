@@ -312,3 +312,44 @@ fn a_blow_up_ends_in_unknown() {
         .unwrap();
     assert!(matches!(answer, Answer::Unknown(unknown) if unknown.reason == UnknownReason::Memory));
 }
+
+#[test]
+fn the_checker_looks_at_every_row_of_the_truth_table() {
+    for count in 1..=12 {
+        let names: Vec<String> = (0..count).map(|at| format!("'p{at}")).collect();
+        let (prefix, all) = (names.join(" "), names.join(" & "));
+        // The first fails only in the last row, and the second only in the first.
+        for constraint in [format!("{all} <: 'x"), format!("1 <: 'x | {}", names.join(" | "))] {
+            let mut problem = read(&format!(
+                r#"{{"backend": "strictness", "prefix": ["forall {prefix}", "exists 'x"], "constraints": ["{constraint}"]}}"#
+            ));
+            let mut model = hmx::Model::default();
+            model.set(problem.find_var("x").unwrap().as_var().unwrap(), hmx::Term::ZERO);
+            assert_eq!(
+                hmx::solver().check(&mut problem, &model),
+                Ok(Some(hmx::Violation::Broken(0)))
+            );
+        }
+    }
+}
+
+#[test]
+fn a_large_horn_problem_agrees_with_plain_iteration() {
+    let (mut rng, count) = (Rng::with_seed(1), 15_000);
+    let rules: Vec<[usize; 4]> =
+        (0..2 * count).map(|_| [0; 4].map(|_| rng.usize(0..count))).collect();
+    let mut least: Vec<bool> = (0..count).map(|at| at % 8 == 0).collect();
+    let facts = (0..count).map(|at| format!("{} <: 'x{at}", u8::from(least[at])));
+    let written = rules.iter().map(|[a, b, c, x]| format!("'x{a} & ('x{b} | 'x{c}) <: 'x{x}"));
+    let mut problem =
+        read(&format!("{{\"constraints\": {:?}}}", facts.chain(written).collect::<Vec<_>>()));
+    let mut before = Vec::new();
+    while before != least {
+        before.clone_from(&least);
+        rules.iter().for_each(|&[a, b, c, x]| least[x] |= least[a] && (least[b] || least[c]));
+    }
+    let answer = solve(&mut problem);
+    for (at, &one) in least.iter().enumerate() {
+        assert_eq!(crate::value(&problem, &answer, &format!("x{at}")), u8::from(one).to_string());
+    }
+}
