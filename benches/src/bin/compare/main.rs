@@ -13,7 +13,7 @@ mod process;
 
 use std::time::Instant;
 
-use hmx::{Problem, View};
+use hmx::{Problem, Term, View};
 use process::{Bench, Outcome, Run};
 
 /// (workload, size, the most times the baseline that it may take)
@@ -118,25 +118,32 @@ fn solving_time(bench: &Bench, problems: &[Problem]) -> Outcome<Run> {
     Ok(Run { seconds: best, ..Run::default() })
 }
 
-/// Makes a problem again as a caller would. Made in the same order, its terms get the same handles.
+/// Makes a problem again as a caller would. Variables made in the same order get the same handles.
 fn rebuilt(model: &Problem) -> Outcome<Problem> {
     let mut problem = Problem::new(model.theory().clone());
     model.variables().for_each(|_| _ = problem.var());
+    let copy = |made: &[Term], term: Term| term.as_compound().map_or(term, |at| made[at]);
+    let (mut made, mut parts) = (Vec::with_capacity(model.compounds().len()), Vec::new());
     for term in model.compounds() {
-        match model.view(term) {
-            View::Function(function) => problem.function(function.parameters[0], function.result),
-            View::Meet(operands) => problem.meet(operands),
-            View::Join(operands) => problem.join(operands),
+        parts.clear();
+        parts.extend(model.parts(term).iter().map(|&part| copy(&made, part)));
+        made.push(match model.view(term) {
+            View::Function(_) => problem.function(parts[0], parts[1]),
+            View::Meet(_) => problem.meet(&parts),
+            View::Join(_) => problem.join(&parts),
             _ => {
                 let mut fields = model.fields(term);
-                fields
-                    .iter_mut()
-                    .for_each(|field| field.0 = problem.label(model.label_name(field.0)));
+                for (label, field) in &mut fields {
+                    (*label, *field) =
+                        (problem.label(model.label_name(*label)), copy(&made, *field));
+                }
                 problem.record(&fields)?
             }
-        };
+        });
     }
-    model.constraints().iter().for_each(|&constraint| _ = problem.add(constraint));
+    for constraint in model.constraints() {
+        problem.add(constraint.map(|term| copy(&made, term)));
+    }
     Ok(problem)
 }
 
