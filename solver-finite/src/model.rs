@@ -65,7 +65,13 @@ fn solve_leaves(graph: &Graph, task: &Task<'_>, anything: Term) -> Result<Vec<Te
             edges.push((edge, atom(sub), atom(sup)));
         }
     }
-    let flat = Flat { terms, variables: leaves.len(), edges: &edges, anything, meter: task.meter };
+    let flat = Flat {
+        terms,
+        variables: leaves.len(),
+        edges: edges.iter().copied(),
+        anything,
+        meter: task.meter,
+    };
     match flat.solve(task.prefer) {
         Ok(values) => {
             atoms.iter_mut().for_each(|atom| {

@@ -7,10 +7,10 @@ mod distance;
 mod flat;
 mod shape;
 
-use solver_core::{Cause, Constraint, Failure, Model, Refutation, Relation, Task, Term, Var};
+use solver_core::{Cause, Constraint, Failure, Model, Refutation, Relation, Task, Var};
 
 pub use distance::distance;
-pub use flat::{Flat, FlatConflict, FlatFailure};
+pub use flat::{Edges, Flat, FlatConflict, FlatFailure};
 pub use shape::{Disk, OrderShape, hasse_diagram};
 
 /// Solves a task that has no structured type and no universal variable.
@@ -18,12 +18,19 @@ pub use shape::{Disk, OrderShape, hasse_diagram};
 /// # Errors
 /// If it has no model, or the budget ends.
 pub fn solve_flat(task: &mut Task<'_>) -> Result<Model, Failure> {
-    let inequalities = task.inequalities()?;
     let anything = task.terms.tuple(&[]);
-    let variables = task.terms.variables().len();
-    let flat =
-        Flat { terms: task.terms, variables, edges: &inequalities, anything, meter: task.meter };
-    match flat.solve(task.prefer) {
+    let (terms, variables, meter) = (&*task.terms, task.terms.variables().len(), task.meter);
+    let is_one_edge = |constraint: &Constraint| {
+        (constraint.relation() == Relation::Subtype) & has_plain_sides(constraint)
+    };
+    let solution = if task.constraints.iter().all(is_one_edge) {
+        let edges = (0..).zip(task.constraints).map(|(index, it)| (index, it.left(), it.right()));
+        Flat { terms, variables, edges, anything, meter }.solve(task.prefer)
+    } else {
+        let split = task.inequalities()?;
+        Flat { terms, variables, edges: split.iter().copied(), anything, meter }.solve(task.prefer)
+    };
+    match solution {
         Ok(values) => {
             let mut model = Model::with_capacity(variables);
             values
@@ -38,9 +45,7 @@ pub fn solve_flat(task: &mut Task<'_>) -> Result<Model, Failure> {
             // That needs each constraint to say no more than its link does.
             let is_link = |constraint: &Constraint| {
                 matches!(constraint.relation(), Relation::Subtype | Relation::Equal)
-                    && [constraint.left(), constraint.right()]
-                        .iter()
-                        .all(|side: &Term| side.as_compound().is_none())
+                    && has_plain_sides(constraint)
             };
             if let Cause::NoType { variable, .. } = &mut cause {
                 *variable = variable.filter(|&var| task.terms.scope(var) == 0);
@@ -54,4 +59,10 @@ pub fn solve_flat(task: &mut Task<'_>) -> Result<Model, Failure> {
             Err(refutation.into())
         }
     }
+}
+
+/// Whether neither side is a meet or a join.
+#[inline]
+fn has_plain_sides(constraint: &Constraint) -> bool {
+    constraint.left().as_compound().is_none() & constraint.right().as_compound().is_none()
 }

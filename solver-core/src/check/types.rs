@@ -61,7 +61,7 @@ fn holds_at_a_glance(terms: &Terms, model: &Model, constraint: &Constraint) -> b
     let (sub, sup) = (value(constraint.left()), value(constraint.right()));
     let related = |(sub, sup)| terms.theory().order().is_below(sub, sup);
     constraint.relation() == Relation::Subtype
-        && (sub == sup || sub.as_base().zip(sup.as_base()).is_some_and(related))
+        && sub.as_base().zip(sup.as_base()).map_or(sub == sup, related)
 }
 
 impl Checker<'_> {

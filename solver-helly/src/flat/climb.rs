@@ -3,6 +3,8 @@
 //! Every unknown starts at that type and is raised to the join of what flows into it. Over a
 //! lattice of modest height that is all there is to do, and it needs no search for cycles.
 
+use std::collections::VecDeque;
+
 use solver_core::graph::Adjacency;
 use solver_core::{Direction, Meter, Unknown};
 
@@ -13,6 +15,9 @@ use super::antichain::{Antichain, Antichains};
 /// better served by one sweep in topological order.
 const PASSES: usize = 4;
 
+/// So many unknowns are passed on at once: enough to overlap their loads, and few enough for the cache.
+const BATCH: usize = 256;
+
 /// `None` if some join does not exist or is too high, or the work is too long.
 pub(super) fn least_solution(
     up: &Adjacency,
@@ -22,12 +27,17 @@ pub(super) fn least_solution(
 ) -> Result<Option<Vec<Antichain>>, Unknown> {
     let (least, mut values): (_, Vec<Antichain>) =
         (store.loosest(Direction::Up), given.iter().map(|bounds| bounds[0]).collect());
-    let mut wave: Vec<u32> =
-        (0..values.len() as u32).filter(|&node| values[node as usize] != least).collect();
+    let mut raised: VecDeque<(u32, Antichain)> =
+        (0..).zip(values.iter().copied()).filter(|&(_, value)| value != least).collect();
     let (mut lists, mut signals, mut work) = (Vec::new(), Vec::new(), 0);
-    // A wave at a time, in short loops whose loads from memory can overlap.
-    while !wave.is_empty() {
-        lists.extend(wave.drain(..).map(|node| (values[node as usize], up.of(node))));
+    // In short loops, whose loads from memory can overlap.
+    while !raised.is_empty() {
+        let batch = raised.drain(..BATCH.min(raised.len()));
+        // An unknown that has risen again since is further back in the queue too.
+        lists.extend(batch.map(|(node, value)| {
+            let above = up.of(node);
+            (value, &above[..above.len() * usize::from(values[node as usize] == value)])
+        }));
         lists
             .drain(..)
             .for_each(|(value, above)| signals.extend(above.iter().map(|&node| (node, value))));
@@ -41,10 +51,10 @@ pub(super) fn least_solution(
             news += usize::from(values[signals[at].0 as usize] != signals[at].1);
         }
         for (node, value) in signals.drain(..).take(news) {
-            let raised = store.combine(values[node as usize], value, Direction::Up);
-            wave.extend(
-                (std::mem::replace(&mut values[node as usize], raised) != raised).then_some(node),
-            );
+            let join = store.combine(values[node as usize], value, Direction::Up);
+            if std::mem::replace(&mut values[node as usize], join) != join {
+                raised.push_back((node, join));
+            }
             meter.hold(store.memory(), "the flat solver")?;
         }
     }

@@ -6,8 +6,11 @@ use solver_core::{Cause, Direction, Term, Unknown, Var, parallel};
 
 use super::antichain::{Antichain, Antichains, Effort};
 use super::propagate::{Change, Journal, Link, Propagator};
-use super::{Flat, FlatConflict, PARALLEL_SIZE, Stop, constant_bound, holds};
+use super::{Edge, Edges, Flat, FlatConflict, PARALLEL_SIZE, Stop, constant_bound, holds};
 use crate::distance::distance;
+
+/// A problem whose edges can be named by their places.
+type Listed<'a> = Flat<'a, &'a [Edge]>;
 
 /// (target, edge)
 impl Link for (u32, u32) {
@@ -73,7 +76,7 @@ impl Journal<(u32, u32)> for Log {
 
 /// Explains a problem in which propagation empties a bound.
 pub(super) fn emptied(
-    flat: &Flat<'_>,
+    flat: &Flat<'_, impl Edges>,
     cycles: &Components,
     store: &mut Antichains<'_>,
 ) -> Result<FlatConflict, Unknown> {
@@ -85,16 +88,16 @@ pub(super) fn emptied(
         term.as_var().map_or(term, |var| Var::from_index(places[var.index()] as usize).into())
     };
     let edges: Vec<_> =
-        flat.edges.iter().map(|&(tag, sub, sup)| (tag, moved(sub), moved(sup))).collect();
-    let first_var = |edge: &(u32, Term, Term)| {
-        edge.1.as_var().or(edge.2.as_var()).map_or(0, |var| var.index() as u32)
-    };
+        flat.edges.clone().map(|(tag, sub, sup)| (tag, moved(sub), moved(sup))).collect();
+    let first_var =
+        |edge: &Edge| edge.1.as_var().or(edge.2.as_var()).map_or(0, |var| var.index() as u32);
     let sorted: Adjacency = Adjacency::new(
         flat.variables + 1,
         (0..).zip(&edges).map(|(at, edge)| (first_var(edge), at)),
     );
     let edges: Vec<_> = sorted.items().iter().map(|&at| edges[at as usize]).collect();
-    let mut conflict = find(&Flat { edges: &edges, ..*flat }, store)?;
+    let Flat { terms, variables, anything, meter, .. } = *flat;
+    let mut conflict = find(&Flat { terms, variables, edges: &edges, anything, meter }, store)?;
     if let Cause::NoType { variable: Some(variable), .. } = &mut conflict.cause {
         *variable = variable
             .as_var()
@@ -104,7 +107,7 @@ pub(super) fn emptied(
 }
 
 /// The least effort that finds the conflict gives the plainest story.
-fn find(flat: &Flat<'_>, store: &mut Antichains<'_>) -> Result<FlatConflict, Unknown> {
+fn find(flat: &Listed<'_>, store: &mut Antichains<'_>) -> Result<FlatConflict, Unknown> {
     let constants =
         flat.edges.iter().filter(|edge| edge.1.as_var().is_none() && edge.2.as_var().is_none());
     if let Some(&(tag, sub, sup)) = constants.into_iter().find(|edge| !holds(store, edge.1, edge.2))
@@ -115,7 +118,7 @@ fn find(flat: &Flat<'_>, store: &mut Antichains<'_>) -> Result<FlatConflict, Unk
             is_path: true,
         });
     }
-    let links = |direction: Direction, edges: &[(u32, Term, Term)], variables: usize| {
+    let links = |direction: Direction, edges: &[Edge], variables: usize| {
         let pairs = (0..).zip(edges).filter_map(|(edge, &(_, sub, sup))| {
             let (from, to) = direction.orient(sub.as_var()?, sup.as_var()?);
             Some((from.index() as u32, (to.index() as u32, edge)))
@@ -158,24 +161,32 @@ fn find(flat: &Flat<'_>, store: &mut Antichains<'_>) -> Result<FlatConflict, Unk
         }
     }
     // Full effort finds whatever less does, so this is not reached; the hint can be empty.
-    Ok(FlatConflict { cause: no_choice(flat.edges.iter()), suspects: Vec::new(), is_path: false })
+    Ok(FlatConflict {
+        cause: no_choice(edges.iter().copied()),
+        suspects: Vec::new(),
+        is_path: false,
+    })
 }
 
 /// Explains a problem in which the search failed on these components of `cycles`.
-pub(super) fn exhausted(flat: &Flat<'_>, cycles: &Components, nodes: &[u32]) -> FlatConflict {
+pub(super) fn exhausted(
+    flat: &Flat<'_, impl Edges>,
+    cycles: &Components,
+    nodes: &[u32],
+) -> FlatConflict {
     let nodes: Set<u32> = nodes.iter().copied().collect();
     let inside =
         |term: Term| term.as_var().is_some_and(|var| nodes.contains(&cycles.of[var.index()]));
     let suspects = flat
         .edges
-        .iter()
+        .clone()
         .filter(|edge| inside(edge.1) || inside(edge.2))
         .map(|edge| edge.0)
         .collect();
-    FlatConflict { cause: no_choice(flat.edges.iter()), suspects, is_path: false }
+    FlatConflict { cause: no_choice(flat.edges.clone()), suspects, is_path: false }
 }
 
-fn no_choice<'a>(edges: impl Iterator<Item = &'a (u32, Term, Term)>) -> Cause {
+fn no_choice(edges: impl Edges) -> Cause {
     let mut bases: Vec<Term> =
         edges.flat_map(|edge| [edge.1, edge.2]).filter(|term| term.as_var().is_none()).collect();
     bases.sort_unstable();
@@ -184,13 +195,12 @@ fn no_choice<'a>(edges: impl Iterator<Item = &'a (u32, Term, Term)>) -> Cause {
 }
 
 fn describe(
-    flat: &Flat<'_>,
+    flat: &Listed<'_>,
     store: &mut Antichains<'_>,
     edges: Vec<u32>,
     failed: Var,
 ) -> FlatConflict {
-    let edges: Vec<(u32, Term, Term)> =
-        edges.into_iter().map(|edge| flat.edges[edge as usize]).collect();
+    let edges: Vec<Edge> = edges.into_iter().map(|edge| flat.edges[edge as usize]).collect();
     if let Some((cause, suspects)) = as_path(flat, &edges) {
         return FlatConflict { cause, suspects, is_path: true };
     }
@@ -207,7 +217,7 @@ fn describe(
     let cause = if no_type {
         Cause::NoType { variable: Some(failed.into()), lower, upper }
     } else {
-        no_choice(edges.iter())
+        no_choice(edges.iter().copied())
     };
     lower_tags.reverse();
     let rest = edges.iter().map(|edge| edge.0).filter(|_| !no_type);
@@ -220,8 +230,8 @@ fn describe(
 
 /// The constants that lie in one direction from a variable, and the tags of the edges to them.
 fn reach(
-    flat: &Flat<'_>,
-    edges: &[(u32, Term, Term)],
+    flat: &Listed<'_>,
+    edges: &[Edge],
     start: Var,
     direction: Direction,
 ) -> (Vec<Term>, Vec<u32>) {
@@ -247,7 +257,7 @@ fn reach(
 }
 
 /// If the edges are one path between two constants, the cause and their tags along it.
-fn as_path(flat: &Flat<'_>, edges: &[(u32, Term, Term)]) -> Option<(Cause, Vec<u32>)> {
+fn as_path(flat: &Listed<'_>, edges: &[Edge]) -> Option<(Cause, Vec<u32>)> {
     let mut incident = vec![[NONE; 2]; flat.variables];
     let mut ends = Vec::new();
     for (at, &(_, sub, sup)) in (0..).zip(edges) {

@@ -29,15 +29,23 @@ const PARALLEL_SIZE: usize = 20_000;
 /// The lower and the upper bound of an unknown, indexed by the direction in which each pushes.
 type Bounds = [Antichain; 2];
 
+/// (tag, subtype, supertype). A conflict names edges by their tags.
+type Edge = (u32, Term, Term);
+
+/// Edges that can be gone through several times. A large problem's are not worth copying.
+pub trait Edges: Iterator<Item = Edge> + Clone + Send {}
+
+impl<E: Iterator<Item = Edge> + Clone + Send> Edges for E {}
+
 /// Inequalities between base types, `Top` and unknowns.
 #[derive(Clone, Copy, Debug)]
-pub struct Flat<'a> {
+pub struct Flat<'a, E> {
     /// Supplies the theory. The unknowns need not be its variables.
     pub terms: &'a Terms,
     /// The unknowns are the variables with numbers below this.
     pub variables: usize,
-    /// (tag, subtype, supertype). A conflict names edges by their tags.
-    pub edges: &'a [(u32, Term, Term)],
+    /// The inequalities, as [`Edges`].
+    pub edges: E,
     /// The value of every unknown if the theory has no base and no `Top`.
     pub anything: Term,
     /// The budget.
@@ -79,26 +87,33 @@ impl From<Unknown> for Stop {
     }
 }
 
-impl Flat<'_> {
+impl<E: Edges> Flat<'_, E> {
     /// Finds a value for each unknown: the least or greatest solution, if there is one.
     ///
     /// # Errors
     /// If there is no solution, or the budget ends.
     pub fn solve(&self, prefer: Prefer) -> Result<Vec<Term>, FlatFailure> {
-        let _span =
-            trace_span!("flat", unknowns = self.variables, edges = self.edges.len()).entered();
+        let _span = trace_span!("flat", unknowns = self.variables).entered();
         let theory = self.terms.theory();
         if theory.order().bases().len() == 0 && !theory.has_top() {
             return Ok(vec![self.anything; self.variables]);
         }
-        let links = self.edges.iter().filter_map(|&(_, sub, sup)| {
-            Some((sub.as_var()?.index() as u32, sup.as_var()?.index() as u32))
-        });
-        let graph = Adjacency::new(self.variables, links);
+        let (variables, links) = (self.variables, self.edges.clone().filter_map(link));
         let mut store = Antichains::new(theory.order(), theory.has_top());
-        if prefer == Prefer::Least
-            && store.loosest(Direction::Up).is_single()
-            && let Ok(given) = self.given_bounds(self.variables, Var::index, &mut store)
+        let may_climb = prefer == Prefer::Least && store.loosest(Direction::Up).is_single();
+        let (edges, meter) = (self.edges.clone(), self.meter.clone());
+        let ((given, mut store), graph) = parallel::join(
+            may_climb && variables >= PARALLEL_SIZE,
+            move || {
+                (
+                    may_climb
+                        .then(|| given_bounds(edges, variables, Var::index, &mut store, &meter)),
+                    store,
+                )
+            },
+            || Adjacency::new(variables, links),
+        );
+        if let Some(Ok(given)) = given
             && let Some(values) = climb::least_solution(&graph, &given, &mut store, self.meter)
                 .map_err(FlatFailure::Unknown)?
         {
@@ -126,8 +141,9 @@ impl Flat<'_> {
         store: &mut Antichains<'_>,
         prefer: Prefer,
     ) -> Result<Vec<Antichain>, Stop> {
+        let node = |var: Var| cycles.of[var.index()] as usize;
         let given =
-            self.given_bounds(cycles.members.keys(), |var| cycles.of[var.index()] as usize, store)?;
+            given_bounds(self.edges.clone(), cycles.members.keys(), node, store, self.meter)?;
         let component = |var: u32| cycles.of[var as usize];
         let links: Vec<(u32, u32)> =
             graph.edges().map(|(sub, sup)| (component(sub), component(sup))).collect();
@@ -152,30 +168,36 @@ impl Flat<'_> {
         polish::polish(whole.up, &given, &mut values, toward, store, self.meter)?;
         Ok(values)
     }
+}
 
-    /// The bounds that constants put directly on each of `nodes` groups of unknowns.
-    fn given_bounds(
-        &self,
-        nodes: usize,
-        node: impl Fn(Var) -> usize,
-        store: &mut Antichains<'_>,
-    ) -> Result<Vec<Bounds>, Stop> {
-        let mut given =
-            vec![[Direction::Up, Direction::Down].map(|push| store.loosest(push)); nodes];
-        for &(_, sub, sup) in self.edges {
-            if sub.as_var().is_none() && sup.as_var().is_none() && !holds(store, sub, sup) {
-                return Err(Stop::Emptied);
-            }
-            let Some((var, constant, push)) = constant_bound(sub, sup) else { continue };
-            let bound = &mut given[node(var)][push as usize];
-            *bound = store.combine(*bound, Antichain::of_constant(constant), push);
-            if *bound == Antichain::EMPTY {
-                return Err(Stop::Emptied);
-            }
-            self.meter.hold(store.memory(), "the flat solver")?;
+/// The bounds that constants put directly on each of `nodes` groups of unknowns.
+fn given_bounds(
+    mut edges: impl Edges,
+    nodes: usize,
+    node: impl Fn(Var) -> usize,
+    store: &mut Antichains<'_>,
+    meter: &Meter,
+) -> Result<Vec<Bounds>, Stop> {
+    let mut given = vec![[Direction::Up, Direction::Down].map(|push| store.loosest(push)); nodes];
+    edges.try_for_each(|(_, sub, sup)| {
+        if sub.as_var().is_none() && sup.as_var().is_none() && !holds(store, sub, sup) {
+            return Err(Stop::Emptied);
         }
-        Ok(given)
-    }
+        let Some((var, constant, push)) = constant_bound(sub, sup) else { return Ok(()) };
+        let bound = &mut given[node(var)][push as usize];
+        *bound = store.combine(*bound, Antichain::of_constant(constant), push);
+        if *bound == Antichain::EMPTY {
+            return Err(Stop::Emptied);
+        }
+        Ok(meter.hold(store.memory(), "the flat solver")?)
+    })?;
+    Ok(given)
+}
+
+/// The numbers of the lower and the upper unknown, for an edge between two.
+#[inline]
+fn link((_, sub, sup): Edge) -> Option<(u32, u32)> {
+    Some((sub.as_var()?.index() as u32, sup.as_var()?.index() as u32))
 }
 
 /// The variable, the constant and its push, for an edge that bounds one by the other.
