@@ -107,17 +107,6 @@ fn orders(bench: &Bench) -> Outcome<()> {
     Ok(())
 }
 
-/// The least time that the library takes to solve all of these, checks included.
-fn solving_time(bench: &Bench, problems: &[Problem]) -> Outcome<Run> {
-    let mut best = f64::MAX;
-    for _ in 0..bench.rounds {
-        let (mut copies, start) = (problems.to_vec(), Instant::now());
-        copies.iter_mut().try_for_each(|problem| hmx::solve(problem).map(drop))?;
-        best = best.min(start.elapsed().as_secs_f64());
-    }
-    Ok(Run { seconds: best, ..Run::default() })
-}
-
 /// Makes a problem again as a caller would. Variables made in the same order get the same handles.
 fn rebuilt(model: &Problem) -> Outcome<Problem> {
     let mut problem = Problem::new(model.theory().clone());

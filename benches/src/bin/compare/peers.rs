@@ -1,11 +1,13 @@
 //! Other tools on the same workloads. Each answer is compared with ours.
 
+use std::path::Path;
 use std::process::Command;
+use std::time::Instant;
 
 use serde_json::Value;
 
+use crate::heading;
 use crate::process::{Bench, Outcome, Run};
-use crate::{heading, solving_time};
 
 const PATIENCE_SECONDS: u32 = 40;
 
@@ -38,11 +40,24 @@ fn datalog(bench: &Bench) -> Outcome<()> {
             bench.race([&mut bench.program("datalog", &file), &mut bench.solve(&file)])?;
         agree(answer(&theirs)?["model"] == answer(&ours)?["model"], "ascent", name)?;
         row(&label, "ascent, end to end", &theirs, &ours);
-        let problem = hmx::json::read_problem(&std::fs::read_to_string(&file)?)?;
-        let solving = Run { seconds: theirs.stderr.trim().parse()?, ..Run::default() };
-        row(&label, "ascent, solving only", &solving, &solving_time(bench, &[problem])?);
+        let [theirs, ours] = solving_only(bench, &file)?;
+        row(&label, "ascent, solving only", &theirs, &ours);
     }
     Ok(())
+}
+
+/// The best time of ascent's `run` and of `hmx::solve`, which includes the check. They take turns.
+fn solving_only(bench: &Bench, file: &Path) -> Outcome<[Run; 2]> {
+    let problem = hmx::json::read_problem(&std::fs::read_to_string(file)?)?;
+    let (mut theirs, mut ours) = (f64::MAX, f64::MAX);
+    for _ in 0..bench.rounds {
+        let reported = bench.once(&mut bench.program("datalog", file), 0)?.stderr;
+        theirs = theirs.min(reported.trim().parse()?);
+        let (mut copy, start) = (problem.clone(), Instant::now());
+        hmx::solve(&mut copy)?;
+        ours = ours.min(start.elapsed().as_secs_f64());
+    }
+    Ok([theirs, ours].map(|seconds| Run { seconds, ..Run::default() }))
 }
 
 fn ocaml(bench: &Bench) -> Outcome<()> {
