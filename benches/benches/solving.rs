@@ -82,33 +82,38 @@ fn programs(criterion: &mut Criterion) {
 }
 
 /// Snapshot, ten constraints, check and rollback, in a session that holds many already. The ten
-/// link new unknowns to old ones, and make an old one change.
+/// link new unknowns to old ones. They make an old one change, or else contradict old constraints.
 fn sessions(criterion: &mut Criterion) {
     let mut group = criterion.benchmark_group("session");
     for size in [1000, 1_000_000] {
         let mut state = None;
-        group.bench_function(BenchmarkId::new("trial", size), |bencher| {
-            let (session, old) = state.get_or_insert_with(|| filled_session(scaled(size).max(4)));
-            let (real, mut rng) =
-                (session.base("Real").expect("a base"), fastrand::Rng::with_seed(1));
-            bencher.iter(|| {
-                let snapshot = session.snapshot();
-                for at in 0..5 {
-                    let (fresh, (record, field)) = (session.var(), old[rng.usize(0..old.len())]);
-                    let (sub, sup) = if at == 0 { (real, field) } else { (field, real) };
-                    session.subtype(record, fresh);
-                    session.subtype(sub, sup);
-                }
-                assert_eq!(session.check(), Ok(Verdict::Sat));
-                session.rollback(snapshot)
+        for (name, flowing) in [("accepted", "Real"), ("rejected", "Bool")] {
+            group.bench_function(BenchmarkId::new(name, size), |bencher| {
+                let (session, old) =
+                    state.get_or_insert_with(|| filled_session(scaled(size).max(4)));
+                let [real, flowing] =
+                    ["Real", flowing].map(|base| session.base(base).expect("a base"));
+                let mut rng = fastrand::Rng::with_seed(1);
+                bencher.iter(|| {
+                    let snapshot = session.snapshot();
+                    for at in 0..5 {
+                        let (fresh, (record, field)) =
+                            (session.var(), old[rng.usize(0..old.len())]);
+                        let (sub, sup) = if at == 0 { (flowing, field) } else { (field, real) };
+                        session.subtype(record, fresh);
+                        session.subtype(sub, sup);
+                    }
+                    assert_eq!(session.check() == Ok(Verdict::Sat), flowing == real);
+                    session.rollback(snapshot)
+                });
             });
-        });
+        }
     }
 }
 
-/// Pairs (record, field) of unknowns, each within four checked constraints.
+/// Pairs (record, field) of unknowns, each within four checked constraints. One more unknown flows into them all.
 fn filled_session(size: usize) -> (hmx::Session, Vec<(hmx::Term, hmx::Term)>) {
-    let theory = Theory::builder().subtype("Int", "Real").build().expect("a theory");
+    let theory = Theory::builder().subtype("Int", "Real").base("Bool").build().expect("a theory");
     let mut session = hmx::solver().session(theory, "finite").expect("a back end");
     let (int, label, source) =
         (session.base("Int").expect("a base"), session.label("x"), session.var());

@@ -57,12 +57,7 @@ impl Engine<'_> {
         result: Option<Term>,
         pinned: &impl Fn(Var) -> Option<Term>,
     ) -> Result<(Model, Excerpt), Failure> {
-        let mut excerpt = Excerpt::of(terms);
-        let part = excerpt.import_all(
-            terms,
-            indices.iter().map(|&index| &constraints[index as usize]),
-            pinned,
-        );
+        let (mut excerpt, part) = Excerpt::of(terms, constraints, indices, pinned);
         let result = result.map(|result| excerpt.import(terms, result, pinned));
         let demand =
             Demand { terms: &excerpt.terms, constraints: &part, result, prefer: self.prefer };
@@ -77,12 +72,7 @@ impl Engine<'_> {
                 refutation.cause.for_each_term(|term| *term = excerpt.export(terms, *term));
                 Err(Failure::Unsat(refutation))
             }
-            Err(Failure::Refused(error)) => {
-                Err(Failure::Refused(match error.constraint().and_then(|at| indices.get(at)) {
-                    Some(&index) => error.in_constraint(index as usize),
-                    None => error,
-                }))
-            }
+            Err(Failure::Refused(error)) => Err(among(indices, error).into()),
             Err(unknown) => Err(unknown),
         }
     }
@@ -132,5 +122,40 @@ impl Engine<'_> {
         let steps: Vec<usize> = refutation.suspects.iter().map(|&index| index as usize).collect();
         let core = steps.iter().copied().collect::<FixedBitSet>().ones().collect();
         Ok(Conflict { core, minimal, steps, cause: refutation.cause, place: refutation.place })
+    }
+
+    /// [`explain`](Self::explain), for a refutation of the constraints at `indices`. It costs
+    /// nothing for the others.
+    pub(crate) fn explain_part(
+        &self,
+        terms: &mut Terms,
+        constraints: &[Constraint],
+        mut indices: Vec<u32>,
+        mut refutation: Refutation,
+    ) -> Result<Conflict, Error> {
+        indices.sort_unstable();
+        let (mut excerpt, part) = Excerpt::of(terms, constraints, &indices, &|_| None);
+        refutation
+            .suspects
+            .retain_mut(|index| indices.binary_search(index).map(|at| *index = at as u32).is_ok());
+        refutation.cause.for_each_term(|term| *term = excerpt.import(terms, *term, &|_| None));
+        let mut conflict = self
+            .explain(&mut excerpt.terms, &part, refutation)
+            .map_err(|error| among(&indices, error))?;
+        conflict
+            .core
+            .iter_mut()
+            .chain(&mut conflict.steps)
+            .for_each(|at| *at = indices[*at] as usize);
+        conflict.cause.for_each_term(|term| *term = excerpt.export(terms, *term));
+        Ok(conflict)
+    }
+}
+
+/// Restates an error about one of the constraints at `indices` with that constraint's own index.
+fn among(indices: &[u32], error: Error) -> Error {
+    match error.constraint().and_then(|at| indices.get(at)) {
+        Some(&index) => error.in_constraint(index as usize),
+        None => error,
     }
 }

@@ -187,12 +187,7 @@ impl<T: Test> Minimiser<'_, T> {
     /// A can always be met by copying its other side. So if the set is satisfiable without A, it
     /// is satisfiable without B.
     fn implications(&self, set: &[u32]) -> Adjacency {
-        let mut excerpt = Excerpt::of(self.terms);
-        let constraints = excerpt.import_all(
-            self.terms,
-            set.iter().map(|&index| &self.constraints[index as usize]),
-            &|_| None,
-        );
+        let (mut excerpt, constraints) = Excerpt::of(self.terms, self.constraints, set, &|_| None);
         let subject = self.subject.map(|subject| excerpt.import(self.terms, subject, &|_| None));
         let terms = &excerpt.terms;
         let first_compound = terms.variables().len();

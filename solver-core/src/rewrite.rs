@@ -214,9 +214,25 @@ pub(crate) struct Excerpt {
 }
 
 impl Excerpt {
-    pub(crate) fn of(source: &Terms) -> Self {
+    /// The excerpt of the constraints at `indices`, and their copies, [imported](Self::import).
+    pub(crate) fn of(
+        source: &Terms,
+        constraints: &[Constraint],
+        indices: &[u32],
+        pinned: &impl Fn(Var) -> Option<Term>,
+    ) -> (Self, Vec<Constraint>) {
         let inward = Map::with_capacity_and_hasher(28, Default::default());
-        Excerpt { terms: source.sibling(), originals: Vec::new(), inward, outward: Map::default() }
+        let mut excerpt = Excerpt {
+            terms: source.sibling(),
+            originals: Vec::new(),
+            inward,
+            outward: Map::default(),
+        };
+        let copy = |&index: &u32| {
+            constraints[index as usize].map(|term| excerpt.import(source, term, pinned))
+        };
+        let copies = indices.iter().map(copy).collect();
+        (excerpt, copies)
     }
 
     /// Copies a term in. A variable for which `pinned` has a value is replaced by that value.
@@ -252,18 +268,6 @@ impl Excerpt {
         });
         self.inward.insert(term, copy);
         copy
-    }
-
-    /// [`import`](Self::import), for constraints.
-    pub(crate) fn import_all<'a>(
-        &mut self,
-        source: &Terms,
-        constraints: impl Iterator<Item = &'a Constraint>,
-        pinned: &impl Fn(Var) -> Option<Term>,
-    ) -> Vec<Constraint> {
-        constraints
-            .map(|constraint| constraint.map(|term| self.import(source, term, pinned)))
-            .collect()
     }
 
     /// The values that a model of the excerpt gives to the variables that were copied in.

@@ -9,8 +9,8 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::engine::Engine;
 use crate::{
-    Backend, Budget, Conflict, Constraint, Draft, Error, Failure, Origin, Problem, Scheme,
-    Substitution, Term, Terms, Theory, Unknown,
+    Backend, Budget, Conflict, Constraint, Draft, Error, Origin, Problem, Scheme, Substitution,
+    Term, Terms, Theory, Unknown,
 };
 use repair::Solution;
 
@@ -127,14 +127,7 @@ impl Session {
         let Problem { terms, constraints, prefer, .. } = &mut self.problem;
         let meter = self.budget.start().allowing_for(terms.memory());
         let engine = Engine { backend: &*self.backend, prefer: *prefer, meter };
-        Ok(match self.solution.repair(&engine, terms, constraints) {
-            Ok(()) => Verdict::Sat,
-            Err(Failure::Unsat(refutation)) => {
-                Verdict::Unsat(engine.explain(terms, constraints, *refutation)?)
-            }
-            Err(Failure::Unknown(unknown)) => Verdict::Unknown(unknown),
-            Err(Failure::Refused(error)) => return Err(error),
-        })
+        self.solution.repair(&engine, terms, constraints)
     }
 
     /// A term under the solution of the last successful check. An unknown that no checked

@@ -5,12 +5,19 @@
 //! pulled: those unknowns become free, and all their constraints join the *region* being solved.
 //! The region doubles each time, so the work is within a constant of solving the last one. At
 //! worst it ends with no pins at all, which makes the method complete for any back end.
+//!
+//! An unknown with far more constraints than the region has is a *hub*. It stays pinned until the
+//! region is of its size, since it seldom has to change.
 
 use std::collections::VecDeque;
 
+use smallvec::SmallVec;
+
+use super::Verdict;
 use crate::engine::Engine;
-use crate::support::{NONE, Set};
-use crate::{Constraint, Failure, Model, Term, Terms, UnknownReason, Var};
+use crate::minimise::distinct;
+use crate::support::Set;
+use crate::{Constraint, Error, Failure, Model, Term, Terms, UnknownReason, Var};
 
 #[derive(Debug, Default)]
 pub(super) struct Solution {
@@ -19,16 +26,10 @@ pub(super) struct Solution {
     checked: usize,
     /// Earlier values, for rolling back.
     history: Vec<(Var, Term)>,
-    /// A linked list of the checked constraints that mention each variable.
-    last_use: Vec<u32>,
-    uses: Vec<Use>,
-}
-
-#[derive(Clone, Copy, Debug)]
-struct Use {
-    var: Var,
-    constraint: u32,
-    previous: u32,
+    /// The checked constraints that mention each unknown, oldest first.
+    uses: Vec<SmallVec<[u32; 4]>>,
+    /// The unknown of each of those uses, oldest first, for rolling back.
+    used: Vec<Var>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -43,6 +44,20 @@ struct Region {
     constraints: Vec<u32>,
     old: Set<u32>,
     freed: Set<Var>,
+}
+
+impl Region {
+    /// Adds a checked constraint, and says whether it was missing.
+    fn include(&mut self, constraint: u32) -> bool {
+        let is_new = self.old.insert(constraint);
+        self.constraints.extend(is_new.then_some(constraint));
+        is_new
+    }
+
+    /// Adds the first `count` of `constraints` that are missing.
+    fn include_some<'a>(&mut self, constraints: impl Iterator<Item = &'a u32>, count: usize) {
+        constraints.filter(|&&constraint| self.include(constraint)).take(count).for_each(drop);
+    }
 }
 
 fn variables_of(terms: &Terms, constraint: &Constraint) -> Vec<Var> {
@@ -69,9 +84,11 @@ impl Solution {
                 .for_each(|(var, value)| self.model.set(var, value));
         }
         self.checked = self.checked.min(constraints);
-        while let Some(gone) = self.uses.pop_if(|last| last.constraint as usize >= constraints) {
-            self.last_use[gone.var.index()] = gone.previous;
-        }
+        let mut undo = |var: &mut Var| {
+            let uses = &mut self.uses[var.index()];
+            uses.last().is_some_and(|&last| last as usize >= constraints) && uses.pop().is_some()
+        };
+        while self.used.pop_if(&mut undo).is_some() {}
     }
 
     pub(super) fn forget_history(&mut self) {
@@ -84,15 +101,36 @@ impl Solution {
         engine: &Engine<'_>,
         terms: &mut Terms,
         constraints: &[Constraint],
-    ) -> Result<(), Failure> {
+    ) -> Result<Verdict, Error> {
         if self.checked == constraints.len() {
-            return Ok(());
+            return Ok(Verdict::Sat);
         }
         let mut region = Region {
             constraints: (self.checked as u32..constraints.len() as u32).collect(),
             ..Region::default()
         };
-        let (model, mut excerpt) = loop {
+        match self.solve_region(&mut region, engine, terms, constraints) {
+            Ok(values) => {
+                self.adopt(values, terms, constraints);
+                Ok(Verdict::Sat)
+            }
+            Err(Failure::Unsat(refutation)) => engine
+                .explain_part(terms, constraints, region.constraints, *refutation)
+                .map(Verdict::Unsat),
+            Err(Failure::Unknown(unknown)) => Ok(Verdict::Unknown(unknown)),
+            Err(Failure::Refused(error)) => Err(error),
+        }
+    }
+
+    /// Widens the region until it has a solution with its pins, or none even without them.
+    fn solve_region(
+        &self,
+        region: &mut Region,
+        engine: &Engine<'_>,
+        terms: &mut Terms,
+        constraints: &[Constraint],
+    ) -> Result<Vec<(Var, Term)>, Failure> {
+        loop {
             let any_pinned = std::cell::Cell::new(false);
             let pin = |var: Var| {
                 self.value(var)
@@ -101,7 +139,7 @@ impl Solution {
             };
             let suspects =
                 match engine.decide_part(terms, constraints, &region.constraints, None, &pin) {
-                    Ok(solved) => break solved,
+                    Ok((model, mut excerpt)) => return Ok(excerpt.export_model(terms, &model)),
                     Err(Failure::Unsat(refutation)) if any_pinned.get() => refutation.suspects,
                     Err(Failure::Unknown(unknown))
                         if any_pinned.get() && unknown.reason == UnknownReason::Incomplete =>
@@ -115,25 +153,27 @@ impl Solution {
                 Err(Failure::Unknown(unknown)) if unknown.reason == UnknownReason::Incomplete => {}
                 outcome => _ = outcome?,
             }
-            self.widen(&mut region, terms, constraints, &suspects);
-        };
-        for (var, value) in excerpt.export_model(terms, &model) {
+            self.widen(region, terms, constraints, &suspects);
+        }
+    }
+
+    /// Takes the new values, under which all of `constraints` hold.
+    fn adopt(&mut self, values: Vec<(Var, Term)>, terms: &Terms, constraints: &[Constraint]) {
+        for (var, value) in values {
             self.history.push((var, self.value(var).unwrap_or(Term::INVALID)));
             self.model.set(var, value);
         }
-        self.last_use.resize(self.last_use.len().max(terms.variables().len()), NONE);
+        self.uses.resize(self.uses.len().max(terms.variables().len()), SmallVec::new());
         for (index, constraint) in constraints.iter().enumerate().skip(self.checked) {
             for var in variables_of(terms, constraint)
                 .into_iter()
                 .filter(|&var| terms.is_unknown(var.into()))
             {
-                let previous =
-                    std::mem::replace(&mut self.last_use[var.index()], self.uses.len() as u32);
-                self.uses.push(Use { var, constraint: index as u32, previous });
+                self.uses[var.index()].push(index as u32);
+                self.used.push(var);
             }
         }
         self.checked = constraints.len();
-        Ok(())
     }
 
     /// Frees unknowns, breadth first from the suspects, until the region has doubled.
@@ -144,39 +184,39 @@ impl Solution {
         constraints: &[Constraint],
         suspects: &[u32],
     ) {
-        let goal = 2 * region.constraints.len();
+        let (size, freed_before) = (region.constraints.len(), region.freed.len());
         let mut queue: VecDeque<u32> = suspects.iter().copied().collect();
-        let (freed_before, mut tried_all) = (region.freed.len(), false);
-        loop {
-            let Some(index) = queue.pop_front().filter(|_| region.constraints.len() < goal) else {
-                if tried_all
-                    || region.freed.len() > freed_before && 4 * region.constraints.len() >= 3 * goal
-                {
-                    return;
-                }
-                tried_all = true;
-                queue.extend(&region.constraints);
-                continue;
-            };
+        let (mut others, mut hubs) = (0..size, Vec::new());
+        while region.constraints.len() < 2 * size
+            && let Some(index) =
+                queue.pop_front().or_else(|| others.next().map(|at| region.constraints[at]))
+        {
             for var in variables_of(terms, &constraints[index as usize]) {
-                if self.value(var).is_none() || !region.freed.insert(var) {
+                if self.value(var).is_none() || region.freed.contains(&var) {
                     continue;
                 }
-                // Any pinned value may mention a universal variable and rely on its bound. So
-                // if an unknown in a bound changes, nothing can stay pinned.
-                if terms.is_in_a_bound(var) {
-                    region.constraints = (0..constraints.len() as u32).collect();
-                    return region.freed.extend(terms.variables());
+                let uses = &self.uses[var.index()];
+                if uses.len() > 2 * size || terms.is_in_a_bound(var) {
+                    hubs.push(var.index() as u32);
+                    continue;
                 }
-                let mut link = self.last_use.get(var.index()).copied().unwrap_or(NONE);
-                while let Some(&Use { constraint, previous, .. }) = self.uses.get(link as usize) {
-                    if region.old.insert(constraint) {
-                        region.constraints.push(constraint);
-                        queue.push_back(constraint);
-                    }
-                    link = previous;
-                }
+                region.freed.insert(var);
+                queue.extend(uses.iter().filter(|&&constraint| region.include(constraint)));
             }
+        }
+        // A conflict through a hub needs only those of its constraints that give it its value.
+        // They are most likely the ones that introduced it, or the latest.
+        let hubs = distinct(hubs);
+        for &hub in &hubs {
+            let (uses, share) = (&self.uses[hub as usize], size.div_ceil(2 * hubs.len()));
+            region.include_some(uses.iter(), share);
+            region.include_some(uses.iter().rev(), share);
+        }
+        // Only unknowns in bounds are left. Any pinned value may mention a universal variable and
+        // rely on its bound, so if one of those changes, nothing can stay pinned.
+        if (region.constraints.len(), region.freed.len()) == (size, freed_before) {
+            region.constraints = (0..constraints.len() as u32).collect();
+            region.freed.extend(terms.variables());
         }
     }
 }

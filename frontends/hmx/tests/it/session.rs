@@ -1,7 +1,11 @@
 //! Sessions against solving from scratch.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
 use fastrand::Rng;
-use hmx::{Constraint, Scheme, Session, Term, Theory, Verdict};
+use hmx::backend::{Backend, Failure, Task};
+use hmx::{Constraint, Features, Model, Problem, Scheme, Session, Term, Theory, Verdict};
 
 use crate::oracle::{Sample, written};
 use crate::{assert_minimal, cases, dump, read, solve};
@@ -55,7 +59,7 @@ fn exercise(
 }
 
 fn assert_values_are_a_model(session: &mut Session) {
-    let mut model = hmx::Model::default();
+    let mut model = Model::default();
     let anything = if session.problem().backend.as_deref() == Some("strictness") {
         Term::ZERO
     } else {
@@ -106,6 +110,74 @@ fn sessions_work_on_bits_too() {
             Constraint::subtype(sub, sup)
         });
         assert!(counts != [0; 2]);
+    }
+}
+
+/// `finite`, with a count of the constraints that it is given.
+struct Counting(Arc<AtomicUsize>);
+
+fn with_finite<T>(run: impl FnOnce(&dyn Backend) -> T) -> T {
+    let mut problem = Problem::new(Theory::default());
+    problem.backend = Some("finite".into());
+    run(hmx::solver().backend_for(&problem).unwrap())
+}
+
+impl Backend for Counting {
+    fn name(&self) -> &str {
+        "counting"
+    }
+
+    fn capabilities(&self) -> Features {
+        with_finite(|finite| finite.capabilities())
+    }
+
+    fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {
+        self.0.fetch_add(task.constraints.len(), Ordering::Relaxed);
+        with_finite(|finite| finite.solve(task))
+    }
+}
+
+/// The core if there is one, and the work, of one constraint next to an unknown with many uses.
+fn trial_beside_a_hub(uses: usize, hub_is_a_bound: bool, trial: &str) -> (Option<usize>, usize) {
+    let work = Arc::new(AtomicUsize::new(0));
+    let theory = Theory::builder().subtype("Int", "Real").base("Bool").build().unwrap();
+    let solver = hmx::solver().with_backend(Counting(work.clone()));
+    let mut session = solver.session(theory, "counting").unwrap();
+    let hub = hmx::syntax::term(&mut session, "'hub").unwrap();
+    hub_is_a_bound.then(|| session.forall(Some(hub)));
+    let mut check = |texts: Vec<String>| {
+        for text in texts {
+            let constraint = hmx::syntax::constraint(&mut session, &text).unwrap();
+            session.add(constraint);
+        }
+        work.store(0, Ordering::Relaxed);
+        session.check().unwrap()
+    };
+    let flows =
+        (0..uses).flat_map(|at| [format!("'hub <: 'f{at}"), format!("{{x: 'f{at}}} <: 'r{at}")]);
+    assert_eq!(check(["Int <: 'hub".into()].into_iter().chain(flows).collect()), Verdict::Sat);
+    let core = match check(vec![trial.into()]) {
+        Verdict::Unsat(conflict) => Some(conflict.core.len()),
+        verdict => {
+            assert_eq!(verdict, Verdict::Sat);
+            None
+        }
+    };
+    (core, work.load(Ordering::Relaxed))
+}
+
+#[test]
+fn a_check_does_not_pay_for_a_hub_that_need_not_change() {
+    for hub_is_a_bound in [false, true] {
+        for (trial, core) in
+            [("Real <: 'f50", None), ("Bool <: 'f50", Some(3)), ("'r50 <: {x: Bool}", Some(4))]
+        {
+            let [small, large] =
+                [100, 5000].map(|uses| trial_beside_a_hub(uses, hub_is_a_bound, trial));
+            assert_eq!((small.0, large), (core, small), "{trial}");
+        }
+        let (core, work) = trial_beside_a_hub(5000, hub_is_a_bound, "Real <: 'hub");
+        assert!(core.is_none() && work < 20 * 10_000, "a hub that must change took {work}");
     }
 }
 
