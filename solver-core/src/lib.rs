@@ -4,55 +4,33 @@
 //!
 //! Data goes one way: a [`Problem`] is handed to a [`Backend`] by a [`Solver`], which checks
 //! the model or minimises the core before it gives an [`Answer`].
+//!
+//! Each folder uses only those before it: `util`, `language`, `types`, `check`, `driver`,
+//! `explain`, `session`, `text`. The [`Solver`] puts them together.
 
-mod answer;
-mod backend;
-mod budget;
 mod check;
-mod conflict;
-mod dispatch;
-mod engine;
-mod error;
-mod features;
-pub mod graph;
-mod lattice;
-mod minimise;
-mod names;
-mod order;
-pub mod parallel;
-mod print;
-mod problem;
-mod report;
-mod rewrite;
-mod rotate;
-pub mod sat;
-mod scheme;
+mod driver;
+mod explain;
+mod language;
 mod session;
 mod solver;
-pub mod support;
-mod term;
-mod terms;
-mod theory;
-mod why;
+mod text;
+mod types;
+pub mod util;
 
-pub use answer::{Answer, Model};
-pub use backend::{Backend, Failure, Refutation, Task, operands};
-pub use budget::{Budget, Cancel, Meter, Unknown, UnknownReason};
 pub use check::Violation;
-pub use conflict::{Cause, Conflict, Reason, Step};
-pub use error::{Error, ErrorKind, Lines, Location, Subject};
-pub use features::Features;
-pub use lattice::Lattice;
-pub use names::{Lookup, is_name_char, nearest, normalise};
-pub use order::{Direction, Order};
-pub use print::{Printer, printable};
-pub use problem::{Constraint, Origin, Prefer, Problem, Relation};
-pub use report::Report;
-pub use rewrite::Substitution;
-pub use scheme::{Draft, Scheme};
-pub use session::{Level, Session, Snapshot, Verdict};
+pub use driver::{Answer, Backend, Cause, Conflict, Draft, Failure, Reason, Refutation, Task};
+pub use explain::Support;
+pub use language::{
+    Base, Constraint, Constructor, Direction, Error, ErrorKind, Features, Function, Label, Lines,
+    Location, Lookup, Model, Order, Origin, Prefer, Printer, Problem, Relation, Step, Subject,
+    Term, Terms, Theory, TheoryBuilder, Var, Variance, View, is_name_char, nearest, normalise,
+    printable,
+};
+pub use session::{Level, Scheme, Session, Snapshot, Verdict};
 pub use solver::Solver;
-pub use term::{Base, Constructor, Function, Label, Term, Var, View};
-pub use terms::Terms;
-pub use theory::{Theory, TheoryBuilder, Variance};
-pub use why::Support;
+pub use text::Report;
+pub use types::{Lattice, Substitution, operands};
+#[doc(hidden)]
+pub use util::{self as support, graph, parallel, sat};
+pub use util::{Budget, Cancel, Meter, Unknown, UnknownReason};

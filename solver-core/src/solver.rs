@@ -3,13 +3,12 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::check::check;
-use crate::dispatch::{Demand, named};
-use crate::engine::Engine;
-use crate::{
-    Answer, Backend, Budget, Error, Failure, Features, Model, Problem, Session, Support, Term,
-    Theory, Violation,
-};
+use crate::check::{Violation, check};
+use crate::driver::{Answer, Backend, Demand, Failure, Run, named};
+use crate::explain::{Support, support};
+use crate::language::{Error, Features, Model, Problem, Term, Theory};
+use crate::session::Session;
+use crate::util::Budget;
 
 /// Dispatches problems to back ends. It keeps nothing between calls, so threads can share one.
 #[derive(Clone, Default)]
@@ -37,17 +36,17 @@ impl Solver {
     /// # Errors
     /// If that back end does not exist or cannot take the problem.
     pub fn backend_for(&self, problem: &Problem) -> Result<&dyn Backend, Error> {
-        Ok(self.engine(problem)?.0.backend)
+        Ok(self.run(problem)?.0.backend)
     }
 
-    fn engine(&self, problem: &Problem) -> Result<(Engine<'_>, Features), Error> {
+    fn run(&self, problem: &Problem) -> Result<(Run<'_>, Features), Error> {
         let Problem { terms, constraints, result, prefer, .. } = problem;
         let demand = Demand { terms, constraints, result: *result, prefer: *prefer };
         let features = demand.features();
         let backend = &**demand.choose(features, &self.backends, problem.backend.as_deref())?;
         let meter =
             self.budget.start().allowing_for(terms.memory() + size_of_val(constraints.as_slice()));
-        Ok((Engine { backend, prefer: *prefer, meter }, features))
+        Ok((Run { backend, prefer: *prefer, meter }, features))
     }
 
     /// Decides a problem. It is borrowed mutably only so that the model's values can be built
@@ -56,18 +55,18 @@ impl Solver {
     /// # Errors
     /// If no back end can take the problem.
     pub fn solve(&self, problem: &mut Problem) -> Result<Answer, Error> {
-        let (engine, features) = self.engine(problem)?;
+        let (run, features) = self.run(problem)?;
         let Problem { terms, constraints, result, .. } = problem;
         let _span = tracing::debug_span!(
             "solve",
-            backend = engine.backend.name(),
+            backend = run.backend.name(),
             constraints = constraints.len()
         )
         .entered();
-        Ok(match engine.decide(terms, constraints, *result, features) {
+        Ok(match run.decide(terms, constraints, *result, features) {
             Ok(model) => Answer::Sat(model),
             Err(Failure::Unsat(refutation)) => {
-                Answer::Unsat(engine.explain(terms, constraints, *refutation)?)
+                Answer::Unsat(run.explain(terms, constraints, *refutation)?)
             }
             Err(Failure::Unknown(unknown)) => Answer::Unknown(unknown),
             Err(Failure::Refused(error)) => return Err(error),
@@ -79,13 +78,13 @@ impl Solver {
     /// # Errors
     /// If no back end can take the problem, for then it has no meaning.
     pub fn check(&self, problem: &mut Problem, model: &Model) -> Result<Option<Violation>, Error> {
-        let (engine, _) = self.engine(problem)?;
+        let (run, _) = self.run(problem)?;
         Ok(check(
             &mut problem.terms,
             &problem.constraints,
             model,
-            engine.backend.capabilities(),
-            &engine.meter,
+            run.backend.capabilities(),
+            &run.meter,
         )
         .err())
     }
@@ -101,9 +100,9 @@ impl Solver {
         model: &Model,
         variable: Term,
     ) -> Result<Support, Error> {
-        let (engine, _) = self.engine(problem)?;
+        let (run, _) = self.run(problem)?;
         match model.get(variable).filter(|_| problem.is_unknown(variable)) {
-            Some(value) => crate::why::support(&engine, problem, variable, value),
+            Some(value) => support(&run, problem, variable, value),
             None => Err(Error::invalid(format!(
                 "{} is not an existential variable",
                 problem.show(variable)

@@ -4,7 +4,7 @@
 
 use std::collections::VecDeque;
 
-use solver_core::support::NONE;
+use solver_core::util::NONE;
 use solver_core::{Cause, Direction, Failure, Label, Meter, Term, Terms, Variance};
 
 use crate::graph::{

@@ -4,7 +4,7 @@ use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::EdgeRef;
 use smallvec::SmallVec;
-use solver_core::support::{Map, NONE, Set};
+use solver_core::util::{Map, NONE, Set};
 use solver_core::{Direction, Error, Label, Step, Term, Terms, Variance, View};
 
 use crate::chains::Chains;

@@ -6,8 +6,8 @@
 //! still above every lower bound, and lowering a node cannot break an upper one.
 
 use smallvec::SmallVec;
-use solver_core::graph::{Adjacency, Components};
-use solver_core::support::{NONE, deep};
+use solver_core::util::graph::{Adjacency, Components};
+use solver_core::util::{NONE, deep};
 use solver_core::{
     Direction, Failure, Features, Label, Lattice, Model, Prefer, Task, Term, Terms, Var,
 };

@@ -4,8 +4,8 @@
 //! "if this state's type exists, so does that one's". Going round it gives ever smaller parts of
 //! one finite type, which cannot be. So a cycle is a proof, at any stage of the closure.
 
-use solver_core::graph::{Adjacency, Components};
-use solver_core::support::{Map, NONE};
+use solver_core::util::graph::{Adjacency, Components};
+use solver_core::util::{Map, NONE};
 use solver_core::{Direction, Failure, Meter, Terms, Unknown, Variance};
 
 use crate::graph::{EdgeId, Graph, Key, Loan, NOTHING, NodeId, SlotId, is_record, variance};

@@ -2,7 +2,7 @@
 //!
 //! Each edge, head and slot keeps one small reason. They are followed only on failure.
 
-use solver_core::support::{Map, NONE, Set, deep};
+use solver_core::util::{Map, NONE, Set, deep};
 use solver_core::{Cause, Direction, Refutation, Step, Term, Terms, Variance};
 use solver_helly::FlatConflict;
 

@@ -3,7 +3,7 @@
 //! An up-fence of length n from A to B is `A = U0 <: U1 :> U2 <: ... Un = B`, and a down-fence
 //! starts with `:>`. A distance is the length of the shortest such fence.
 
-use solver_core::support::{Map, deep};
+use solver_core::util::{Map, deep};
 use solver_core::{Base, Direction, Error, ErrorKind, Features, Order, Term, Terms, View};
 
 /// The distance of types that no fence links.

@@ -2,7 +2,7 @@
 
 use fixedbitset::FixedBitSet;
 use petgraph::unionfind::UnionFind;
-use solver_core::graph::Adjacency;
+use solver_core::util::graph::Adjacency;
 use solver_core::{Base, Budget, Direction, Meter, Order, Term, Theory, Unknown, UnknownReason};
 
 use crate::distance::distances_from;

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::Violation;
-use crate::sat::Sat;
-use crate::support::Map;
-use crate::{Constraint, Features, Meter, Model, Term, Terms, View, parallel};
+use crate::language::{Constraint, Features, Model, Term, Terms, View};
+use crate::util::sat::Sat;
+use crate::util::{Map, Meter, parallel};
 
 /// Up to this many parameters every value is tried. Beyond it, a SAT solver seeks a bad one.
 const MOST_ENUMERATED: usize = 16;

@@ -5,8 +5,8 @@ mod types;
 
 use std::fmt;
 
-use crate::terms::Role;
-use crate::{Constraint, Features, Meter, Model, Term, Terms, Unknown, Var};
+use crate::language::{Constraint, Features, Model, Role, Term, Terms, Var};
+use crate::util::{Meter, Unknown};
 
 /// Why a model is not a solution.
 #[derive(Clone, Debug, PartialEq, Eq)]

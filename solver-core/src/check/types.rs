@@ -3,10 +3,8 @@
 use std::ops::Range;
 
 use super::Violation;
-use crate::support::{Set, deep};
-use crate::{
-    Constraint, Features, Meter, Model, Relation, Term, Terms, Unknown, Variance, View, parallel,
-};
+use crate::language::{Constraint, Features, Model, Relation, Term, Terms, Variance, View};
+use crate::util::{Meter, Set, Unknown, deep, parallel};
 
 /// How many constraints one thread looks at in a row.
 const STRETCH: usize = 1 << 15;

@@ -1,18 +1,19 @@
 //! Incremental solving, snapshots, and let-polymorphism, for any back end.
 
 mod repair;
+mod scheme;
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::engine::Engine;
-use crate::{
-    Backend, Budget, Conflict, Constraint, Draft, Error, Origin, Problem, Scheme, Substitution,
-    Term, Terms, Theory, Unknown,
-};
+use crate::driver::{Backend, Conflict, Draft, Run};
+use crate::language::{Constraint, Error, Origin, Problem, Term, Terms, Theory};
+use crate::types::Substitution;
+use crate::util::{Budget, Unknown};
 use repair::Solution;
+pub use scheme::Scheme;
 
 /// A problem that grows as a type checker walks a program.
 ///
@@ -126,8 +127,8 @@ impl Session {
         }
         let Problem { terms, constraints, prefer, .. } = &mut self.problem;
         let meter = self.budget.start().allowing_for(terms.memory());
-        let engine = Engine { backend: &*self.backend, prefer: *prefer, meter };
-        self.solution.repair(&engine, terms, constraints)
+        let run = Run { backend: &*self.backend, prefer: *prefer, meter };
+        self.solution.repair(&run, terms, constraints)
     }
 
     /// A term under the solution of the last successful check. An unknown that no checked

@@ -14,10 +14,9 @@ use std::collections::VecDeque;
 use smallvec::SmallVec;
 
 use super::Verdict;
-use crate::engine::Engine;
-use crate::minimise::distinct;
-use crate::support::Set;
-use crate::{Constraint, Error, Failure, Model, Term, Terms, UnknownReason, Var};
+use crate::driver::{Failure, Run};
+use crate::language::{Constraint, Error, Model, Term, Terms, Var};
+use crate::util::{Set, UnknownReason, distinct};
 
 #[derive(Debug, Default)]
 pub(super) struct Solution {
@@ -98,7 +97,7 @@ impl Solution {
     /// Makes the model satisfy all of `constraints`, or leaves it as it was.
     pub(super) fn repair(
         &mut self,
-        engine: &Engine<'_>,
+        run: &Run<'_>,
         terms: &mut Terms,
         constraints: &[Constraint],
     ) -> Result<Verdict, Error> {
@@ -109,12 +108,12 @@ impl Solution {
             constraints: (self.checked as u32..constraints.len() as u32).collect(),
             ..Region::default()
         };
-        match self.solve_region(&mut region, engine, terms, constraints) {
+        match self.solve_region(&mut region, run, terms, constraints) {
             Ok(values) => {
                 self.adopt(values, terms, constraints);
                 Ok(Verdict::Sat)
             }
-            Err(Failure::Unsat(refutation)) => engine
+            Err(Failure::Unsat(refutation)) => run
                 .explain_part(terms, constraints, region.constraints, *refutation)
                 .map(Verdict::Unsat),
             Err(Failure::Unknown(unknown)) => Ok(Verdict::Unknown(unknown)),
@@ -126,7 +125,7 @@ impl Solution {
     fn solve_region(
         &self,
         region: &mut Region,
-        engine: &Engine<'_>,
+        run: &Run<'_>,
         terms: &mut Terms,
         constraints: &[Constraint],
     ) -> Result<Vec<(Var, Term)>, Failure> {
@@ -138,7 +137,7 @@ impl Solution {
                     .inspect(|_| any_pinned.set(true))
             };
             let suspects =
-                match engine.decide_part(terms, constraints, &region.constraints, None, &pin) {
+                match run.decide_part(terms, constraints, &region.constraints, None, &pin) {
                     Ok((model, mut excerpt)) => return Ok(excerpt.export_model(terms, &model)),
                     Err(Failure::Unsat(refutation)) if any_pinned.get() => refutation.suspects,
                     Err(Failure::Unknown(unknown))
@@ -149,7 +148,7 @@ impl Solution {
                     Err(Failure::Refused(_)) if any_pinned.get() => Vec::new(),
                     Err(failure) => return Err(failure),
                 };
-            match engine.decide_part(terms, constraints, &region.constraints, None, &|_| None) {
+            match run.decide_part(terms, constraints, &region.constraints, None, &|_| None) {
                 Err(Failure::Unknown(unknown)) if unknown.reason == UnknownReason::Incomplete => {}
                 outcome => _ = outcome?,
             }

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use smallvec::SmallVec;
-use solver_core::support::{Map, Set};
+use solver_core::util::{Map, Set};
 use solver_core::{Direction, Features, Label, Lattice, Term};
 
 use super::Simplifier;

@@ -8,8 +8,8 @@ mod redundant;
 mod survey;
 
 use smallvec::SmallVec;
-use solver_core::graph::{Adjacency, Components};
-use solver_core::support::{Map, Set, deep};
+use solver_core::util::graph::{Adjacency, Components};
+use solver_core::util::{Map, Set, deep};
 use solver_core::{
     Direction, Draft, Lattice, Meter, Substitution, Term, Terms, Variance, View, operands,
 };

@@ -2,7 +2,7 @@
 
 use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graphmap::GraphMap;
-use solver_core::support::Hasher;
+use solver_core::util::Hasher;
 use solver_core::{Direction, Term};
 
 use super::Simplifier;

@@ -1,7 +1,7 @@
 //! Where each variable of a draft occurs.
 
 use smallvec::SmallVec;
-use solver_core::support::{Map, Set};
+use solver_core::util::{Map, Set};
 use solver_core::{Direction, Draft, Features, Term, Terms};
 
 pub(super) struct Usage {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
 use smallvec::SmallVec;
-use solver_core::support::{Map, deep};
+use solver_core::util::{Map, deep};
 use solver_core::{Base, Direction, Order, Term};
 
 /// A set of pairwise unrelated types, as an index into [`Antichains`].

@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use solver_core::graph::Adjacency;
+use solver_core::util::graph::Adjacency;
 use solver_core::{Direction, Meter, Unknown};
 
 use super::Bounds;

@@ -1,8 +1,9 @@
 //! Finding the edges behind a failure, and naming it: a flow, a fence, or bounds with no type.
 
-use solver_core::graph::{Adjacency, Components};
-use solver_core::support::{NONE, Set};
-use solver_core::{Cause, Direction, Term, Unknown, Var, parallel};
+use solver_core::util::graph::{Adjacency, Components};
+use solver_core::util::parallel;
+use solver_core::util::{NONE, Set};
+use solver_core::{Cause, Direction, Term, Unknown, Var};
 
 use super::antichain::{Antichain, Antichains, Effort};
 use super::propagate::{Change, Journal, Link, Propagator};

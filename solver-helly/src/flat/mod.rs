@@ -16,8 +16,9 @@ mod propagate;
 mod region;
 mod search;
 
-use solver_core::graph::{Adjacency, Components};
-use solver_core::{Cause, Direction, Meter, Prefer, Term, Terms, Unknown, Var, parallel};
+use solver_core::util::graph::{Adjacency, Components};
+use solver_core::util::parallel;
+use solver_core::{Cause, Direction, Meter, Prefer, Term, Terms, Unknown, Var};
 use tracing::trace_span;
 
 use antichain::{Antichain, Antichains, Effort};

@@ -6,7 +6,7 @@
 //! least solution if there is one. By induction those nodes have their least values; so any
 //! value above theirs and below the node's own is part of a solution, and the least is one.
 
-use solver_core::graph::Adjacency;
+use solver_core::util::graph::Adjacency;
 use solver_core::{Direction, Meter, Unknown};
 
 use super::Bounds;

@@ -6,7 +6,7 @@
 
 use std::collections::VecDeque;
 
-use solver_core::graph::Adjacency;
+use solver_core::util::graph::Adjacency;
 use solver_core::{Direction, Meter};
 
 use super::antichain::{Antichain, Antichains, Effort};

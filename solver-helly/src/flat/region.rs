@@ -1,8 +1,8 @@
 //! A set of unknowns without cycles: sweeping bounds through it, and splitting it into parts.
 
 use petgraph::unionfind::UnionFind;
-use solver_core::graph::Adjacency;
-use solver_core::support::NONE;
+use solver_core::util::NONE;
+use solver_core::util::graph::Adjacency;
 use solver_core::{Direction, Meter};
 
 use super::antichain::{Antichain, Antichains};

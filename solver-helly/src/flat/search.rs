@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use fixedbitset::FixedBitSet;
-use solver_core::sat::{Lit, Sat};
-use solver_core::support::{Map, deep};
+use solver_core::util::sat::{Lit, Sat};
+use solver_core::util::{Map, deep};
 use solver_core::{Base, Direction, Meter, Order, Unknown};
 
 use super::Stop;

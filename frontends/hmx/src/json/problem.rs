@@ -1,7 +1,8 @@
 //! Reading a problem file.
 
-use solver_core::support::Set;
-use solver_core::{normalise, parallel};
+use solver_core::normalise;
+use solver_core::util::Set;
+use solver_core::util::parallel;
 
 use super::entries;
 use super::scan::{Items, Read, Scanner, Text};

@@ -3,9 +3,9 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use solver_core::graph::Adjacency;
-use solver_core::parallel;
-use solver_core::support::warm;
+use solver_core::util::graph::Adjacency;
+use solver_core::util::parallel;
+use solver_core::util::warm;
 
 use super::JsonOrigin;
 use super::scan::next_special;

@@ -6,7 +6,7 @@
 use std::ops::Range;
 
 use solver_core::Lookup;
-use solver_core::support::Map;
+use solver_core::util::Map;
 
 use super::{Fault, Scope};
 use crate::{Constraint, Error, ErrorKind, Label, Origin, Relation, Term, Terms};

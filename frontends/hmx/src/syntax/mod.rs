@@ -28,7 +28,7 @@ pub use solver_core::nearest;
 pub const MAX_DEPTH: usize = 50_000;
 
 /// Runs one level of a recursion over nested input, on more stack if this is nearly used up.
-pub use solver_core::support::deep;
+pub use solver_core::util::deep;
 
 /// The error for input that is nested more than [`MAX_DEPTH`] deep.
 pub fn too_deep() -> Error {

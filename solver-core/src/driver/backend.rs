@@ -1,0 +1,128 @@
+//! The contract between the solver and a decision procedure.
+
+use crate::driver::{Cause, Draft};
+use crate::language::{Constraint, Error, Features, Model, Prefer, Step, Term, Terms, View};
+use crate::types::operands;
+use crate::util::{Meter, Unknown};
+
+/// A decision procedure.
+///
+/// A back end only decides. The [`Solver`](crate::Solver) checks its models and minimises its
+/// cores, for which it calls [`solve`](Self::solve) again on subsets of the constraints.
+pub trait Backend: Send + Sync {
+    /// The name by which problems and the command line ask for it.
+    fn name(&self) -> &str;
+
+    /// The features that it can take. It is given no problem that uses others.
+    fn capabilities(&self) -> Features;
+
+    /// Finds a value for every unknown of `task.terms`, and for every constraint's witness.
+    ///
+    /// # Errors
+    /// A [`Failure`] says why there is no model.
+    fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure>;
+
+    /// Replaces a satisfiable scheme by an equivalent and smaller one. Leaving it alone, as the
+    /// default does, is correct, but lets nested `let`s grow exponentially.
+    fn simplify(&self, terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
+        _ = (terms, draft, meter);
+    }
+}
+
+/// One problem, as a back end sees it.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Task<'a> {
+    /// The terms and the prefix. A back end builds its model's values here.
+    pub terms: &'a mut Terms,
+    /// The constraints.
+    pub constraints: &'a [Constraint],
+    /// The features that the problem uses, and possibly more.
+    pub features: Features,
+    /// Which solution to give.
+    pub prefer: Prefer,
+    /// The type to make smallest.
+    pub result: Option<Term>,
+    /// The budget. Tick it in every loop that can be long.
+    pub meter: &'a Meter,
+}
+
+impl Task<'_> {
+    /// Every constraint as (index, subtype, supertype) triples, with `A | B <: C & D` split into
+    /// four. Without [`Features::MEETS_AND_JOINS`], no meet or join is left in them.
+    ///
+    /// # Errors
+    /// If splitting makes more triples than the budget allows.
+    pub fn inequalities(&self) -> Result<Vec<(u32, Term, Term)>, Unknown> {
+        let mut triples = Vec::with_capacity(self.constraints.len());
+        for (index, constraint) in (0..).zip(self.constraints) {
+            for (sub, sup) in constraint.inequalities() {
+                if !matches!(self.terms.view(sub), View::Join(_))
+                    && !matches!(self.terms.view(sup), View::Meet(_))
+                {
+                    triples.push((index, sub, sup));
+                    continue;
+                }
+                let sups = operands(self.terms, sup, false);
+                for sub in operands(self.terms, sub, true) {
+                    self.meter
+                        .hold((triples.len() + sups.len()) * 64, "splitting meets and joins")?;
+                    triples.extend(sups.iter().map(|&sup| (index, sub, sup)));
+                }
+            }
+        }
+        Ok(triples)
+    }
+}
+
+/// Why a back end has no model.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Failure {
+    /// There is none.
+    Unsat(Box<Refutation>),
+    /// It could not tell.
+    Unknown(Unknown),
+    /// It refuses the problem.
+    Refused(Error),
+}
+
+impl From<Refutation> for Failure {
+    fn from(refutation: Refutation) -> Self {
+        Failure::Unsat(Box::new(refutation))
+    }
+}
+
+impl From<Unknown> for Failure {
+    fn from(unknown: Unknown) -> Self {
+        Failure::Unknown(unknown)
+    }
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Failure::Refused(error)
+    }
+}
+
+/// What a back end knows about a conflict.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Refutation {
+    /// What goes wrong.
+    pub cause: Cause,
+    /// Where in the types, outermost step first.
+    pub place: Vec<Step>,
+    /// The constraints that seem to take part, from the value to the use. They are a hint: the
+    /// search for a core starts there, and widens if they are not enough.
+    pub suspects: Vec<u32>,
+    /// A promise that the suspects are a minimal core already, which saves the search.
+    pub minimal: bool,
+}
+
+impl Refutation {
+    /// A cause and its suspects, with no place and no promise.
+    pub fn new(cause: Cause, suspects: Vec<u32>) -> Self {
+        Refutation { cause, place: Vec::new(), suspects, minimal: false }
+    }
+}

@@ -1,0 +1,27 @@
+//! What a back end sees of a scheme that it may simplify.
+
+use crate::language::{Term, Var};
+
+/// A scheme on its way to being generalised, for [`Backend::simplify`](crate::Backend::simplify).
+///
+/// Two drafts are equivalent when, for every value of the variables that are not quantified,
+/// the same types lie above some instance of the body.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Draft {
+    /// The type.
+    pub body: Term,
+    /// Its constraints, as (subtype, supertype).
+    pub constraints: Vec<(Term, Term)>,
+    /// Whether the caller has promised that no universal variable is bounded by a base type.
+    pub sealed_bases: bool,
+    pub(crate) first_quantified: usize,
+}
+
+impl Draft {
+    /// Whether the scheme quantifies a variable. It quantifies all that are made from now on.
+    #[inline]
+    pub fn quantifies(&self, var: Var) -> bool {
+        var.index() >= self.first_quantified
+    }
+}

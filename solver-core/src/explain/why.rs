@@ -1,0 +1,87 @@
+//! Which constraints give a variable its value.
+
+use petgraph::unionfind::UnionFind;
+
+use super::minimise::Minimiser;
+use crate::driver::{Failure, Run};
+use crate::language::{Constraint, Direction, Error, Prefer, Problem, Relation, Term, Terms};
+use crate::util::Map;
+
+/// The constraints that give a variable its value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Support {
+    /// Their indices, ascending. Solved alone, they give the variable the same value.
+    pub constraints: Vec<usize>,
+    /// False if the budget ended before each had been tried for removal.
+    pub minimal: bool,
+}
+
+pub(crate) fn support(
+    run: &Run<'_>,
+    problem: &mut Problem,
+    variable: Term,
+    value: Term,
+) -> Result<Support, Error> {
+    let _span = tracing::debug_span!("why").entered();
+    let Problem { terms, constraints, result, prefer, .. } = problem;
+    // A last constraint that always holds keeps the variable in every subset.
+    let extended = [constraints, &[Constraint::subtype(variable, variable)][..]].concat();
+    let all: Vec<u32> = (0..constraints.len() as u32).collect();
+    // With no constraints a variable gets some type, and that may happen to be its value. A
+    // subset that links it to a known type is a reason; one that does not is a coincidence.
+    let needs_anchor = !run.is_boolean() && is_anchored(terms, constraints, &all, variable);
+    let gives_value = |terms: &mut Terms, mut indices: Vec<u32>| -> Result<bool, Failure> {
+        if needs_anchor && !is_anchored(terms, constraints, &indices, variable) {
+            return Ok(false);
+        }
+        indices.push(constraints.len() as u32);
+        indices.sort_unstable();
+        let (model, mut excerpt) =
+            run.decide_part(terms, &extended, &indices, *result, &|_| None)?;
+        let copy = excerpt.import(terms, variable, &|_| None);
+        Ok(model.get(copy).map(|found| excerpt.export(terms, found)) == Some(value))
+    };
+    // A least value is better explained by what pushes it up than by what holds it down.
+    let push = if *prefer == Prefer::Least { Direction::Up } else { Direction::Down };
+    let pushes = |&index: &u32| {
+        let constraint = constraints[index as usize];
+        constraint.relation() != Relation::Subtype
+            || push.orient(constraint.left(), constraint.right()).1.as_base().is_none()
+    };
+    let pushing_suffices =
+        gives_value(terms, all.iter().copied().filter(pushes).collect()).unwrap_or(false);
+    let relevant = |indices: &[u32]| {
+        indices
+            .iter()
+            .copied()
+            .filter(|index| !pushing_suffices || pushes(index))
+            .collect::<Vec<u32>>()
+    };
+    let test = |terms: &mut Terms, indices: &[u32]| {
+        Ok(gives_value(terms, relevant(indices))?.then(Vec::new))
+    };
+    let minimiser = Minimiser { terms, constraints, run, subject: Some(variable), test };
+    let (set, minimal) = minimiser.run(&[])?;
+    let mut constraints: Vec<usize> =
+        relevant(&set).into_iter().map(|index| index as usize).collect();
+    constraints.sort_unstable();
+    Ok(Support { constraints, minimal })
+}
+
+/// Whether these constraints link a variable to anything but unknowns.
+fn is_anchored(terms: &Terms, constraints: &[Constraint], indices: &[u32], variable: Term) -> bool {
+    let (mut groups, mut first_use) = (UnionFind::<usize>::new(indices.len()), Map::default());
+    let sides = |at: usize| {
+        [constraints[indices[at] as usize].left(), constraints[indices[at] as usize].right()]
+    };
+    for at in 0..indices.len() {
+        for var in terms.variables_in(&sides(at)) {
+            groups.union(at, *first_use.entry(Term::from(var)).or_insert(at));
+        }
+    }
+    let anchors = |at: usize| sides(at).iter().any(|&side| !terms.is_unknown(side));
+    first_use
+        .get(&variable)
+        .is_some_and(|&own| (0..indices.len()).any(|at| groups.equiv(at, own) && anchors(at)))
+}

@@ -1,0 +1,139 @@
+//! Making terms.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::{Kind, Terms};
+use crate::language::{Constructor, Error, Label, Term};
+
+impl Terms {
+    /// The base type with this name.
+    ///
+    /// # Errors
+    /// If the theory is closed and does not declare it.
+    #[inline]
+    pub fn base(&mut self, name: &str) -> Result<Term, Error> {
+        self.theory.base(name).map(Term::from)
+    }
+
+    /// The label with this name.
+    pub fn label(&mut self, name: &str) -> Label {
+        let labels = self.labels.get_or_insert_default();
+        Label(labels.find(name).unwrap_or_else(|| Arc::make_mut(labels).push(name)))
+    }
+
+    /// `parameter -> result`.
+    pub fn function(&mut self, parameter: Term, result: Term) -> Term {
+        self.intern(Kind::Function, 0, &[], &[parameter, result])
+    }
+
+    /// `forall binders. (parameters) -> result`, where either list may be empty. Each binder is
+    /// a variable from [`binder`](Self::binder) or [`forall`](Self::forall), and keeps its bound.
+    pub fn polymorphic(&mut self, binders: &[Term], parameters: &[Term], result: Term) -> Term {
+        let mut parts: SmallVec<[Term; 8]> = SmallVec::new();
+        for &binder in binders {
+            match binder.as_var() {
+                Some(var) if self.is_universal(binder) => {
+                    parts.push(self.bound(var).unwrap_or(Term::TOP))
+                }
+                _ => return Term::INVALID,
+            }
+        }
+        parts.extend(parameters.iter().copied().chain([result]));
+        self.close(binders, &mut parts);
+        self.intern(Kind::Function, binders.len() as u32, &[], &parts)
+    }
+
+    /// `A * B * ...`. A tuple of one item is that item, and a tuple of none is `{}`.
+    pub fn tuple(&mut self, items: &[Term]) -> Term {
+        match items {
+            [] => self.intern(Kind::Record, 0, &[], &[]),
+            [item] => *item,
+            _ => self.intern(Kind::Tuple, 0, &[], items),
+        }
+    }
+
+    /// A record with these fields, in any order.
+    ///
+    /// # Errors
+    /// If a label is repeated.
+    pub fn record(&mut self, fields: &[(Label, Term)]) -> Result<Term, Error> {
+        let mut sorted: SmallVec<[(Label, Term); 8]> = fields.into();
+        sorted.sort_unstable();
+        if let Some(pair) = sorted.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+            let name = self.label_name(pair[0].0);
+            return Err(Error::invalid(format!("the label {name} appears twice in one record")));
+        }
+        let labels: SmallVec<[Label; 8]> = sorted.iter().map(|field| field.0).collect();
+        let parts: SmallVec<[Term; 8]> = sorted.iter().map(|field| field.1).collect();
+        Ok(self.intern(Kind::Record, 0, &labels, &parts))
+    }
+
+    /// A declared constructor applied to arguments.
+    ///
+    /// # Errors
+    /// If the number of arguments is not the declared one.
+    pub fn app(&mut self, constructor: Constructor, arguments: &[Term]) -> Result<Term, Error> {
+        let (wanted, given) = (self.theory.variances(constructor).len(), arguments.len());
+        if wanted != given {
+            let name = self.theory.constructor_name(constructor);
+            let noun = if wanted == 1 { "argument" } else { "arguments" };
+            return Err(Error::invalid(format!("{name} takes {wanted} {noun}, not {given}")));
+        }
+        Ok(self.intern(Kind::App, constructor.0, &[], arguments))
+    }
+
+    /// `A & B & ...`. The meet of one term is that term, and the meet of none is the bit 1.
+    pub fn meet(&mut self, operands: &[Term]) -> Term {
+        self.operation(Kind::Meet, Term::ONE, operands)
+    }
+
+    /// `A | B | ...`. The join of one term is that term, and the join of none is the bit 0.
+    pub fn join(&mut self, operands: &[Term]) -> Term {
+        self.operation(Kind::Join, Term::ZERO, operands)
+    }
+
+    /// For hmx's reader: a meet or join of several operands, with no search for an equal term.
+    /// Operands come in no order, so that search would be half the cost of reading a large file.
+    #[doc(hidden)]
+    #[inline]
+    pub fn unshared(&mut self, meet: bool, operands: &[Term]) -> Term {
+        self.add(if meet { Kind::Meet } else { Kind::Join }, 0, &[], operands)
+    }
+
+    fn operation(&mut self, kind: Kind, unit: Term, operands: &[Term]) -> Term {
+        match operands {
+            [] => unit,
+            [operand] => *operand,
+            _ => self.intern(kind, 0, &[], operands),
+        }
+    }
+
+    /// The term with the head of `like` and these [`parts`](Self::parts), of which there must
+    /// be as many as `like` has.
+    pub fn with_parts(&mut self, like: Term, parts: &[Term]) -> Term {
+        if self.parts(like) == parts {
+            return like;
+        }
+        match self.node(like) {
+            Some(&node) if self.parts(like).len() == parts.len() => {
+                let labels: SmallVec<[Label; 8]> = self.labels_of(&node).into();
+                self.intern(
+                    node.kind,
+                    if node.kind == Kind::Record { 0 } else { node.detail },
+                    &labels,
+                    parts,
+                )
+            }
+            _ => Term::INVALID,
+        }
+    }
+
+    /// [`with_parts`](Self::with_parts), for a term `like` of a sibling arena.
+    pub(crate) fn with_head_from(&mut self, source: &Terms, like: Term, parts: &[Term]) -> Term {
+        let Some(node) = source.node(like) else { return like };
+        let detail = if node.kind == Kind::Record { 0 } else { node.detail };
+        self.intern(node.kind, detail, source.labels_of(node), parts)
+    }
+}

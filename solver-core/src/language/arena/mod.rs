@@ -1,0 +1,406 @@
+//! The hash-consed arena in which terms live.
+
+mod binders;
+mod build;
+mod index;
+mod variables;
+mod walk;
+
+use std::hash::Hasher as _;
+use std::sync::Arc;
+
+use crate::language::{
+    Base, Constructor, Features, Function, Label, Names, Step, Tag, Term, Theory, Var, Variance,
+    View,
+};
+use crate::util::NONE;
+use index::Index;
+pub(crate) use variables::Role;
+use variables::Variable;
+pub(crate) use walk::Parts;
+
+/// The terms and variables of one problem, over one [`Theory`].
+///
+/// [`Problem`](crate::Problem) and [`Session`](crate::Session) dereference to this, so its
+/// methods are called on them. The order in which variables are created is the quantifier
+/// prefix. A handle means nothing to other `Terms`: using it there gives an error or some other
+/// term, but never a panic.
+#[derive(Clone, Debug)]
+pub struct Terms {
+    theory: Theory,
+    nodes: Vec<Node>,
+    parts: Vec<Term>,
+    /// The labels of each record, one run after another.
+    label_runs: Vec<Label>,
+    /// Has each node that is not the `first_parent` of a part.
+    index: Index,
+    variables: Vec<Variable>,
+    variable_names: Names,
+    /// Whether every variable is an unknown with no universal in scope. Then none need be read.
+    all_plain: bool,
+    /// The universal variables of the prefix, outermost first.
+    universals: Vec<Var>,
+    /// Shared with excerpts, whose labels therefore need no translation.
+    labels: Option<Arc<Names>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Function,
+    Tuple,
+    Record,
+    App,
+    Meet,
+    Join,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Node {
+    kind: Kind,
+    /// A function's number of binders, a record's place in `label_runs`, or a constructor.
+    detail: u32,
+    /// Where its parts lie in `parts`.
+    start: u32,
+    end: u32,
+    facts: Facts,
+    /// The first node whose newest part is this one. Most terms are built once, right after
+    /// their parts, so this finds them without a cache miss in the table.
+    first_parent: u32,
+}
+
+/// What is known about a term without looking inside it.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Facts {
+    /// The greatest scope of any variable in it.
+    pub(crate) scope: u32,
+    features: u16,
+    /// How many binders it needs around it.
+    pub(crate) loose: u16,
+}
+
+impl Facts {
+    #[inline]
+    fn of(features: Features) -> Facts {
+        Facts { features: features.bits() as u16, ..Facts::default() }
+    }
+
+    #[inline]
+    pub(crate) fn features(self) -> Features {
+        Features::from_bits_retain(self.features.into())
+    }
+}
+
+impl Terms {
+    /// An arena with no variables.
+    pub fn new(theory: Theory) -> Self {
+        Terms {
+            theory,
+            nodes: Vec::new(),
+            parts: Vec::new(),
+            label_runs: Vec::new(),
+            index: Index::default(),
+            variables: Vec::new(),
+            variable_names: Names::default(),
+            all_plain: true,
+            universals: Vec::new(),
+            labels: None,
+        }
+    }
+
+    /// An empty arena in which this one's bases, constructors and labels keep their handles.
+    pub(crate) fn sibling(&self) -> Self {
+        Terms { labels: self.labels.clone(), ..Terms::new(self.theory.clone()) }
+    }
+
+    /// The theory.
+    #[inline]
+    pub fn theory(&self) -> &Theory {
+        &self.theory
+    }
+
+    /// Every compound term made so far, each after its parts.
+    pub fn compounds(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = Term> + ExactSizeIterator + Clone + use<> {
+        (0..self.nodes.len() as u32).map(|index| Term::new(Tag::Compound, index))
+    }
+
+    /// Roughly how many bytes the compound terms and variables take.
+    pub fn memory(&self) -> usize {
+        self.nodes.len() * (size_of::<Node>() + 8)
+            + self.parts.len() * 4
+            + self.variables.len() * 16
+    }
+
+    /// The name of a label.
+    #[inline]
+    pub fn label_name(&self, label: Label) -> &str {
+        self.labels.as_ref().map_or("", |labels| labels.get(label.0))
+    }
+
+    #[inline]
+    fn node(&self, term: Term) -> Option<&Node> {
+        // Any other tag makes the handle larger than the arena can be.
+        self.nodes.get(term.bits() as usize)
+    }
+
+    #[inline]
+    fn parts_of(&self, node: &Node) -> &[Term] {
+        &self.parts[node.start as usize..node.end as usize]
+    }
+
+    #[inline]
+    fn labels_of(&self, node: &Node) -> &[Label] {
+        match node.kind {
+            Kind::Record => {
+                &self.label_runs[node.detail as usize..][..(node.end - node.start) as usize]
+            }
+            _ => &[],
+        }
+    }
+
+    /// The outermost layer of a term.
+    #[inline(always)]
+    pub fn view(&self, term: Term) -> View<'_> {
+        let index = term.index();
+        match term.tag() {
+            Tag::Var if (index as usize) < self.variables.len() => View::Var(Var(index)),
+            Tag::Base if (index as usize) < self.theory.order().names.len() => {
+                View::Base(Base(index))
+            }
+            Tag::Compound => match self.node(term) {
+                Some(node) => self.view_node(node),
+                None => View::Invalid,
+            },
+            Tag::Constant if index >= Term::FIRST_BOUND => View::Bound(index - Term::FIRST_BOUND),
+            _ => match term {
+                Term::TOP => View::Top,
+                Term::BOT => View::Bot,
+                Term::ZERO => View::Bit(false),
+                Term::ONE => View::Bit(true),
+                _ => View::Invalid,
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn view_node(&self, node: &Node) -> View<'_> {
+        let parts = self.parts_of(node);
+        match node.kind {
+            Kind::Function => {
+                let (bounds, parameters) = parts[..parts.len() - 1].split_at(node.detail as usize);
+                View::Function(Function { bounds, parameters, result: parts[parts.len() - 1] })
+            }
+            Kind::Tuple => View::Tuple(parts),
+            Kind::Record => View::Record(self.labels_of(node), parts),
+            Kind::App => View::App(Constructor(node.detail), parts),
+            Kind::Meet => View::Meet(parts),
+            Kind::Join => View::Join(parts),
+        }
+    }
+
+    /// The immediate parts of a term. A function's are its bounds, parameters and result.
+    #[inline]
+    pub fn parts(&self, term: Term) -> &[Term] {
+        self.node(term).map_or(&[], |node| self.parts_of(node))
+    }
+
+    /// The type of a record's field; `None` if `term` is no record or lacks the label.
+    #[inline]
+    pub fn field(&self, term: Term, label: Label) -> Option<Term> {
+        let node = self.node(term)?;
+        self.labels_of(node).binary_search(&label).ok().map(|at| self.parts_of(node)[at])
+    }
+
+    /// A copy of a record's fields; none if `term` is no record.
+    pub fn fields(&self, term: Term) -> Vec<(Label, Term)> {
+        match self.view(term) {
+            View::Record(labels, fields) => {
+                labels.iter().copied().zip(fields.iter().copied()).collect()
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    /// The variance of one of a term's [`parts`](Self::parts).
+    #[inline]
+    pub fn variance(&self, term: Term, part: usize) -> Variance {
+        match self.view(term) {
+            View::Function(f) if part < f.bounds.len() => Variance::Invariant,
+            View::Function(f) if part < f.bounds.len() + f.parameters.len() => self.theory.arrow(),
+            View::App(constructor, _) => {
+                self.theory.variances(constructor).get(part).copied().unwrap_or(Variance::Invariant)
+            }
+            _ => Variance::Covariant,
+        }
+    }
+
+    /// The step from a term to one of its [`parts`](Self::parts).
+    pub fn step(&self, term: Term, part: usize) -> Step {
+        match self.view(term) {
+            View::Function(f) => match part.checked_sub(f.bounds.len()) {
+                None => Step::Bound(part),
+                Some(at) if at >= f.parameters.len() => Step::Result,
+                Some(_) if f.parameters.len() == 1 => Step::Argument,
+                Some(at) => Step::Parameter(at),
+            },
+            View::Record(labels, _) if part < labels.len() => Step::Field(labels[part]),
+            View::App(constructor, _) => Step::TypeArgument(constructor, part),
+            _ => Step::Item(part),
+        }
+    }
+
+    /// Whether both terms are records, or both have one other constructor and arity. Only then
+    /// are two compound types related part by part.
+    #[inline]
+    pub fn same_head(&self, a: Term, b: Term) -> bool {
+        let (Some(a), Some(b)) = (self.node(a), self.node(b)) else { return false };
+        a.kind == b.kind
+            && (a.kind == Kind::Record
+                || a.detail == b.detail && a.end - a.start == b.end - b.start)
+    }
+
+    /// For terms with the [same head](Self::same_head), the part of `term` that corresponds to
+    /// this part of `other`. Only a record can lack it.
+    #[inline]
+    pub fn counterpart(&self, term: Term, other: Term, part: usize) -> Option<Term> {
+        match self.view(other) {
+            View::Record(labels, _) => self.field(term, *labels.get(part)?),
+            _ => self.parts(term).get(part).copied(),
+        }
+    }
+
+    /// The corresponding parts of two terms, if they have the same head and the same labels.
+    pub fn paired_parts(&self, a: Term, b: Term) -> Option<impl Iterator<Item = (Term, Term)>> {
+        let alike =
+            self.same_head(a, b) && self.labels_of(self.node(a)?) == self.labels_of(self.node(b)?);
+        alike.then(|| self.parts(a).iter().copied().zip(self.parts(b).iter().copied()))
+    }
+
+    /// The features that a term uses. [`Features::EXISTS`] says whether it has unknowns.
+    #[inline]
+    pub fn features(&self, term: Term) -> Features {
+        self.facts(term).features()
+    }
+
+    /// Whether a term stands on its own, with no type parameter of an enclosing function.
+    #[inline]
+    pub fn is_closed(&self, term: Term) -> bool {
+        self.facts(term).loose == 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn facts(&self, term: Term) -> Facts {
+        let invalid = Facts::of(Features::INVALID);
+        match term.tag() {
+            Tag::Compound => self.node(term).map_or(invalid, |node| node.facts),
+            Tag::Var if self.all_plain && (term.index() as usize) < self.variables.len() => {
+                Facts::of(Features::EXISTS)
+            }
+            Tag::Var => self.variables.get(term.index() as usize).map_or(invalid, Variable::facts),
+            Tag::Base if (term.index() as usize) < self.theory.order().names.len() => {
+                Facts::of(Features::BASES)
+            }
+            _ => self.facts_of_constant(term),
+        }
+    }
+
+    fn facts_of_constant(&self, term: Term) -> Facts {
+        match self.view(term) {
+            View::Top => Facts::of(Features::TOP),
+            View::Bot => Facts::of(Features::BOT),
+            View::Bit(_) => Facts::of(Features::BITS),
+            View::Bound(index) if index < u16::MAX.into() => {
+                Facts { loose: index as u16 + 1, ..Facts::default() }
+            }
+            _ => Facts::of(Features::INVALID),
+        }
+    }
+
+    /// Finds or adds a node. `detail` is ignored for records, whose `labels` are sorted.
+    fn intern(&mut self, kind: Kind, detail: u32, labels: &[Label], parts: &[Term]) -> Term {
+        let same = |terms: &Terms, node: u32| {
+            let node = &terms.nodes[node as usize];
+            node.kind == kind
+                && terms.parts_of(node) == parts
+                && if kind == Kind::Record {
+                    terms.labels_of(node) == labels
+                } else {
+                    node.detail == detail
+                }
+        };
+        // The latest compound among the parts, or else the latest variable.
+        let newest = parts.iter().copied().min_by_key(|part| part.bits() ^ Term::MAX_INDEX as u32);
+        // Variables in meets and joins are met in no order, so there the table is the nearer place.
+        let newest = newest.filter(|part| {
+            part.as_compound().is_some() || !matches!(kind, Kind::Meet | Kind::Join)
+        });
+        match newest.and_then(|newest| self.first_parent(newest).map(|parent| (newest, *parent))) {
+            Some((newest, NONE)) => {
+                let term = self.add(kind, detail, labels, parts);
+                if let (Some(parent), Some(index)) = (self.first_parent(newest), term.as_compound())
+                {
+                    *parent = index as u32;
+                }
+                return term;
+            }
+            Some((_, parent)) if same(self, parent) => return Term::new(Tag::Compound, parent),
+            _ => {}
+        }
+        let mut hasher = rustc_hash::FxHasher::with_seed(kind as usize);
+        hasher.write_u32(detail);
+        labels.iter().for_each(|label| hasher.write_u32(label.0));
+        parts.iter().for_each(|part| hasher.write_u32(part.bits()));
+        let hash = (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
+        let vacancy = match self.index.probe(hash, |node| same(self, node)) {
+            Ok(node) => return Term::new(Tag::Compound, node),
+            Err(vacancy) => vacancy,
+        };
+        let term = self.add(kind, detail, labels, parts);
+        if let Some(node) = term.as_compound() {
+            self.index.insert(vacancy, hash, node as u32);
+        }
+        term
+    }
+
+    #[inline]
+    fn first_parent(&mut self, term: Term) -> Option<&mut u32> {
+        match term.as_var() {
+            Some(var) => {
+                self.variables.get_mut(var.index()).map(|variable| &mut variable.first_parent)
+            }
+            None => self.nodes.get_mut(term.bits() as usize).map(|node| &mut node.first_parent),
+        }
+    }
+
+    fn add(&mut self, kind: Kind, mut detail: u32, labels: &[Label], parts: &[Term]) -> Term {
+        let binders = if kind == Kind::Function { detail as usize } else { 0 };
+        let mut facts = Facts::of(match kind {
+            Kind::Meet | Kind::Join => Features::MEETS_AND_JOINS,
+            Kind::Function if parts.len() != 2 || binders > 0 => {
+                Features::STRUCTURE | Features::POLYMORPHISM
+            }
+            _ => Features::STRUCTURE,
+        });
+        for (at, &part) in parts.iter().enumerate() {
+            let part = self.facts(part);
+            facts.features |= part.features;
+            facts.scope = facts.scope.max(part.scope);
+            facts.loose =
+                facts.loose.max(usize::from(part.loose).saturating_sub(at.min(binders)) as u16);
+        }
+        let full = self.nodes.len().max(self.parts.len() / 2 + parts.len()) >= Term::MAX_INDEX;
+        if full || facts.features().contains(Features::INVALID) {
+            return Term::INVALID;
+        }
+        if kind == Kind::Record {
+            detail = self.label_runs.len() as u32;
+            self.label_runs.extend_from_slice(labels);
+        }
+        let start = self.parts.len() as u32;
+        self.parts.extend(parts.iter().copied());
+        let end = self.parts.len() as u32;
+        self.nodes.push(Node { kind, detail, start, end, facts, first_parent: NONE });
+        Term::new(Tag::Compound, self.nodes.len() as u32 - 1)
+    }
+}

@@ -1,0 +1,232 @@
+//! Variables and the quantifier prefix.
+//!
+//! Each variable has a *scope*. An existential's is the number of universals to its left. A
+//! universal's counts itself too. So a value may stand for an unknown exactly when no variable
+//! in it has a greater scope than that unknown.
+
+use super::{Facts, Terms};
+use crate::language::{Error, Features, Lookup, Term, Var};
+use crate::util::NONE;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Role {
+    Existential,
+    /// The common type of a `joinable` or `meetable` constraint. It is innermost.
+    Witness,
+    Universal,
+    /// An opened type parameter: universal, outside the prefix, and in no unknown's scope.
+    Binder,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Variable {
+    scope: u32,
+    /// `Top` stands for no bound, unless `bounded` says that it was written.
+    bound: Term,
+    bounded: bool,
+    role: Role,
+    /// Whether the bound of a universal variable mentions this one.
+    in_a_bound: bool,
+    /// As for a compound term.
+    pub(super) first_parent: u32,
+}
+
+impl Variable {
+    #[inline]
+    pub(super) fn facts(&self) -> Facts {
+        let features = match self.role {
+            Role::Existential | Role::Witness => Features::EXISTS,
+            Role::Universal | Role::Binder => Features::FORALL,
+        };
+        Facts { scope: self.scope, ..Facts::of(features) }
+    }
+}
+
+impl Terms {
+    /// A new unknown, to the right of every variable so far.
+    #[inline]
+    pub fn var(&mut self) -> Term {
+        self.var_in_scope(self.universals.len() as u32)
+    }
+
+    /// A new unknown that sees only the first `scope` universal variables.
+    #[inline]
+    pub fn var_in_scope(&mut self, scope: u32) -> Term {
+        self.declare(None, Role::Existential, scope.min(u32::MAX - 2), None)
+    }
+
+    /// A new universal variable, to the right of every variable so far: an opaque type that is
+    /// known only to be below its bound.
+    pub fn forall(&mut self, bound: Option<Term>) -> Term {
+        self.declare(None, Role::Universal, self.universals.len() as u32 + 1, bound)
+    }
+
+    /// A new variable to be bound by [`polymorphic`](Self::polymorphic), or to
+    /// [`open`](Self::open) a polymorphic function with. It is not part of the prefix.
+    pub fn binder(&mut self, bound: Term) -> Term {
+        self.declare(None, Role::Binder, u32::MAX, Some(bound))
+    }
+
+    pub(crate) fn witness(&mut self) -> Term {
+        self.declare(None, Role::Witness, u32::MAX - 1, None)
+    }
+
+    /// [`var_in_scope`](Self::var_in_scope), with a name (without the quote). With no `scope`
+    /// the variable is to the right of every variable so far.
+    ///
+    /// # Errors
+    /// If a variable has that name already.
+    pub fn named_var(&mut self, name: &str, scope: Option<u32>) -> Result<Term, Error> {
+        self.check_unused(name)?;
+        Ok(self.new_named_var(name, scope))
+    }
+
+    /// For hmx's reader: [`named_var`](Self::named_var), for a name that was just not found.
+    #[doc(hidden)]
+    #[inline]
+    pub fn new_named_var(&mut self, name: &str, scope: Option<u32>) -> Term {
+        let scope = scope.unwrap_or(u32::MAX).min(self.universals.len() as u32);
+        self.declare(Some(name), Role::Existential, scope, None)
+    }
+
+    /// [`forall`](Self::forall), with a name (without the quote).
+    ///
+    /// # Errors
+    /// If a variable has that name already.
+    pub fn named_forall(&mut self, name: &str, bound: Option<Term>) -> Result<Term, Error> {
+        self.check_unused(name)?;
+        Ok(self.declare(Some(name), Role::Universal, self.universals.len() as u32 + 1, bound))
+    }
+
+    fn check_unused(&self, name: &str) -> Result<(), Error> {
+        match self.find_var(name) {
+            Some(var) => Err(Error::invalid(format!("{} is quantified twice", self.show(var)))),
+            None => Ok(()),
+        }
+    }
+
+    /// A hint, before the first variable is made, that about `count` will be, at the most.
+    #[doc(hidden)]
+    pub fn expect_variables(&mut self, count: usize) {
+        self.variable_names.expect(count);
+    }
+
+    #[inline]
+    pub(crate) fn declare(
+        &mut self,
+        name: Option<&str>,
+        role: Role,
+        scope: u32,
+        bound: Option<Term>,
+    ) -> Term {
+        if self.variables.len() >= Term::MAX_INDEX {
+            return Term::INVALID;
+        }
+        // A bound that is foreign now must not come to mean something, least of all this variable.
+        let bound = bound.map(|bound| {
+            let foreign = self.features(bound).contains(Features::INVALID);
+            if foreign { Term::INVALID } else { bound }
+        });
+        let var = Var(match name {
+            Some(name) => self.variable_names.push(name),
+            None => self.variable_names.push_anonymous(),
+        });
+        let bounded = bound.is_some();
+        self.variables.push(Variable {
+            scope,
+            bound: bound.unwrap_or(Term::TOP),
+            bounded,
+            role,
+            in_a_bound: false,
+            first_parent: NONE,
+        });
+        self.all_plain &= role == Role::Existential && scope == 0;
+        if role == Role::Universal {
+            self.universals.push(var);
+            for inner in self.variables_in(bound.as_slice()) {
+                self.variables[inner.index()].in_a_bound = true;
+            }
+        }
+        var.into()
+    }
+
+    /// The variable with this name (without the quote).
+    #[inline]
+    pub fn find_var(&self, name: &str) -> Option<Term> {
+        self.variable_names.find(name).map(|index| Var(index).into())
+    }
+
+    /// For hmx's reader: [`find_var`](Self::find_var) for many names at once, which is several
+    /// times quicker in a large problem. It misses names that are long or not composed.
+    #[doc(hidden)]
+    pub fn find_vars(&self, names: &[Lookup]) -> Vec<Option<Term>> {
+        self.variable_names
+            .find_all(names)
+            .into_iter()
+            .map(|index| (index != NONE).then(|| Var(index).into()))
+            .collect()
+    }
+
+    /// The name of a variable (without the quote), if it has one.
+    #[inline]
+    pub fn name(&self, var: Var) -> Option<&str> {
+        let name = self.variable_names.get(var.0);
+        (!name.is_empty() || self.variable_names.find(name) == Some(var.0)).then_some(name)
+    }
+
+    /// Every variable in order of creation, including binders and the common types of
+    /// `joinable` and `meetable` constraints.
+    pub fn variables(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = Var> + ExactSizeIterator + Clone + use<> {
+        (0..self.variables.len() as u32).map(Var)
+    }
+
+    /// The existential variables of the prefix, in order of creation.
+    pub fn unknowns(&self) -> impl Iterator<Item = Var> + Clone {
+        self.variables().filter(|&var| self.role(var) == Role::Existential)
+    }
+
+    /// The universal variables of the prefix, outermost first.
+    #[inline]
+    pub fn universals(&self) -> &[Var] {
+        &self.universals
+    }
+
+    #[inline]
+    pub(crate) fn role(&self, var: Var) -> Role {
+        self.variables.get(var.index()).map_or(Role::Binder, |variable| variable.role)
+    }
+
+    pub(crate) fn is_in_a_bound(&self, var: Var) -> bool {
+        self.variables.get(var.index()).is_some_and(|variable| variable.in_a_bound)
+    }
+
+    /// Whether a term is an existential variable.
+    #[inline]
+    pub fn is_unknown(&self, term: Term) -> bool {
+        term.as_var().is_some() && self.features(term) == Features::EXISTS
+    }
+
+    /// Whether a term is a universal variable.
+    #[inline]
+    pub fn is_universal(&self, term: Term) -> bool {
+        term.as_var().is_some() && self.features(term) == Features::FORALL
+    }
+
+    /// The bound of a universal variable, if it has one.
+    #[inline]
+    pub fn bound(&self, var: Var) -> Option<Term> {
+        self.variables
+            .get(var.index())
+            .filter(|variable| variable.bounded)
+            .map(|variable| variable.bound)
+    }
+
+    /// How many of the prefix's universal variables a term needs in sight. An unknown may take
+    /// a value only if that value's scope is at most its own.
+    #[inline]
+    pub fn scope(&self, term: Term) -> u32 {
+        self.facts(term).scope
+    }
+}

@@ -1,0 +1,55 @@
+//! The values that solve a problem.
+
+use crate::language::{Printer, Problem, Term, Var};
+
+/// A value for each existential variable. The values are terms of the problem that was solved.
+#[derive(Clone, Debug, Default)]
+pub struct Model {
+    values: Vec<Term>,
+    /// From the `local` back end: whether no other solution gives a smaller or unrelated result.
+    pub best: Option<bool>,
+    /// The problem's `result`, with the model applied.
+    pub result: Option<Term>,
+}
+
+impl Model {
+    /// A model with room for `variables` values, and none set.
+    pub fn with_capacity(variables: usize) -> Self {
+        Model { values: vec![Term::INVALID; variables], best: None, result: None }
+    }
+
+    /// The value of an existential variable, or of a constraint's
+    /// [`witness`](crate::Constraint::witness).
+    #[inline]
+    pub fn get(&self, variable: impl Into<Term>) -> Option<Term> {
+        let value = *self.values.get(variable.into().as_var()?.index())?;
+        (value != Term::INVALID).then_some(value)
+    }
+
+    /// (variable, value) for each existential variable of a problem, in order of creation.
+    pub fn values(&self, problem: &Problem) -> Vec<(Term, Term)> {
+        problem.unknowns().filter_map(|var| Some((var.into(), self.get(var)?))).collect()
+    }
+
+    /// (index, common type) for each `joinable` or `meetable` constraint of a problem.
+    pub fn witnesses(&self, problem: &Problem) -> Vec<(usize, Term)> {
+        let constraints = problem.constraints().iter().enumerate();
+        constraints
+            .filter_map(|(index, constraint)| Some((index, self.get(constraint.witness()?)?)))
+            .collect()
+    }
+
+    /// A printer that [shares](Printer::sharing) the large terms which this model repeats.
+    pub fn printer<'a>(&self, problem: &'a Problem) -> Printer<'a> {
+        Printer::sharing(problem, self.values.iter().copied().chain(self.result))
+    }
+
+    /// Gives a variable its value.
+    #[inline]
+    pub fn set(&mut self, variable: Var, value: Term) {
+        if self.values.len() <= variable.index() {
+            self.values.resize(variable.index() + 1, Term::INVALID);
+        }
+        self.values[variable.index()] = value;
+    }
+}

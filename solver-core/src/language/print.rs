@@ -1,0 +1,380 @@
+//! Terms as text that reads back as the same term.
+
+use std::borrow::Cow;
+use std::fmt::Write;
+
+use smallvec::SmallVec;
+use unicode_normalization::char::is_combining_mark;
+
+use crate::language::{Constraint, Function, Relation, Term, Terms, Var, View};
+use crate::util::{Map, NONE, Set, deep};
+
+/// A repeated term is shared once its text is about this long.
+const SHARED_LENGTH: u32 = 160;
+
+/// Terms in messages are cut off after about this many bytes.
+const MESSAGE_LENGTH: usize = 240;
+
+/// How tightly an operator binds. A term is parenthesised where a tighter one is expected.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Binding {
+    Arrow,
+    Join,
+    Meet,
+    Tuple,
+    Atom,
+}
+
+/// Writes terms in the term syntax.
+#[derive(Clone, Debug)]
+pub struct Printer<'a> {
+    terms: &'a Terms,
+    names: Map<Var, String>,
+    /// The terms that are written `$1`, `$2` and so on, and the number of each compound term.
+    shared: Vec<Term>,
+    numbers: Vec<u32>,
+    limit: usize,
+}
+
+/// The state of printing one term.
+struct Output<'o> {
+    text: &'o mut String,
+    root: Term,
+    /// Where the text is cut off.
+    end: usize,
+    binders: Vec<String>,
+    /// The names that a binder must not take; worked out when the first binder is met.
+    taken: Option<Set<String>>,
+}
+
+impl<'a> Printer<'a> {
+    /// A printer that writes every term in full.
+    pub fn new(terms: &'a Terms) -> Self {
+        Printer {
+            terms,
+            names: Map::default(),
+            shared: Vec::new(),
+            numbers: Vec::new(),
+            limit: usize::MAX,
+        }
+    }
+
+    /// A printer for messages, which cuts long terms off with `...`.
+    pub fn brief(terms: &'a Terms) -> Self {
+        Printer::new(terms).cut_after(MESSAGE_LENGTH)
+    }
+
+    /// Cuts each term off with `...` once it is longer than `bytes`.
+    #[must_use]
+    pub fn cut_after(self, bytes: usize) -> Self {
+        Printer { limit: bytes, ..self }
+    }
+
+    /// A printer that writes `$1`, `$2`... for large terms that `roots` repeat, so that the text
+    /// is linear in their size as a graph. [`shared`](Self::shared) lists those terms.
+    pub fn sharing(terms: &'a Terms, roots: impl IntoIterator<Item = Term>) -> Self {
+        let mut uses = vec![0u8; terms.compounds().len()];
+        let count = |uses: &mut [u8], term: Term| {
+            if let Some(uses) = term.as_compound().and_then(|index| uses.get_mut(index)) {
+                *uses = uses.saturating_add(1);
+            }
+        };
+        roots.into_iter().for_each(|root| count(&mut uses, root));
+        for (index, term) in terms.compounds().enumerate().rev() {
+            if uses[index] > 0 {
+                terms.parts(term).iter().for_each(|&part| count(&mut uses, part));
+            }
+        }
+        let mut printer = Printer { numbers: vec![NONE; uses.len()], ..Printer::new(terms) };
+        let mut lengths = vec![0u32; uses.len()];
+        for (index, term) in terms.compounds().enumerate().filter(|&(index, _)| uses[index] > 0) {
+            let inner = |&part: &Term| part.as_compound().map_or(4, |index| lengths[index]);
+            let length = terms
+                .parts(term)
+                .iter()
+                .map(inner)
+                .fold(0u32, |sum, n| sum.saturating_add(n).saturating_add(3));
+            lengths[index] = length;
+            if uses[index] > 1 && length >= SHARED_LENGTH && terms.is_closed(term) {
+                printer.shared.push(term);
+                printer.numbers[index] = printer.shared.len() as u32;
+                lengths[index] = 4;
+            }
+        }
+        printer
+    }
+
+    /// The terms behind `$1`, `$2` and so on. Each mentions only earlier ones.
+    pub fn shared(&self) -> &[Term] {
+        &self.shared
+    }
+
+    /// The number `n` if this term is written `$n`.
+    #[inline]
+    pub fn shared_number(&self, term: Term) -> Option<u32> {
+        self.numbers.get(term.as_compound()?).copied().filter(|&number| number != NONE)
+    }
+
+    /// Calls a variable by this name (without the quote) instead of its own.
+    pub fn rename(&mut self, var: Var, name: impl Into<String>) {
+        self.names.insert(var, name.into());
+    }
+
+    /// The name under which a variable is printed, without the quote. One that has none is
+    /// called `_7` after its number, with more underscores if that is taken.
+    #[inline]
+    pub fn variable_name(&self, var: Var) -> Cow<'_, str> {
+        match self.names.get(&var).map(String::as_str).or_else(|| self.terms.name(var)) {
+            Some(name) => name.into(),
+            None => {
+                let mut name = format!("_{}", var.index());
+                while self.terms.find_var(&name).is_some() {
+                    name.insert(0, '_');
+                }
+                name.into()
+            }
+        }
+    }
+
+    /// The usual name of the `index`th type variable: `a` to `z`, then `a1` and so on.
+    pub fn letter(index: usize) -> String {
+        let letter = char::from(b'a' + (index % 26) as u8);
+        if index < 26 { letter.into() } else { format!("{letter}{}", index / 26) }
+    }
+
+    /// A term as text.
+    pub fn term(&self, term: Term) -> String {
+        let mut text = String::new();
+        self.write(&mut text, term);
+        text
+    }
+
+    /// Appends a term to `text`.
+    #[inline]
+    pub fn write(&self, text: &mut String, term: Term) {
+        self.part(&mut self.output(text, term), term, Binding::Arrow);
+    }
+
+    /// A term as text, with its outermost layer spelt out even if it is shared.
+    pub fn definition(&self, term: Term) -> String {
+        let mut text = String::new();
+        self.layer(&mut self.output(&mut text, term), term, Binding::Arrow);
+        text
+    }
+
+    /// A constraint as text.
+    pub fn constraint(&self, constraint: &Constraint) -> String {
+        let mut text = String::new();
+        self.write_constraint(&mut text, constraint);
+        text
+    }
+
+    pub(crate) fn write_constraint(&self, text: &mut String, constraint: &Constraint) {
+        let (open, middle, close) = match constraint.relation() {
+            Relation::Subtype => ("", " <: ", ""),
+            Relation::Equal => ("", " = ", ""),
+            Relation::Joinable => ("joinable(", ", ", ")"),
+            Relation::Meetable => ("meetable(", ", ", ")"),
+        };
+        text.push_str(open);
+        self.write(text, constraint.left());
+        text.push_str(middle);
+        self.write(text, constraint.right());
+        text.push_str(close);
+    }
+
+    /// A variable's entry in a prefix, such as `forall 'g <: Int`.
+    pub fn quantifier(&self, var: Var) -> String {
+        let word = if self.terms.is_universal(var.into()) { "forall" } else { "exists" };
+        let bound = self
+            .terms
+            .bound(var)
+            .map_or(String::new(), |bound| format!(" <: {}", self.term(bound)));
+        format!("{word} {}{bound}", self.term(var.into()))
+    }
+
+    #[inline]
+    fn output<'o>(&self, text: &'o mut String, root: Term) -> Output<'o> {
+        let end = text.len().saturating_add(self.limit);
+        Output { text, root, end, binders: Vec::new(), taken: None }
+    }
+
+    #[inline]
+    fn part(&self, out: &mut Output<'_>, term: Term, context: Binding) {
+        match self.shared_number(term) {
+            _ if out.text.len() > out.end => out.text.push_str("..."),
+            Some(number) => _ = write!(out.text, "${number}"),
+            None if term.as_compound().is_some() => deep(|| self.layer(out, term, context)),
+            None => self.layer(out, term, context),
+        }
+    }
+
+    fn layer(&self, out: &mut Output<'_>, term: Term, context: Binding) {
+        let theory = self.terms.theory();
+        let view = self.terms.view(term);
+        let binding = match view {
+            View::Function(_) => Binding::Arrow,
+            View::Join(_) => Binding::Join,
+            View::Meet(_) => Binding::Meet,
+            View::Tuple(_) => Binding::Tuple,
+            _ => Binding::Atom,
+        };
+        if binding < context {
+            out.text.push('(');
+        }
+        match view {
+            View::Var(var) => write_variable(out.text, &self.variable_name(var)),
+            View::Base(base) => write_name(out.text, theory.order().name(base)),
+            View::Top => out.text.push_str("Top"),
+            View::Bot => out.text.push_str("Bot"),
+            View::Bit(bit) => out.text.push(if bit { '1' } else { '0' }),
+            View::Function(function) => self.function(out, function),
+            View::Join(operands) => self.list(out, operands, " | ", Binding::Meet),
+            View::Meet(operands) => self.list(out, operands, " & ", Binding::Tuple),
+            View::Tuple(items) => self.list(out, items, " * ", Binding::Atom),
+            View::App(constructor, arguments) => {
+                write_name(out.text, theory.constructor_name(constructor));
+                out.text.push('[');
+                self.list(out, arguments, ", ", Binding::Arrow);
+                out.text.push(']');
+            }
+            View::Record(labels, fields) => {
+                let names = labels.iter().map(|&label| self.terms.label_name(label));
+                let mut fields: SmallVec<[(&str, Term); 4]> =
+                    names.zip(fields.iter().copied()).collect();
+                fields.sort_unstable();
+                out.text.push('{');
+                self.separated(out, &fields, ", ", |out, (name, field)| {
+                    write_name(out.text, name);
+                    out.text.push_str(": ");
+                    self.part(out, field, Binding::Arrow);
+                });
+                out.text.push('}');
+            }
+            View::Bound(index) => {
+                write_variable(
+                    out.text,
+                    out.binders.iter().rev().nth(index as usize).map_or("_", |name| name),
+                );
+            }
+            View::Invalid => out.text.push('?'),
+        }
+        if binding < context {
+            out.text.push(')');
+        }
+    }
+
+    fn list(&self, out: &mut Output<'_>, items: &[Term], separator: &str, context: Binding) {
+        self.separated(out, items, separator, |out, item| self.part(out, item, context));
+    }
+
+    #[inline]
+    fn separated<T: Copy>(
+        &self,
+        out: &mut Output<'_>,
+        items: &[T],
+        separator: &str,
+        write: impl Fn(&mut Output<'_>, T),
+    ) {
+        for (at, &item) in items.iter().enumerate() {
+            if at > 0 {
+                out.text.push_str(separator);
+            }
+            if out.text.len() > out.end {
+                return out.text.push_str("...");
+            }
+            write(out, item);
+        }
+    }
+
+    fn function(&self, out: &mut Output<'_>, function: Function<'_>) {
+        let outer = out.binders.len();
+        if !function.bounds.is_empty() {
+            out.text.push_str("forall ");
+            self.separated(out, function.bounds, ", ", |out, bound| {
+                let name = self.binder_name(out);
+                write_variable(out.text, &name);
+                if bound != Term::TOP {
+                    out.text.push_str(" <: ");
+                    let polymorphic =
+                        matches!(self.terms.view(bound), View::Function(f) if !f.bounds.is_empty());
+                    self.part(out, bound, if polymorphic { Binding::Atom } else { Binding::Arrow });
+                }
+                out.binders.push(name);
+            });
+            out.text.push_str(". ");
+        }
+        if let &[parameter] = function.parameters {
+            self.part(out, parameter, Binding::Join);
+        } else {
+            out.text.push('(');
+            self.list(out, function.parameters, ", ", Binding::Arrow);
+            out.text.push(')');
+        }
+        out.text.push_str(" -> ");
+        self.part(out, function.result, Binding::Arrow);
+        out.binders.truncate(outer);
+    }
+
+    /// A name that no other binder or free variable of the term has, so that none is captured.
+    fn binder_name(&self, out: &mut Output<'_>) -> String {
+        let taken = out.taken.get_or_insert_with(|| {
+            let free = self.terms.variables_in(&[out.root]);
+            free.into_iter().map(|var| self.variable_name(var).into_owned()).collect()
+        });
+        let mut candidates = (0..26).chain(taken.len().max(26)..).map(Printer::letter);
+        candidates.find(|name| taken.insert(name.clone())).unwrap_or_default()
+    }
+}
+
+impl Terms {
+    /// A term as text for a message. A very long one is cut off: see [`Printer`] for the whole.
+    pub fn show(&self, term: Term) -> String {
+        Printer::brief(self).term(term)
+    }
+}
+
+/// Stricter than what the reader takes, so that other programs' readers agree.
+fn is_word(c: char) -> bool {
+    c.is_alphanumeric() && (c.is_ascii() || !is_combining_mark(c)) || c == '_'
+}
+
+#[inline]
+fn write_variable(text: &mut String, name: &str) {
+    text.push('\'');
+    write_quoted_unless(!name.is_empty() && name.chars().all(is_word), text, name);
+}
+
+#[inline]
+fn write_name(text: &mut String, name: &str) {
+    let plain = name.starts_with(|c: char| is_word(c) && !c.is_numeric())
+        && name.chars().all(|c| is_word(c) || c == '$' || c == '.')
+        && !name.ends_with('.')
+        && !name.as_bytes().windows(2).any(|pair| pair == b"..")
+        && !matches!(name, "Top" | "Bot" | "forall" | "exists" | "joinable" | "meetable");
+    write_quoted_unless(plain, text, name);
+}
+
+#[inline]
+fn write_quoted_unless(plain: bool, text: &mut String, name: &str) {
+    if plain {
+        text.push_str(name);
+    } else {
+        _ = write!(text, "`{}`", name.replace('`', "``"));
+    }
+}
+
+/// Text with its control characters, and those that reorder text, spelt as `\u{1b}`. Use it on
+/// names and origins before they reach a terminal or a picture.
+pub fn printable(text: &str) -> Cow<'_, str> {
+    let unsafe_char = |c: char| {
+        c.is_control()
+            || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+    };
+    if !text.contains(unsafe_char) {
+        return text.into();
+    }
+    let spell =
+        |c: char| if unsafe_char(c) { c.escape_default().to_string() } else { c.to_string() };
+    text.chars().map(spell).collect::<String>().into()
+}

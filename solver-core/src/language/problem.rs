@@ -1,0 +1,246 @@
+//! Constraints, their origins, and the problem that is their conjunction.
+
+use std::any::Any;
+use std::fmt;
+use std::ops::{Deref, DerefMut};
+use std::sync::Arc;
+
+use crate::language::{Term, Terms, Theory};
+
+/// How the two sides of a constraint are related.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Relation {
+    /// `left <: right`.
+    Subtype,
+    /// `left = right`.
+    Equal,
+    /// They have a common supertype.
+    Joinable,
+    /// They have a common subtype.
+    Meetable,
+}
+
+/// One constraint between two terms.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Constraint {
+    pub(crate) relation: Relation,
+    pub(crate) left: Term,
+    pub(crate) right: Term,
+    /// The common type of `joinable` or `meetable`; otherwise `Top`, and unused.
+    pub(crate) witness: Term,
+}
+
+impl Constraint {
+    /// `sub <: sup`.
+    #[inline]
+    pub fn subtype(sub: Term, sup: Term) -> Self {
+        Constraint { relation: Relation::Subtype, left: sub, right: sup, witness: Term::TOP }
+    }
+
+    /// `left = right`.
+    #[inline]
+    pub fn equal(left: Term, right: Term) -> Self {
+        Constraint { relation: Relation::Equal, ..Constraint::subtype(left, right) }
+    }
+
+    /// A constraint of any relation. `joinable` and `meetable` get a new variable in `terms`.
+    #[inline]
+    pub fn new(terms: &mut Terms, left: Term, relation: Relation, right: Term) -> Self {
+        let witness = match relation {
+            Relation::Subtype | Relation::Equal => Term::TOP,
+            Relation::Joinable | Relation::Meetable => terms.witness(),
+        };
+        Constraint { relation, left, right, witness }
+    }
+
+    /// The relation.
+    #[inline]
+    pub fn relation(&self) -> Relation {
+        self.relation
+    }
+
+    /// The left side.
+    #[inline]
+    pub fn left(&self) -> Term {
+        self.left
+    }
+
+    /// The right side.
+    #[inline]
+    pub fn right(&self) -> Term {
+        self.right
+    }
+
+    /// For `joinable` and `meetable`, the innermost unknown that stands for the common type.
+    #[inline]
+    pub fn witness(&self) -> Option<Term> {
+        matches!(self.relation, Relation::Joinable | Relation::Meetable).then_some(self.witness)
+    }
+
+    /// The one or two (subtype, supertype) pairs that say the same as this constraint.
+    #[inline]
+    pub fn inequalities(&self) -> impl Iterator<Item = (Term, Term)> + Clone + use<> {
+        let Constraint { left, right, witness, .. } = *self;
+        let (first, second) = match self.relation {
+            Relation::Subtype => ((left, right), None),
+            Relation::Equal => ((left, right), Some((right, left))),
+            Relation::Joinable => ((left, witness), Some((right, witness))),
+            Relation::Meetable => ((witness, left), Some((witness, right))),
+        };
+        std::iter::once(first).chain(second)
+    }
+
+    /// The same relation between rewritten terms. The witness is rewritten too.
+    #[must_use]
+    pub fn map(&self, mut rewrite: impl FnMut(Term) -> Term) -> Self {
+        let (left, right) = (rewrite(self.left), rewrite(self.right));
+        Constraint { left, right, witness: self.witness().map_or(Term::TOP, rewrite), ..*self }
+    }
+}
+
+/// Where a constraint came from: any value of the caller's that can be displayed.
+#[derive(Clone)]
+pub struct Origin(Arc<dyn Value>);
+
+trait Value: Any + fmt::Display + Send + Sync {}
+impl<T: Any + fmt::Display + Send + Sync> Value for T {}
+
+impl Origin {
+    /// Wraps a value.
+    pub fn new(value: impl Any + fmt::Display + Send + Sync) -> Self {
+        Origin(Arc::new(value))
+    }
+
+    /// The value, if it has this type.
+    pub fn get<T: Any>(&self) -> Option<&T> {
+        (&*self.0 as &dyn Any).downcast_ref()
+    }
+}
+
+impl fmt::Display for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Debug for Origin {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Origin({self})")
+    }
+}
+
+/// Which solution to give when there are several.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Prefer {
+    /// The least.
+    #[default]
+    Least,
+    /// The greatest.
+    Greatest,
+}
+
+/// A conjunction of constraints under a quantifier prefix.
+///
+/// It dereferences to its [`Terms`], which make the variables and types. A constraint is known
+/// by its index, from 0 in order of addition.
+#[derive(Clone, Debug)]
+pub struct Problem {
+    pub(crate) terms: Terms,
+    pub(crate) constraints: Vec<Constraint>,
+    /// Only as long as it needs to be.
+    origins: Vec<Option<Origin>>,
+    /// Which solution to give.
+    pub prefer: Prefer,
+    /// The type that the `local` back end makes smallest.
+    pub result: Option<Term>,
+    /// The name of the back end to use. Without one, the first that fits is used.
+    pub backend: Option<String>,
+}
+
+impl Problem {
+    /// A problem with no constraints.
+    pub fn new(theory: Theory) -> Self {
+        Problem {
+            terms: Terms::new(theory),
+            constraints: Vec::new(),
+            origins: Vec::new(),
+            prefer: Prefer::Least,
+            result: None,
+            backend: None,
+        }
+    }
+
+    /// Adds a constraint, and gives its index.
+    #[inline]
+    pub fn add(&mut self, constraint: Constraint) -> usize {
+        self.constraints.push(constraint);
+        self.constraints.len() - 1
+    }
+
+    /// Adds a constraint with its origin, and gives its index.
+    pub fn add_from(&mut self, constraint: Constraint, origin: Origin) -> usize {
+        let index = self.add(constraint);
+        self.set_origin(index, origin);
+        index
+    }
+
+    /// Gives the constraint with this index an origin, if there is such a constraint.
+    pub fn set_origin(&mut self, index: usize, origin: Origin) {
+        if index < self.constraints.len() {
+            self.origins.resize(self.origins.len().max(index + 1), None);
+            self.origins[index] = Some(origin);
+        }
+    }
+
+    /// Adds `sub <: sup`, and gives its index.
+    #[inline]
+    pub fn subtype(&mut self, sub: Term, sup: Term) -> usize {
+        self.add(Constraint::subtype(sub, sup))
+    }
+
+    /// The constraints.
+    pub fn constraints(&self) -> &[Constraint] {
+        &self.constraints
+    }
+
+    /// The origin of the constraint with this index, if it was given one.
+    #[inline]
+    pub fn origin(&self, index: usize) -> Option<&Origin> {
+        self.origins.get(index)?.as_ref()
+    }
+
+    /// The same problem with only the constraints at `indices`, numbered afresh.
+    #[must_use]
+    pub fn restricted_to(&self, indices: &[usize]) -> Problem {
+        let kept = || indices.iter().copied().filter(|&index| index < self.constraints.len());
+        Problem {
+            terms: self.terms.clone(),
+            constraints: kept().map(|index| self.constraints[index]).collect(),
+            origins: kept().map(|index| self.origin(index).cloned()).collect(),
+            backend: self.backend.clone(),
+            ..*self
+        }
+    }
+
+    pub(crate) fn truncate(&mut self, len: usize) {
+        self.constraints.truncate(len);
+        self.origins.truncate(len);
+    }
+}
+
+impl Deref for Problem {
+    type Target = Terms;
+
+    #[inline]
+    fn deref(&self) -> &Terms {
+        &self.terms
+    }
+}
+
+impl DerefMut for Problem {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut Terms {
+        &mut self.terms
+    }
+}

@@ -1,0 +1,5 @@
+//! The default wording of answers.
+
+mod report;
+
+pub use report::Report;

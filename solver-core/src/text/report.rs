@@ -1,0 +1,166 @@
+//! The default wording of a conflict.
+
+use std::fmt::{self, Write};
+
+use crate::driver::{Cause, Conflict};
+use crate::language::{Direction, Printer, Problem, Role, Step, Term};
+
+/// Lists in a message are cut off after this many members.
+const LONGEST_LIST: usize = 8;
+
+/// A [`Conflict`] in English. To word it otherwise, read the conflict's fields instead.
+#[derive(Clone, Debug)]
+pub struct Report<'a> {
+    problem: &'a Problem,
+    conflict: &'a Conflict,
+    /// Writes the terms. Use it to [`rename`](Printer::rename) variables.
+    pub printer: Printer<'a>,
+}
+
+impl<'a> Report<'a> {
+    /// The report on a conflict of this problem.
+    pub fn new(problem: &'a Problem, conflict: &'a Conflict) -> Self {
+        // The type parameters of a function have no names of their own once it is opened.
+        let mut printer = Printer::brief(problem);
+        let letters =
+            (0..).map(Printer::letter).filter(|letter| problem.find_var(letter).is_none());
+        let opened = problem
+            .variables_in(&conflict.cause.terms())
+            .into_iter()
+            .filter(|&var| problem.role(var) == Role::Binder);
+        opened.zip(letters).for_each(|(var, letter)| printer.rename(var, letter));
+        Report { problem, conflict, printer }
+    }
+
+    /// One sentence that says what goes wrong, and where in the types.
+    pub fn message(&self) -> String {
+        match self.conflict.place.as_slice() {
+            [] => self.cause(),
+            place => format!("{}, in {}", self.cause(), self.place(place)),
+        }
+    }
+
+    /// Appends a constraint with its origin, as one of the conflict's [`steps`](Conflict::steps).
+    pub fn write_step(&self, text: &mut String, index: usize) {
+        if let Some(constraint) = self.problem.constraints().get(index) {
+            self.printer.write_constraint(text, constraint);
+        }
+        if let Some(origin) = self.problem.origin(index) {
+            _ = write!(text, "  (from {origin})");
+        }
+    }
+
+    fn cause(&self) -> String {
+        let show = |term: &Term| self.printer.term(*term);
+        let all = |terms: &[Term]| abridged(terms, ", ", show);
+        match &self.conflict.cause {
+            Cause::Flow { sub, sup } => format!("{} flows into {}", show(sub), show(sup)),
+            Cause::MissingField { record, label } => {
+                format!("{} has no field `{}`", show(record), self.problem.label_name(*label))
+            }
+            Cause::Mismatch { left, right } => {
+                format!("{} and {} would need the same shape", show(left), show(right))
+            }
+            Cause::Different { left, right } => {
+                format!("{} and {} would have to be the same type", show(left), show(right))
+            }
+            Cause::Fence { from, to, first, length, distance } => {
+                let kind = if *first == Direction::Up { "up" } else { "down" };
+                let order = match distance {
+                    Some(distance) => format!("their {kind}-distance in the order is {distance}"),
+                    None => format!("their {kind}-distance in the order is infinite"),
+                };
+                let (from, to) = (show(from), show(to));
+                let article = if *first == Direction::Up { "an" } else { "a" };
+                let plainly = match (length, first) {
+                    (2, Direction::Up) => format!("{from} and {to} have no common supertype: "),
+                    (2, Direction::Down) => format!("{from} and {to} have no common subtype: "),
+                    _ => String::new(),
+                };
+                format!(
+                    "{plainly}{article} {kind}-fence of length {length} links {from} to {to}, but {order}"
+                )
+            }
+            Cause::NoType { variable, lower, upper } => {
+                let name =
+                    variable.as_ref().map_or(String::new(), |var| format!(" for {}", show(var)));
+                let sides = [("above", lower), ("below", upper)]
+                    .into_iter()
+                    .filter(|side| !side.1.is_empty());
+                let sides: Vec<String> =
+                    sides.map(|(side, terms)| format!("{side} {}", all(terms))).collect();
+                format!("there is no type{name} that is {}", sides.join(" and "))
+            }
+            Cause::NoChoice { bases } => {
+                format!("no choice of types meets all of these bounds by {} at once", all(bases))
+            }
+            Cause::Occurs { term, cycle } => {
+                format!(
+                    "{} would have to be infinite: it recurs in {}",
+                    show(term),
+                    self.place(cycle)
+                )
+            }
+            Cause::Escape { universal, unknown } => {
+                format!("{} would escape its scope into {}", show(universal), show(unknown))
+            }
+            Cause::Bits { sub, sup, parameters } => {
+                let setting = |(parameter, bit): &(Term, bool)| {
+                    format!("{} = {}", show(parameter), u8::from(*bit))
+                };
+                let settings: Vec<String> = parameters.iter().map(setting).collect();
+                let when = if settings.is_empty() {
+                    String::new()
+                } else {
+                    format!(" when {}", settings.join(", "))
+                };
+                format!(
+                    "{} <: {} fails{when}: the left side is 1 and the right side is 0",
+                    show(sub),
+                    show(sup)
+                )
+            }
+            Cause::Other(message) => message.clone(),
+        }
+    }
+
+    /// Such as "field `x` of the argument".
+    fn place(&self, path: &[Step]) -> String {
+        let inside_out: Vec<Step> = path.iter().rev().copied().collect();
+        abridged(&inside_out, " of ", |step| match *step {
+            Step::Argument => "the argument".into(),
+            Step::Result => "the result".into(),
+            Step::Parameter(at) => format!("argument {}", at + 1),
+            Step::Bound(at) => format!("the bound of type parameter {}", at + 1),
+            Step::Item(at) => format!("item {}", at + 1),
+            Step::Field(label) => format!("field `{}`", self.problem.label_name(label)),
+            Step::TypeArgument(constructor, at) => {
+                format!(
+                    "argument {} of {}",
+                    at + 1,
+                    self.problem.theory().constructor_name(constructor)
+                )
+            }
+        })
+    }
+}
+
+fn abridged<T>(items: &[T], separator: &str, show: impl Fn(&T) -> String) -> String {
+    let mut shown: Vec<String> = items.iter().take(LONGEST_LIST).map(show).collect();
+    if items.len() > LONGEST_LIST {
+        shown.push(format!("{} more", items.len() - LONGEST_LIST));
+    }
+    shown.join(separator)
+}
+
+/// The message, then each step on a line of its own.
+impl fmt::Display for Report<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = self.message();
+        for &index in &self.conflict.steps {
+            text.push_str("\n  ");
+            self.write_step(&mut text, index);
+        }
+        f.write_str(&text)
+    }
+}

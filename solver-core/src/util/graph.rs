@@ -1,0 +1,204 @@
+//! A frozen adjacency list, and strongly connected components, for the hot paths.
+//!
+//! Graphs that grow or are printed are petgraph's. Its component algorithms either recurse or
+//! allocate a vector for each component, and neither will do for a million nodes.
+
+use std::ops::Range;
+
+use crate::util::NONE;
+
+/// One list of items for each key in `0..len`, in a single allocation.
+#[derive(Clone, Debug, Default)]
+pub struct Adjacency<T = u32> {
+    starts: Vec<u32>,
+    items: Vec<T>,
+}
+
+impl<T: Copy + Default> Adjacency<T> {
+    /// Groups `pairs` by key, keeping their order.
+    pub fn new(len: usize, pairs: impl Iterator<Item = (u32, T)> + Clone) -> Self {
+        let mut starts = vec![0u32; len + 2];
+        pairs.clone().for_each(|(key, _)| starts[key as usize + 2] += 1);
+        for key in 2..starts.len() {
+            starts[key] += starts[key - 1];
+        }
+        let mut items = vec![T::default(); starts[len + 1] as usize];
+        pairs.for_each(|(key, item)| {
+            let next = &mut starts[key as usize + 1];
+            items[*next as usize] = item;
+            *next += 1;
+        });
+        starts.pop();
+        Adjacency { starts, items }
+    }
+}
+
+impl<T> Adjacency<T> {
+    /// No lists yet, but room for this many keys and items.
+    pub fn with_capacity(keys: usize, items: usize) -> Self {
+        let mut starts = Vec::with_capacity(keys + 1);
+        starts.push(0);
+        Adjacency { starts, items: Vec::with_capacity(items) }
+    }
+
+    /// Adds the list of the next key.
+    #[inline]
+    pub fn push(&mut self, items: impl IntoIterator<Item = T>) {
+        if self.starts.is_empty() {
+            self.starts.push(0);
+        }
+        self.items.extend(items);
+        self.starts.push(self.items.len() as u32);
+    }
+
+    /// The number of keys.
+    pub fn keys(&self) -> usize {
+        self.starts.len().saturating_sub(1)
+    }
+
+    /// The items of all lists, one list after another.
+    pub fn items(&self) -> &[T] {
+        &self.items
+    }
+
+    /// Where the list of `key`, which must exist, starts among all [`items`](Self::items).
+    #[inline]
+    pub fn start(&self, key: u32) -> u32 {
+        self.starts[key as usize]
+    }
+
+    /// The items of `key`; none if there is no such key.
+    #[inline]
+    pub fn of(&self, key: u32) -> &[T] {
+        match self.starts.get(key as usize..key as usize + 2) {
+            Some(&[start, end]) => &self.items[start as usize..end as usize],
+            _ => &[],
+        }
+    }
+
+    /// Every list, in the order of the keys.
+    pub fn lists(&self) -> impl DoubleEndedIterator<Item = &[T]> + Clone {
+        self.starts.windows(2).map(|range| &self.items[range[0] as usize..range[1] as usize])
+    }
+}
+
+impl Adjacency {
+    /// Every edge, as (key, item).
+    pub fn edges(&self) -> impl Iterator<Item = (u32, u32)> + Clone {
+        (0..).zip(self.lists()).flat_map(|(from, list)| list.iter().map(move |&to| (from, to)))
+    }
+
+    /// The graph with every edge turned round.
+    #[must_use]
+    pub fn reversed(&self) -> Adjacency {
+        Adjacency::new(self.keys(), self.edges().map(|(from, to)| (to, from)))
+    }
+}
+
+/// The strongly connected components of a graph, each after all those that it can reach.
+#[derive(Debug)]
+pub struct Components {
+    /// The component of each node.
+    pub of: Vec<u32>,
+    /// The nodes of each component, in the order in which the search finished with them.
+    pub members: Adjacency,
+}
+
+impl Components {
+    /// Tarjan's algorithm, with a stack of its own.
+    pub fn new(graph: &Adjacency) -> Self {
+        struct Frame {
+            node: u32,
+            /// The edges that are left to follow.
+            edges: Range<u32>,
+            entered: u32,
+            /// The lowest entry number of an open node that it reaches.
+            low: u32,
+        }
+        #[derive(Clone, Copy)]
+        struct Node {
+            /// 0, then its entry number, and at last `NONE - component`, which is above those.
+            mark: u32,
+            /// With this at hand, a step along a path waits for memory once and not twice.
+            first_target: u32,
+        }
+        let count = graph.keys();
+        let node =
+            |list: &[u32]| Node { mark: 0, first_target: list.first().copied().unwrap_or(NONE) };
+        let mut nodes: Vec<Node> = graph.lists().map(node).collect();
+        let mut members = Adjacency::with_capacity(count, count);
+        let (mut frames, mut waiting) = (Vec::<Frame>::new(), Vec::<u32>::new());
+        let mut clock = 0;
+        // Also takes the first edge, and says where it leads.
+        let mut enter = |node: u32, nodes: &mut [Node]| {
+            clock += 1;
+            nodes[node as usize].mark = clock;
+            let edges = graph.starts[node as usize] + 1..graph.starts[node as usize + 1];
+            (Frame { node, edges, entered: clock, low: clock }, nodes[node as usize].first_target)
+        };
+        for root in 0..count as u32 {
+            if nodes[root as usize].mark != 0 {
+                continue;
+            }
+            let (mut top, mut target) = enter(root, &mut nodes);
+            loop {
+                if target == NONE {
+                    if top.low == top.entered {
+                        let (done, first) = (NONE - members.keys() as u32, members.items.len());
+                        while let Some(node) =
+                            waiting.pop_if(|node| nodes[*node as usize].mark > top.entered)
+                        {
+                            nodes[node as usize].mark = done;
+                            members.items.push(node);
+                        }
+                        nodes[top.node as usize].mark = done;
+                        members.items[first..].reverse();
+                        members.push([top.node]);
+                    } else {
+                        waiting.push(top.node);
+                    }
+                    let Some(parent) = frames.pop() else { break };
+                    top = Frame { low: parent.low.min(top.low), ..parent };
+                } else if nodes[target as usize].mark == 0 {
+                    frames.push(top);
+                    (top, target) = enter(target, &mut nodes);
+                    continue;
+                } else {
+                    top.low = top.low.min(nodes[target as usize].mark);
+                }
+                target = top.edges.next().map_or(NONE, |edge| graph.items[edge as usize]);
+            }
+        }
+        Components { of: nodes.iter().map(|node| NONE - node.mark).collect(), members }
+    }
+    /// Whether two nodes reach each other.
+    #[inline]
+    pub fn together(&self, a: u32, b: u32) -> bool {
+        self.of[a as usize] == self.of[b as usize]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn components_agree_with_petgraph() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let n = rng.u32(1..12);
+            let edges: Vec<_> =
+                (0..rng.u32(0..20)).map(|_| (rng.u32(0..n), rng.u32(0..n))).collect();
+            let ours = Components::new(&Adjacency::new(n as usize, edges.iter().copied()));
+            let loops = (0..n).map(|node| (node, node));
+            let graph = petgraph::Graph::<(), ()>::from_edges(edges.iter().copied().chain(loops));
+            let theirs = petgraph::algo::kosaraju_scc(&graph);
+            assert_eq!(ours.members.keys(), theirs.len());
+            for component in theirs {
+                let first = component[0].index() as u32;
+                assert!(component.iter().all(|node| ours.together(first, node.index() as u32)));
+            }
+            assert!(edges.iter().all(|&(from, to)| ours.of[from as usize] >= ours.of[to as usize]));
+        }
+    }
+}

@@ -1,0 +1,12 @@
+//! Graphs, SAT, threads, budgets and the stack. Nothing here knows what a type is.
+
+mod budget;
+pub mod graph;
+pub mod parallel;
+pub mod sat;
+mod stack;
+mod tables;
+
+pub use budget::{Budget, Cancel, Meter, Unknown, UnknownReason};
+pub use stack::deep;
+pub use tables::{Hasher, Map, NONE, Set, distinct, warm};
