@@ -42,10 +42,10 @@ pub(crate) fn theory(program: &Program<'_>, options: &Options) -> Result<Theory,
                 }
             }
             Declaration::Constructor { name, variances } => {
-                _ = theory.constructor(declare(name, false)?, variances)
+                theory.constructor(declare(name, false)?, variances);
             }
             Declaration::Abbreviation { name, parameters, .. } if parameters.is_empty() => {
-                _ = theory.base(declare(name, false)?)
+                theory.base(declare(name, false)?);
             }
             Declaration::Abbreviation { name, parameters, .. } => {
                 theory.constructor(
@@ -120,10 +120,10 @@ impl<V: FnMut(&mut Terms, &str) -> Option<Term>> Scope for Resolver<'_, '_, V> {
             },
             Some(Abbreviation::Defined { parameters, body }) => {
                 let mut substitution = Substitution::default();
-                parameters
-                    .iter()
-                    .zip(arguments.unwrap_or_default())
-                    .for_each(|(&parameter, &argument)| substitution.insert(parameter, argument));
+                for (&parameter, &argument) in parameters.iter().zip(arguments.unwrap_or_default())
+                {
+                    substitution.insert(parameter, argument);
+                }
                 Ok(substitution.apply(terms, *body))
             }
             Some(state) => {
@@ -163,7 +163,9 @@ impl<'p> Types<'p> {
                 );
                 let (gone, kept) =
                     if own == "Int" || own == "Bool" { (other, own) } else { (own, other) };
-                types.same_as.extend((gone != kept).then_some((gone, kept)));
+                if gone != kept {
+                    types.same_as.insert(gone, kept);
+                }
             }
         }
         types
@@ -240,9 +242,10 @@ impl<'p> Types<'p> {
     }
 
     fn fold(&self, terms: &mut Terms, term: Term, done: &mut FxHashMap<Term, Term>) -> Term {
-        if let Some(folded) =
-            done.get(&term).copied().or(term.as_compound().is_none().then_some(term))
-        {
+        if term.as_compound().is_none() {
+            return term;
+        }
+        if let Some(&folded) = done.get(&term) {
             return folded;
         }
         let instance = self.defined.iter().rev().find_map(|&name| {
@@ -250,8 +253,9 @@ impl<'p> Types<'p> {
                 return None;
             };
             let mut found = FxHashMap::default();
-            (terms.same_head(*body, term) && matches(terms, *body, term, &mut found))
-                .then_some(())?;
+            if !terms.same_head(*body, term) || !matches(terms, *body, term, &mut found) {
+                return None;
+            }
             Some((
                 name,
                 parameters

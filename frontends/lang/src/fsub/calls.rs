@@ -4,6 +4,7 @@ use hmx::local::CallError;
 use hmx::syntax::Written;
 use hmx::{Cause, Direction, Term, View};
 
+use super::proposals::{Proposal, advice};
 use super::{Checker, noted};
 use crate::ast::{Expr, ExprId, Span};
 use crate::outcome::{Checked, Complaint};
@@ -32,11 +33,10 @@ impl Checker<'_> {
             written.map(|all| all.iter().map(|one| self.annotation(one)).collect()).transpose()?;
         let (binders, parameters) = match self.kernel.view(function) {
             View::Bot => {
-                return call
-                    .arguments
-                    .iter()
-                    .try_for_each(|&argument| self.infer(argument, Term::TOP).map(drop))
-                    .map(|()| Term::BOT);
+                for &argument in call.arguments {
+                    self.infer(argument, Term::TOP)?;
+                }
+                return Ok(Term::BOT);
             }
             View::Function(function) => (function.bounds.len(), function.parameters.len()),
             _ => return Err(self.about_callee(call, callee, "is no function").into()),
@@ -116,14 +116,7 @@ impl Checker<'_> {
     ) -> Checked<Term> {
         let (span, program) = (self.program.span(call.expr), self.program);
         let name = || program.excerpt(program.span(call.callee).start..call.brackets.start);
-        let explicitly = |arguments: &[String]| {
-            format!(
-                "annotate the call with its type arguments: {}[{}](...)",
-                name(),
-                arguments.join(", ")
-            )
-        };
-        let unknown = || explicitly(&vec!["TYPE".into(); binders]);
+        let unknown = || advice(&name(), &vec!["TYPE"; binders].join(", "));
         if !self.kernel.parts(function)[..binders].iter().all(|&bound| self.kernel.is_closed(bound))
         {
             let message = format!(
@@ -176,9 +169,17 @@ impl Checker<'_> {
                 "no type argument{position} of {} is best: each type from {lower} to {upper} gives another result",
                 name()
             );
-            let least: Vec<String> =
-                solved.type_arguments.iter().map(|&argument| self.show(argument)).collect();
-            return Err(Complaint::new(message, span).with_help(explicitly(&least)).into());
+            let mut greatest = solved.type_arguments.clone();
+            for ambiguity in &solved.ambiguities {
+                greatest[ambiguity.parameter] = ambiguity.upper;
+            }
+            let candidates = [&solved.type_arguments, &greatest].map(|arguments| {
+                let shown: Vec<String> = arguments.iter().map(|&one| self.show(one)).collect();
+                shown.join(", ")
+            });
+            let (brackets, callee) = (call.brackets.clone(), name());
+            self.proposals.push(Proposal { call: span.clone(), brackets, callee, candidates });
+            return Err(Complaint::new(message, span).with_help(unknown()).into());
         }
         self.insert_type_arguments(call.brackets, &solved.type_arguments)?;
         self.fit(solved.result, prototype, Direction::Up).ok_or_else(|| {

@@ -24,14 +24,15 @@ impl Checker<'_> {
             prototype,
             &mut variables,
         );
-        type_parameters
-            .iter()
-            .take(variables.len())
-            .for_each(|parameter| self.type_names.unbind(parameter.name.symbol));
+        for parameter in type_parameters.iter().take(variables.len()) {
+            self.type_names.unbind(parameter.name.symbol);
+        }
         for var in variables.iter().filter_map(|variable| variable.as_var()) {
             self.spelt.remove(&self.spellings[&var]);
         }
-        variables.first().into_iter().for_each(|&first| self.kernel.retract(first));
+        if let Some(&first) = variables.first() {
+            self.kernel.retract(first);
+        }
         found
     }
 
@@ -104,12 +105,13 @@ impl Checker<'_> {
         }
         self.rewrite_header(header, variables, parameters, &types)?;
         let result = inherited(self, parameters.len());
-        parameters
-            .iter()
-            .zip(&types)
-            .for_each(|(parameter, &ty)| self.names.bind(parameter.name.symbol, Some(ty)));
+        for (parameter, &ty) in parameters.iter().zip(&types) {
+            self.names.bind(parameter.name.symbol, Some(ty));
+        }
         let result = self.infer(body, result);
-        parameters.iter().for_each(|parameter| self.names.unbind(parameter.name.symbol));
+        for parameter in parameters {
+            self.names.unbind(parameter.name.symbol);
+        }
         Ok(self.kernel.polymorphic(variables, &types, result?))
     }
 

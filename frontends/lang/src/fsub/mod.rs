@@ -6,6 +6,7 @@
 mod calls;
 mod elaborate;
 mod functions;
+mod proposals;
 mod prototype;
 
 use hmx::backend::Meter;
@@ -18,8 +19,18 @@ use crate::ast::{Declaration, Definition, Environment, Expr, ExprId, Name, Progr
 use crate::outcome::{Binding, Checked, Complaint, Inference, Stop, check_each};
 use crate::types::{Types, theory};
 use crate::{Options, spelling};
+use proposals::Proposal;
 
 pub(crate) fn check(program: &Program<'_>, options: &Options) -> Result<Inference, Error> {
+    let (mut inference, proposals) = check_as_written(program, options)?;
+    proposals::offer(&proposals, &mut inference, program.source, options);
+    Ok(inference)
+}
+
+fn check_as_written(
+    program: &Program<'_>,
+    options: &Options,
+) -> Result<(Inference, Vec<Proposal>), Error> {
     let first_base = program.declarations.iter().find_map(|declaration| match declaration {
         Declaration::Base { name, .. } => Some(name.span.clone()),
         _ => None,
@@ -41,12 +52,14 @@ pub(crate) fn check(program: &Program<'_>, options: &Options) -> Result<Inferenc
         spelt: FxHashMap::default(),
         edits: Vec::new(),
         elaborated_length: 0,
+        proposals: Vec::new(),
     };
     let mut inference = check_each(program, |declaration, _| checker.declaration(declaration))?;
+    let proposals = std::mem::take(&mut checker.proposals);
     if options.elaborate && inference.errors.is_empty() && inference.unknown.is_none() {
         inference.elaborated = Some(checker.elaborated());
     }
-    Ok(inference)
+    Ok((inference, proposals))
 }
 
 struct Checker<'p> {
@@ -68,6 +81,7 @@ struct Checker<'p> {
     /// The changes to the source that make it fully annotated.
     edits: Vec<(Span, String)>,
     elaborated_length: usize,
+    proposals: Vec<Proposal>,
 }
 
 impl<'p> Checker<'p> {

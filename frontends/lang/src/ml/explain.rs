@@ -59,11 +59,14 @@ impl Checker<'_> {
         let mut letters = (0..)
             .map(Printer::letter)
             .filter(|letter| !self.rigid_names.values().any(|name| name == letter));
-        for var in problem.variables_in(&conflict.cause.terms()) {
-            report.printer.rename(
-                var,
-                self.rigid_names.get(&var).cloned().or_else(|| letters.next()).unwrap_or_default(),
-            );
+        let mut variables = problem.variables_in(&conflict.cause.terms());
+        // The program has no name for the unknown that a variable escapes into.
+        if let Cause::Escape { universal, .. } = conflict.cause {
+            variables = problem.variables_in(&[universal]);
+        }
+        for var in variables {
+            let name = self.rigid_names.get(&var).cloned().or_else(|| letters.next());
+            report.printer.rename(var, name.unwrap_or_default());
         }
         let sites: Vec<&Site> =
             conflict.steps.iter().filter_map(|&index| problem.origin(index)?.get()).collect();
@@ -87,7 +90,9 @@ impl Checker<'_> {
             format!("{last} {}", if flows { "rejects it" } else { "constrains it too" }),
             last.user.clone(),
         )];
-        notes.extend((!flows).then(|| (format!("{first} constrains it"), first.user.clone())));
+        if !flows {
+            notes.push((format!("{first} constrains it"), first.user.clone()));
+        }
         let ends = [first, last].into_iter().filter_map(|site| site.defined.clone());
         notes.extend(
             ends.map(|span| {
@@ -105,9 +110,9 @@ impl Checker<'_> {
             let apart = |other: &Span| other.end <= note.1.start || note.1.end <= other.start;
             let is_new = at == 0
                 || apart(&complaint.span) && complaint.related.iter().all(|other| apart(&other.1));
-            complaint
-                .related
-                .extend((is_new && complaint.related.len() < MOST_NOTES).then_some(note));
+            if is_new && complaint.related.len() < MOST_NOTES {
+                complaint.related.push(note);
+            }
         }
         complaint
     }

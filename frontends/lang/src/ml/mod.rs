@@ -19,6 +19,9 @@ use crate::types::{Types, theory};
 use crate::{Options, System};
 use explain::{Role, Site};
 
+/// An error finds the definition of a function that is called with up to this many arguments.
+const MOST_ARGUMENTS: usize = 8;
+
 pub(crate) fn check(program: &Program<'_>, options: &Options) -> Result<Inference, Error> {
     let mut checker = Checker::new(program, theory(program, options)?, options)?;
     check_each(program, |declaration, _| {
@@ -231,9 +234,9 @@ impl<'p> Checker<'p> {
 
     fn site(&self, value: ExprId, (role, user): (Role, Span)) -> Origin {
         let mut named = value;
-        for _ in 0..8 {
-            named =
-                if let Expr::Call { callee, .. } = self.program[named] { callee } else { break };
+        for _ in 0..MOST_ARGUMENTS {
+            let Expr::Call { callee, .. } = self.program[named] else { break };
+            named = callee;
         }
         let defined = match self.program[named] {
             Expr::Name(symbol) => {

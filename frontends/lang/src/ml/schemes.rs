@@ -7,7 +7,9 @@ use hmx::{Constraint, Printer, Scheme, Term, Terms};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use crate::ast::{Clause, Declaration, Expr, Name, Program, Span, WrittenScheme};
+use crate::ast::{
+    Annotated, Clause, Declaration, Definition, Expr, Name, Program, Span, WrittenScheme,
+};
 use crate::outcome::{Binding, Checked};
 use crate::spelling;
 
@@ -21,21 +23,27 @@ pub(super) struct Declared {
 
 /// Whether some universal variable of the program may be bounded by a base type.
 pub(super) fn has_base_bound(program: &Program<'_>) -> bool {
-    let universal_clause = |clause: &Clause| matches!(clause, Clause::Forall(binder) if binder.written.as_ref().is_some_and(|bound| bound.is_named()));
-    let in_annotation = |scheme: &WrittenScheme| {
-        scheme.binders.iter().filter_map(|binder| binder.written.as_deref()).any(Written::is_named)
-            || scheme.clauses.iter().any(
-                |clause| matches!(clause, Clause::Constraint(sides, ..) if sides[1].is_named()),
-            )
+    let bounds_by_name =
+        |binder: &Annotated| binder.written.as_deref().is_some_and(Written::is_named);
+    // Each use of a `val` makes the variables of its `forall` clauses universal.
+    let in_assumption = |scheme: &WrittenScheme| {
+        let mut clauses = scheme.clauses.iter();
+        clauses.any(|clause| matches!(clause, Clause::Forall(binder) if bounds_by_name(binder)))
     };
-    let top_level = program.declarations.iter().any(|declaration| match declaration {
-        Declaration::Val { scheme, .. } => scheme.clauses.iter().any(universal_clause),
-        Declaration::Let { definition, .. } => {
-            definition.annotation.as_deref().is_some_and(in_annotation)
-        }
+    // Checking an annotated `let` makes all the variables of its scheme universal.
+    let in_definition = |definition: &Definition| {
+        let Some(scheme) = &definition.annotation else { return false };
+        let is_bound = |clause: &Clause| matches!(clause, Clause::Constraint(sides, ..) if sides[1].is_named());
+        scheme.binders.iter().any(bounds_by_name) || scheme.clauses.iter().any(is_bound)
+    };
+    let at_top_level = program.declarations.iter().any(|declaration| match declaration {
+        Declaration::Val { scheme, .. } => in_assumption(scheme),
+        Declaration::Let { definition, .. } => in_definition(definition),
         _ => false,
     });
-    top_level || program.expressions.iter().any(|(expr, _)| matches!(expr, Expr::Let(inner, _) if inner.annotation.as_deref().is_some_and(in_annotation)))
+    let mut expressions = program.expressions.iter();
+    at_top_level
+        || expressions.any(|(expr, _)| matches!(expr, Expr::Let(inner, _) if in_definition(inner)))
 }
 
 impl Checker<'_> {
@@ -79,7 +87,12 @@ impl Checker<'_> {
                 )
             })
         };
-        let body = build(self, &written.body, &mut quantified, &inner)?;
+        let is_inner = |clause: &Clause| !matches!(clause, Clause::Constraint(..));
+        // The type may mention a variable that a clause quantifies, so then it is read last.
+        let early_body = match written.clauses.iter().any(is_inner) {
+            true => None,
+            false => Some(build(self, &written.body, &mut quantified, &inner)?),
+        };
         for (at, binder) in written.binders.iter().enumerate() {
             let Some(bound) = binder.written.as_deref() else { continue };
             constraints.push(Constraint::subtype(
@@ -90,7 +103,9 @@ impl Checker<'_> {
         }
         for clause in &written.clauses {
             match clause {
-                Clause::Exists(name) => _ = inner.add(program.text(name), self.session.var()),
+                Clause::Exists(name) => {
+                    inner.add(program.text(name), self.session.var());
+                }
                 Clause::Forall(binder) => {
                     let bound = binder
                         .written
@@ -109,6 +124,15 @@ impl Checker<'_> {
                 }
             }
         }
+        let body = match early_body {
+            Some(body) => body,
+            None => {
+                for binder in &written.binders {
+                    inner.by_name.remove(program.text(&binder.name));
+                }
+                build(self, &written.body, &mut quantified, &inner)?
+            }
+        };
         if self.simple.is_some() && !(quantified.names.is_empty() && written.clauses.is_empty()) {
             return Err(program
                 .refuse(
@@ -200,10 +224,9 @@ impl<'a> Text<'a> {
     ) -> Self {
         let mut printer = spelling::printer(terms, shown, largest_tree);
         let variables = terms.variables_through_bounds(roots);
-        variables
-            .iter()
-            .enumerate()
-            .for_each(|(at, &var)| printer.rename(var, Printer::letter(at)));
+        for (at, &var) in variables.iter().enumerate() {
+            printer.rename(var, Printer::letter(at));
+        }
         // Simplification almost always removes the universal variables of inner annotations.
         // One that stays is written, with all variables to its right, at the start of the clauses.
         let inner =

@@ -13,7 +13,7 @@ use hmx::{Constraint, Term, Terms, View};
 use rustc_hash::FxHashMap;
 
 use super::{Analysis, signs};
-use crate::ast::{Definition, Expr, ExprId, Name};
+use crate::ast::{Definition, Expr, ExprId, Name, Symbol};
 use crate::ml::Checker;
 use crate::outcome::Checked;
 
@@ -24,13 +24,17 @@ pub(super) enum Meaning {
     Assumed(Vec<bool>),
     /// A top-level definition: the signs of its arrows, and their values given the negative ones.
     Summarised(Vec<bool>, Rc<Summary>),
-    /// A local name, known by where it is bound.
-    Local(usize, Vec<Term>),
+    /// A local name, and the bits of its arrows.
+    Local(BoundAt, Vec<Term>),
 }
+
+/// The byte at which a local name is bound, which tells it from others that are spelt alike.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct BoundAt(usize);
 
 /// The paper's W: for each local name, a bit that is 0 if the name is needed for head normal
 /// form. A name that is not listed has 1.
-type Needs = FxHashMap<usize, Term>;
+type Needs = FxHashMap<BoundAt, Term>;
 
 /// The bit of each arrow of an expression's type, from left to right. Each negative one is an
 /// unknown, so that it can take lower bounds.
@@ -96,15 +100,23 @@ impl<'a, 'p> Annotator<'a, 'p> {
         }));
     }
 
-    /// The meet or the join of two bits, with constants folded.
-    fn combine(&mut self, a: Term, b: Term, meet: bool) -> Term {
-        let (unit, absorbing) =
-            if meet { (Term::ONE, Term::ZERO) } else { (Term::ZERO, Term::ONE) };
-        match meet {
-            _ if a == b || a == absorbing || b == unit => a,
-            _ if b == absorbing || a == unit => b,
-            true => self.terms.meet(&[a, b]),
-            false => self.terms.join(&[a, b]),
+    /// The meet of two bits, with constants folded.
+    fn meet(&mut self, a: Term, b: Term) -> Term {
+        match (a, b) {
+            (Term::ZERO, _) | (_, Term::ONE) => a,
+            (_, Term::ZERO) | (Term::ONE, _) => b,
+            _ if a == b => a,
+            _ => self.terms.meet(&[a, b]),
+        }
+    }
+
+    /// The join of two bits, with constants folded.
+    fn join(&mut self, a: Term, b: Term) -> Term {
+        match (a, b) {
+            (Term::ONE, _) | (_, Term::ZERO) => a,
+            (_, Term::ONE) | (Term::ZERO, _) => b,
+            _ if a == b => a,
+            _ => self.terms.join(&[a, b]),
         }
     }
 
@@ -113,25 +125,25 @@ impl<'a, 'p> Annotator<'a, 'p> {
         match lazy {
             Term::ONE => return always,
             Term::ZERO => {}
-            _ => perhaps.values_mut().for_each(|bit| *bit = self.combine(lazy, *bit, false)),
+            _ => perhaps.values_mut().for_each(|bit| *bit = self.join(lazy, *bit)),
         }
         if always.len() < perhaps.len() {
             std::mem::swap(&mut always, &mut perhaps);
         }
         for (name, bit) in perhaps {
             let both = always.entry(name).or_insert(Term::ONE);
-            *both = self.combine(*both, bit, true);
+            *both = self.meet(*both, bit);
         }
         always
     }
 
     /// Annotates `body` with a local name bound, and takes out the bit that says if it is needed.
     fn with(&mut self, name: &Name, bits: Vec<Term>, body: ExprId) -> Checked<(Typed, Term)> {
-        self.analysis.names.bind(name.symbol, Meaning::Local(name.span.start, bits));
+        self.analysis.names.bind(name.symbol, Meaning::Local(BoundAt(name.span.start), bits));
         let typed = self.annotate(body);
         self.analysis.names.unbind(name.symbol);
         let mut typed = typed?;
-        let lazy = typed.needs.remove(&name.span.start).unwrap_or(Term::ONE);
+        let lazy = typed.needs.remove(&BoundAt(name.span.start)).unwrap_or(Term::ONE);
         Ok((typed, lazy))
     }
 
@@ -152,11 +164,9 @@ impl<'a, 'p> Annotator<'a, 'p> {
             "the strictness constraints",
         )?;
         let place = self.visited.len();
-        self.visited.extend(self.analysis.options.tree.then_some(Visited {
-            expr,
-            depth: self.depth,
-            bits: Vec::new(),
-        }));
+        if self.analysis.options.tree {
+            self.visited.push(Visited { expr, depth: self.depth, bits: Vec::new() });
+        }
         self.depth += 1;
         let typed = deep(|| self.annotate_by_rule(expr))?;
         self.depth -= 1;
@@ -167,52 +177,40 @@ impl<'a, 'p> Annotator<'a, 'p> {
         Ok(typed)
     }
 
-    fn annotate_by_rule(&mut self, expr: ExprId) -> Checked<Typed> {
-        let program = self.analysis.program;
-        let constant = |bits: Vec<Term>| Typed { bits, needs: Needs::default() };
-        Ok(match &program[expr] {
-            Expr::Name(symbol) => {
-                match self.analysis.names.get(*symbol) {
-                    Some(Meaning::Local(name, bits)) => {
-                        Typed { bits: bits.clone(), needs: Needs::from_iter([(*name, Term::ZERO)]) }
-                    }
-                    Some(Meaning::Fixed(bits)) => constant(bits.clone()),
-                    Some(Meaning::Assumed(signs)) => constant(
-                        signs
-                            .iter()
-                            .map(|&positive| if positive { Term::ONE } else { self.terms.var() })
-                            .collect(),
-                    ),
-                    Some(Meaning::Summarised(signs, summary)) => {
-                        let arguments: Vec<Term> = signs
-                            .iter()
-                            .filter(|&&positive| !positive)
-                            .map(|_| self.terms.var())
-                            .collect();
-                        let (outputs, mut chosen) = (
-                            summary.instantiate(self.terms, &arguments)?.outputs,
-                            arguments.into_iter(),
-                        );
-                        constant(
-                            signs
-                                .iter()
-                                .zip(outputs)
-                                .map(|(&positive, output)| {
-                                    if positive { output } else { chosen.next().unwrap_or(output) }
-                                })
-                                .collect(),
-                        )
-                    }
-                    None => {
-                        return Err(program
-                            .refuse(
-                                "strictness analysis has no tuples; --system finite has",
-                                program.span(expr),
-                            )
-                            .into());
-                    }
+    fn name(&mut self, symbol: Symbol, expr: ExprId) -> Checked<Typed> {
+        let (mut bits, mut needs) = (Vec::new(), Needs::default());
+        match self.analysis.names.get(symbol) {
+            Some(Meaning::Local(name, own)) => {
+                bits.clone_from(own);
+                needs.insert(*name, Term::ZERO);
+            }
+            Some(Meaning::Fixed(own)) => bits.clone_from(own),
+            Some(Meaning::Assumed(signs)) => {
+                for &positive in signs {
+                    bits.push(if positive { Term::ONE } else { self.terms.var() });
                 }
             }
+            Some(Meaning::Summarised(signs, summary)) => {
+                let negative: Vec<usize> = (0..signs.len()).filter(|&at| !signs[at]).collect();
+                let arguments: Vec<Term> = negative.iter().map(|_| self.terms.var()).collect();
+                bits = summary.instantiate(self.terms, &arguments)?.outputs;
+                for (at, argument) in negative.into_iter().zip(arguments) {
+                    bits[at] = argument;
+                }
+            }
+            None => {
+                let program = self.analysis.program;
+                let refusal = "strictness analysis has no tuples; --system finite has";
+                return Err(program.refuse(refusal, program.span(expr)).into());
+            }
+        }
+        Ok(Typed { bits, needs })
+    }
+
+    fn annotate_by_rule(&mut self, expr: ExprId) -> Checked<Typed> {
+        let program = self.analysis.program;
+        Ok(match &program[expr] {
+            Expr::Name(symbol) => self.name(*symbol, expr)?,
             Expr::Fun { parameters, body, .. } => {
                 let ty = self.analysis.simple.of(self.checker, expr);
                 let parameter = if let View::Function(function) = self.checker.session.view(ty) {
@@ -262,9 +260,7 @@ impl<'a, 'p> Annotator<'a, 'p> {
                 };
                 let both = few
                     .into_iter()
-                    .filter_map(|(name, bit)| {
-                        Some((name, self.combine(bit, *many.get(&name)?, false)))
-                    })
+                    .filter_map(|(name, bit)| Some((name, self.join(bit, *many.get(&name)?))))
                     .collect();
                 Typed { bits, needs: self.sequence(condition.needs, Term::ZERO, both) }
             }
@@ -276,7 +272,7 @@ impl<'a, 'p> Annotator<'a, 'p> {
             }
             Expr::Ascription(inner, _) => self.annotate(*inner)?,
             Expr::Int | Expr::Bool | Expr::Record(_) | Expr::Select(..) | Expr::Tuple(_) => {
-                constant(Vec::new())
+                Typed { bits: Vec::new(), needs: Needs::default() }
             }
         })
     }

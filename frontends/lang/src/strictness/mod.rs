@@ -112,16 +112,21 @@ impl SimpleTypes {
 
 /// For each arrow of a simple type, from left to right, whether it is positive.
 fn signs(terms: &Terms, ty: Term) -> Result<Vec<bool>, Unknown> {
-    let (mut signs, mut stack) = (Vec::new(), vec![(Some(ty), true)]);
+    enum Next {
+        Type(Term),
+        Arrow,
+    }
+    let (mut signs, mut stack) = (Vec::new(), vec![(Next::Type(ty), true)]);
     while let Some((next, positive)) = stack.pop() {
-        match next.map(|ty| terms.view(ty)) {
-            None => signs.push(positive),
-            Some(View::Function(f)) => stack.extend([
-                (Some(f.result), positive),
-                (None, positive),
-                (Some(f.parameters[0]), !positive),
-            ]),
-            Some(_) => {}
+        match next {
+            Next::Arrow => signs.push(positive),
+            Next::Type(ty) => {
+                if let View::Function(function) = terms.view(ty) {
+                    stack.push((Next::Type(function.result), positive));
+                    stack.push((Next::Arrow, positive));
+                    stack.push((Next::Type(function.parameters[0]), !positive));
+                }
+            }
         }
         if signs.len() > MOST_ARROWS {
             return Err(Unknown::new(
@@ -179,14 +184,14 @@ impl<'p> Analysis<'p> {
             .options
             .assumptions
             .iter()
-            .filter(|&&(number, _)| signs.get(number.wrapping_sub(1)) == Some(&false));
+            .filter(|&&(number, _)| number > 0 && signs.get(number - 1) == Some(&false));
         let mut plain = visited.is_empty();
         for &(number, bit) in assumptions {
             arrows[number - 1] = if bit { Term::ONE } else { Term::ZERO };
             self.assumed.push(number);
             plain = false;
         }
-        let least = match plain {
+        let mut least = match plain {
             true => summary.instantiate(&mut terms, &parameters)?,
             false => {
                 constraints.extend(chosen(&arrows));
@@ -199,6 +204,10 @@ impl<'p> Analysis<'p> {
                     .instantiate(&mut terms, &parameters)?
             }
         };
+        // A recursive call may raise a negative arrow inside, but callers still see their own choice.
+        for at in (0..signs.len()).filter(|&at| !signs[at]) {
+            least.outputs[at] = arrows[at];
+        }
         self.names
             .bind(definition.name.symbol, Meaning::Summarised(signs.clone(), Rc::new(summary)));
 

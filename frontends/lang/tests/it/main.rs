@@ -1,5 +1,6 @@
 //! Tests of the front ends. The random ones are seeded; `HMX_CASES` sets how many cases each tries.
 
+mod claims;
 mod explicit;
 mod fsub;
 mod ml;
