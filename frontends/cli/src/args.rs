@@ -40,7 +40,7 @@ pub(crate) struct Common {
     /// Answer `unknown` after this many seconds for one input
     #[arg(long, global = true, value_name = "S", value_parser = seconds)]
     timeout: Option<Duration>,
-    /// Use this many threads [default: one for each core]
+    /// Use at most this many threads [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) threads: Option<u16>,
     /// Print sizes and times on standard error
@@ -55,7 +55,10 @@ impl Common {
     /// The budget for one input, whose clock starts now.
     pub(crate) fn budget(&self) -> Budget {
         let deadline = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
-        deadline.into_iter().fold(Budget::default(), Budget::with_deadline)
+        match deadline {
+            Some(deadline) => Budget::default().with_deadline(deadline),
+            None => Budget::default(),
+        }
     }
 }
 
@@ -138,6 +141,8 @@ pub(crate) struct Check {
     pub(crate) problem: PathBuf,
     /// The answer, as `solve --json` writes it
     pub(crate) answer: PathBuf,
+    #[command(flatten)]
+    pub(crate) overrides: Overrides,
 }
 
 #[derive(Debug, Args)]
@@ -210,7 +215,11 @@ fn assumption(text: &str) -> Result<(usize, bool), &'static str> {
     let parse = || {
         let (parameter, bit) = text.split_once('=')?;
         let number = parameter.trim().trim_start_matches('\'').strip_prefix('b')?.parse().ok()?;
-        ["0", "1"].iter().position(|&written| written == bit.trim()).map(|bit| (number, bit == 1))
+        match bit.trim() {
+            "0" => Some((number, false)),
+            "1" => Some((number, true)),
+            _ => None,
+        }
     };
     parse().ok_or("expected a parameter and a bit, such as 'b1=0")
 }

@@ -3,19 +3,23 @@
 use std::io::Write;
 
 use hmx::json::Claim;
-use hmx::{Answer, Error, Printer, Problem, Solver, Violation, printable};
-use serde::Serialize;
+use hmx::{Answer, Error, Model, Printer, Problem, Solver, Violation, printable};
+use serde::{Deserialize, Serialize};
 
-use crate::args::{Check, Common, Overrides};
-use crate::input::{Source, is_stdin};
+use crate::args::{Check, Common};
+use crate::input::is_stdin;
 use crate::output::{Failure, Status, json_line};
 use crate::progress::while_showing;
+use crate::source::Source;
 
 #[derive(Serialize)]
 struct Outcome<'a> {
     status: &'a str,
     message: &'a str,
 }
+
+/// Whether a claim holds, and the words for that.
+type Finding = (Status, String);
 
 pub(crate) fn run(
     arguments: &Check,
@@ -27,66 +31,96 @@ pub(crate) fn run(
     }
     let (source, answer) = (Source::read(&arguments.problem)?, Source::read(&arguments.answer)?);
     let solver = hmx::solver().with_budget(common.budget());
-    let (status, message) = while_showing("checking", 1, |_| {
-        let mut problem = source.problem(&Overrides::default())?;
+    let (status, message) = while_showing("checking", 1, |_| -> Result<Finding, Failure> {
+        let mut problem = source.problem(&arguments.overrides)?;
+        // The problem decides which types there are, and the answer has no say. A core too is
+        // solved by the back end of the whole problem, whatever features it has itself.
+        let backend =
+            solver.backend_for(&problem).map_err(|error| source.problem_failure(error))?;
         let claim = hmx::json::read_answer(&answer.text, &mut problem)
             .map_err(|error| answer.failure(error))?;
-        verify(&solver, &mut problem, claim).map_err(|error| source.problem_failure(error))
+        problem.backend = Some(backend.name().into());
+        let (status, mut message) =
+            verify(&solver, &mut problem, claim).map_err(|error| source.problem_failure(error))?;
+        if status == Status::Fails {
+            message.extend(other_theory(&answer.text, backend.name()));
+        }
+        Ok((status, message))
     })?;
     let word = match status {
         Status::Holds => "ok",
         Status::Unknown => "unknown",
         _ => "failed",
     };
-    match common.json {
-        true => json_line(out, &Outcome { status: word, message: &message })?,
-        false => writeln!(out, "{}: {}", status.paint(word), printable(&message))?,
+    if common.json {
+        json_line(out, &Outcome { status: word, message: &message })?;
+    } else {
+        writeln!(out, "{}: {}", status.paint(word), printable(&message))?;
     }
     Ok(status)
 }
 
-fn verify(solver: &Solver, problem: &mut Problem, claim: Claim) -> Result<(Status, String), Error> {
-    // A core is solved by the back end of the whole problem, whatever features it has itself.
-    problem.backend = Some(solver.backend_for(problem)?.name().into());
-    Ok(match claim {
-        Claim::Sat(model) => match solver.check(problem, &model)? {
-            None => (Status::Holds, "the model satisfies every constraint".into()),
-            Some(Violation::Unknown(unknown)) => (Status::Unknown, unknown.message),
-            Some(violation @ Violation::Broken(index)) => {
-                let constraint = Printer::brief(problem).constraint(&problem.constraints()[index]);
-                (Status::Fails, format!("{}: {constraint}", violation.describe(problem)))
-            }
-            Some(violation) => (Status::Fails, violation.describe(problem).to_string()),
-        },
-        Claim::Unsat { core, minimal, .. } => match solver
-            .solve(&mut problem.restricted_to(&core))?
-        {
-            Answer::Sat(_) => (Status::Fails, "the core is satisfiable".into()),
-            Answer::Unknown(unknown) => (Status::Unknown, unknown.message),
-            Answer::Unsat(_) if !minimal => (Status::Holds, "the core is unsatisfiable".into()),
-            Answer::Unsat(smaller) => match (0..core.len())
-                .find(|at| smaller.core.binary_search(at).is_err())
-            {
-                Some(at) => (
-                    Status::Fails,
-                    format!(
-                        "the core is not minimal: it is unsatisfiable without constraint {}",
-                        core[at]
-                    ),
-                ),
-                None if smaller.minimal => {
-                    (Status::Holds, "the core is unsatisfiable, and minimal".into())
-                }
-                None => (
-                    Status::Unknown,
-                    "the core is unsatisfiable, but the budget ended before it was shown minimal"
-                        .into(),
-                ),
-            },
-        },
-        Claim::Mismatch(error) => {
-            (Status::Fails, format!("the answer does not fit the problem, at {error}"))
-        }
-        _ => (Status::Unknown, "this kind of answer cannot be checked".into()),
+/// A remark on an answer that says it is from another back end than the problem's.
+fn other_theory(answer: &str, own: &str) -> Option<String> {
+    #[derive(Deserialize)]
+    struct Named {
+        backend: String,
+    }
+    let Named { backend } = serde_json::from_str(answer).ok()?;
+    let same_meaning = [own, &backend].iter().all(|name| ["helly", "finite"].contains(name));
+    (backend != own && !same_meaning).then(|| {
+        format!(
+            "; the answer is from {backend}, but the problem goes to {own}: if you chose {backend}, check with --backend {backend}"
+        )
     })
+}
+
+fn verify(solver: &Solver, problem: &mut Problem, claim: Claim) -> Result<Finding, Error> {
+    match claim {
+        Claim::Sat(model) => verify_model(solver, problem, &model),
+        Claim::Unsat { core, minimal, .. } => verify_core(solver, problem, &core, minimal),
+        Claim::Mismatch(error) => {
+            Ok((Status::Fails, format!("the answer does not fit the problem, at {error}")))
+        }
+        _ => Ok((Status::Unknown, "this kind of answer cannot be checked".into())),
+    }
+}
+
+fn verify_model(solver: &Solver, problem: &mut Problem, model: &Model) -> Result<Finding, Error> {
+    Ok(match solver.check(problem, model)? {
+        None => (Status::Holds, "the model satisfies every constraint".into()),
+        Some(Violation::Unknown(unknown)) => (Status::Unknown, unknown.message),
+        Some(violation @ Violation::Broken(index)) => {
+            let constraint = Printer::brief(problem).constraint(&problem.constraints()[index]);
+            (Status::Fails, format!("{}: {constraint}", violation.describe(problem)))
+        }
+        Some(violation) => (Status::Fails, violation.describe(problem).to_string()),
+    })
+}
+
+fn verify_core(
+    solver: &Solver,
+    problem: &Problem,
+    core: &[usize],
+    minimal: bool,
+) -> Result<Finding, Error> {
+    let smaller = match solver.solve(&mut problem.restricted_to(core))? {
+        Answer::Sat(_) => return Ok((Status::Fails, "the core is satisfiable".into())),
+        Answer::Unknown(unknown) => return Ok((Status::Unknown, unknown.message)),
+        Answer::Unsat(smaller) => smaller,
+    };
+    if !minimal {
+        return Ok((Status::Holds, "the core is unsatisfiable".into()));
+    }
+    if let Some(spare) = (0..core.len()).find(|at| smaller.core.binary_search(at).is_err()) {
+        let index = core[spare];
+        let fault =
+            format!("the core is not minimal: it is unsatisfiable without constraint {index}");
+        return Ok((Status::Fails, fault));
+    }
+    if smaller.minimal {
+        return Ok((Status::Holds, "the core is unsatisfiable, and minimal".into()));
+    }
+    let doubt = "the core is unsatisfiable, but the budget ended before it was shown minimal";
+    Ok((Status::Unknown, doubt.into()))
 }

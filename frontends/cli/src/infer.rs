@@ -8,10 +8,10 @@ use hmx_lang::{Binding, Diagnostic, Inference, Options};
 use serde::Serialize;
 
 use crate::args::{Ambiguous, Common, Infer, System};
-use crate::input::Source;
 use crate::output::{COLOUR, Failure, Status, count, faint, json_line, remark};
 use crate::progress::while_showing;
 use crate::snippet::Message;
+use crate::source::Source;
 
 /// Deeper subexpressions are not indented further.
 const DEEPEST_INDENT: usize = 40;
@@ -31,10 +31,10 @@ pub(crate) fn run(
         (None, false) => (Status::Fails, "ill-typed"),
     };
     if common.json {
-        json_line(out, &Answer::new(word, &inference))
+        json_line(out, &Answer::new(word, &inference))?;
     } else {
-        write_for_people(out, &inference, &source)
-    }?;
+        write_for_people(out, &inference, &source)?;
+    }
     if common.stats {
         let (bindings, errors) =
             (count(inference.bindings.len(), "binding"), count(inference.errors.len(), "error"));
@@ -82,10 +82,11 @@ fn options(arguments: &Infer, common: &Common) -> Result<Options, Failure> {
         System::Strictness => hmx_lang::System::Strictness,
         System::Local => hmx_lang::System::Local,
     });
-    (options.top, options.tree, options.elaborate) =
-        (arguments.top, arguments.tree, arguments.elaborate);
-    (options.least_if_ambiguous, options.budget) =
-        (arguments.ambiguous == Ambiguous::Least, common.budget());
+    options.top = arguments.top;
+    options.tree = arguments.tree;
+    options.elaborate = arguments.elaborate;
+    options.least_if_ambiguous = arguments.ambiguous == Ambiguous::Least;
+    options.budget = common.budget();
     options.assumptions.clone_from(&arguments.assume);
     Ok(options)
 }
@@ -136,9 +137,10 @@ fn write_for_people(
             .render(*COLOUR)
         )?;
     }
-    inference.unknown.iter().try_for_each(|unknown| {
-        writeln!(out, "{}: {}", Status::Unknown.paint("unknown"), unknown.message)
-    })
+    if let Some(unknown) = &inference.unknown {
+        writeln!(out, "{}: {}", Status::Unknown.paint("unknown"), unknown.message)?;
+    }
+    Ok(())
 }
 
 #[derive(Serialize)]
@@ -220,10 +222,10 @@ impl<'a> Placed<'a> {
 
     /// The message ends with the help, since many programs show nothing but the message.
     fn error(error: &'a Diagnostic) -> Self {
-        let message = error
-            .help
-            .iter()
-            .fold(error.message.clone(), |message, help| format!("{message}; {help}"));
+        let message = match &error.help {
+            Some(help) => format!("{}; {help}", error.message),
+            None => error.message.clone(),
+        };
         let related = error
             .related
             .iter()

@@ -9,13 +9,7 @@ use hmx::{Error, ErrorKind, MAX_INPUT_BYTES, Problem, Term};
 
 use crate::args::{Overrides, Prefer};
 use crate::output::Failure;
-
-/// A text and the name by which messages call it.
-#[derive(Clone, Debug)]
-pub(crate) struct Source {
-    pub(crate) name: String,
-    pub(crate) text: Arc<String>,
-}
+use crate::source::Source;
 
 impl Source {
     pub(crate) fn read(path: &Path) -> Result<Source, Failure> {
@@ -54,10 +48,12 @@ pub(crate) fn is_stdin(path: &Path) -> bool {
 
 fn bytes(path: &Path) -> io::Result<Vec<u8>> {
     let too_large = || io::Error::other("it is larger than the limit of 1 GiB");
-    let (reader, size): (Box<dyn Read>, u64) = match is_stdin(path) {
-        true => (Box::new(io::stdin()), 0),
-        false => File::open(path)
-            .and_then(|file| file.metadata().map(|data| (Box::new(file) as _, data.len())))?,
+    let (reader, size): (Box<dyn Read>, u64) = if is_stdin(path) {
+        (Box::new(io::stdin()), 0)
+    } else {
+        let file = File::open(path)?;
+        let size = file.metadata()?.len();
+        (Box::new(file), size)
     };
     let size =
         usize::try_from(size).ok().filter(|&size| size <= MAX_INPUT_BYTES).ok_or_else(too_large)?;

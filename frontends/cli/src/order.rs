@@ -7,9 +7,9 @@ use hmx::{Direction, Printer, Problem, Term, printable};
 use serde::Serialize;
 
 use crate::args::{Common, Order, Overrides};
-use crate::input::Source;
 use crate::output::{Failure, Status, count, json_line};
 use crate::progress::while_showing;
+use crate::source::Source;
 
 #[derive(Serialize)]
 struct Description {
@@ -78,7 +78,11 @@ pub(crate) fn run(
         &problem,
         while_showing("testing the order", 1, |_| OrderShape::of(problem.theory(), &budget)),
     );
-    if common.json { json_line(out, &description) } else { write_for_people(out, &description) }?;
+    if common.json {
+        json_line(out, &description)?;
+    } else {
+        write_for_people(out, &description)?;
+    }
     Ok(if description.helly.is_some() { Status::Holds } else { Status::Unknown })
 }
 
@@ -88,13 +92,17 @@ fn describe(problem: &Problem, shape: OrderShape) -> Description {
         up: disk.up,
         down: disk.down,
     };
+    let disks = match &shape.counterexample {
+        Ok(Some(disks)) => disks.iter().map(disk).collect(),
+        _ => Vec::new(),
+    };
     Description {
         status: if shape.counterexample.is_ok() { "ok" } else { "unknown" },
         types: problem.theory().order().bases().len() + usize::from(problem.theory().has_top()),
         forest: shape.forest,
         lattice: shape.lattice,
         helly: shape.counterexample.as_ref().ok().map(Option::is_none),
-        disks: shape.counterexample.iter().flatten().flatten().map(disk).collect(),
+        disks,
         message: shape.counterexample.err().map(|unknown| unknown.message),
     }
 }

@@ -10,8 +10,8 @@ use anstyle::{AnsiColor, Style};
 use hmx::{Error, ErrorKind};
 use serde::Serialize;
 
-use crate::input::Source;
 use crate::snippet::Message;
+use crate::source::Source;
 
 /// What a shell reports for a command that SIGPIPE has ended.
 pub(crate) const CLOSED_PIPE: u8 = 141;

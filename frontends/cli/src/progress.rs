@@ -35,7 +35,8 @@ pub(crate) fn while_showing<R>(
     std::thread::scope(|scope| {
         let (running, finished) = mpsc::channel::<()>();
         let bar = &bar;
-        scope.spawn(move || {
+        // If no thread can be had, the work goes on without a bar.
+        _ = std::thread::Builder::new().spawn_scoped(scope, move || {
             if finished.recv_timeout(PATIENCE) == Err(RecvTimeoutError::Timeout) {
                 bar.set_draw_target(ProgressDrawTarget::stderr());
                 while finished.recv_timeout(FRAME) == Err(RecvTimeoutError::Timeout) {

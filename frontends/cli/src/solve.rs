@@ -8,9 +8,10 @@ use hmx::{Answer, Conflict, Model, Printer, Problem, Report, Support, Term, prin
 use rayon::prelude::*;
 
 use crate::args::{Common, Solve, TermForm};
-use crate::input::{self, Source};
+use crate::input;
 use crate::output::{Failure, Status, count, faint, remark};
 use crate::progress::while_showing;
+use crate::source::Source;
 
 /// For people, a longer list of constraints loses its middle.
 const MOST_STEPS: usize = 60;
@@ -48,7 +49,7 @@ pub(crate) fn run(
             Ok((job.write(&job.solve(path)?, Some(&path.to_string_lossy()), &mut text)?, text))
         };
         let answers: Vec<_> = while_showing("solving", batch.len(), |bar| {
-            batch.par_iter().map(|path| (answer(path), bar.inc(1)).0).collect()
+            batch.par_iter().map(|path| answer(path)).inspect(|_| bar.inc(1)).collect()
         });
         for (path, answer) in batch.iter().zip(answers) {
             worst = worst.max(match answer {
@@ -121,11 +122,9 @@ impl Job<'_> {
         };
         if self.common.json {
             let mut writer = hmx::json::Writer::default();
-            (writer.file, writer.trees, writer.why) = (
-                file,
-                self.arguments.terms == TermForm::Tree,
-                solved.why.as_ref().map(|why| (why.0, &why.1)),
-            );
+            writer.file = file;
+            writer.trees = self.arguments.terms == TermForm::Tree;
+            writer.why = solved.why.as_ref().map(|(variable, support)| (*variable, support));
             writer.answer(out, problem, &solved.backend, answer)?;
         } else {
             let file = file.map_or(String::new(), |file| format!("{}: ", printable(file)));
@@ -144,6 +143,12 @@ impl Job<'_> {
                 (Answer::Unknown(unknown), _) => {
                     writeln!(out, ": {}", printable(&unknown.message))?
                 }
+            }
+        }
+        if let Some(model) = answer.model() {
+            for warning in hmx::warnings(problem, model) {
+                out.flush()?;
+                remark(format_args!("warning: {}: {warning}", printable(&solved.name)));
             }
         }
         if self.common.stats {
@@ -181,19 +186,16 @@ fn write_model(out: &mut impl Write, problem: &Problem, model: &Model) -> io::Re
             &printer.term(value),
         )?;
     }
-    model.result.into_iter().try_for_each(|result| line("result", &printer.term(result)))?;
+    if let Some(result) = model.result {
+        line("result", &printer.term(result))?;
+    }
     for &shared in printer.shared() {
         line(&printer.term(shared), &printer.definition(shared))?;
     }
-    writeln!(
-        out,
-        "{}",
-        if model.best == Some(false) {
-            "\n  No solution gives a smallest result: this one takes lower bounds."
-        } else {
-            ""
-        }
-    )
+    if model.best == Some(false) {
+        write!(out, "\n  No solution gives a smallest result: this one takes lower bounds.")?;
+    }
+    writeln!(out)
 }
 
 fn write_conflict(out: &mut impl Write, problem: &Problem, conflict: &Conflict) -> io::Result<()> {

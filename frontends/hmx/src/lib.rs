@@ -29,6 +29,7 @@
 pub mod json;
 pub mod syntax;
 mod text;
+mod warnings;
 
 use std::sync::LazyLock;
 
@@ -40,6 +41,7 @@ pub use solver_core::{
     Variance, Verdict, View, Violation, printable,
 };
 pub use text::{MAX_INPUT_BYTES, decode};
+pub use warnings::warnings;
 
 /// What a crate needs to implement a back end of its own.
 pub mod backend {

@@ -7,9 +7,10 @@ use hmx::{Answer, Problem, Relation, Report, Term, Var};
 
 use super::{Edge, Picture, label};
 use crate::args::{Common, Graph};
-use crate::input::{self, Source};
+use crate::input;
 use crate::output::{Failure, Status};
 use crate::progress::while_showing;
+use crate::source::Source;
 
 /// A problem with more constraints is drawn in part. Graphviz copes with more than we do.
 const MOST_IN_SVG: usize = 80;
@@ -61,11 +62,13 @@ pub(crate) fn run(
         Answer::Unsat(conflict) => format!("unsat: {}", Report::new(&problem, conflict).message()),
         Answer::Unknown(unknown) => format!("unknown: {unknown}"),
     }];
-    caption.extend(
-        (shown.len() < total).then(|| format!("{} of {total} constraints: {which}", shown.len())),
-    );
+    if shown.len() < total {
+        caption.push(format!("{} of {total} constraints: {which}", shown.len()));
+    }
     let mut picture = Picture::new(caption);
-    around.into_iter().for_each(|variable| _ = picture.node(&problem, variable, false));
+    if let Some(variable) = around {
+        picture.node(&problem, variable, false);
+    }
     draw(&mut picture, &problem, &shown, answer.conflict().map_or(&[], |conflict| &conflict.core));
     picture.write(arguments.svg, common.json, out)
 }
@@ -79,7 +82,9 @@ fn surroundings(problem: &Problem, centre: Term) -> Vec<usize> {
     };
     let mut uses: HashMap<Var, Vec<usize>> = HashMap::new();
     for index in 0..problem.constraints().len() {
-        variables(index).into_iter().for_each(|var| uses.entry(var).or_default().push(index));
+        for var in variables(index) {
+            uses.entry(var).or_default().push(index);
+        }
     }
     let (mut shown, mut queue) = (BTreeSet::new(), VecDeque::from_iter(centre.as_var()));
     while let Some(var) = queue.pop_front() {

@@ -68,7 +68,9 @@ pub(crate) fn draw(problem: &Problem, chosen: &[Term]) -> Result<Picture, Failur
         count(all.len(), "type")
     };
     let mut picture = Picture::new(vec![caption]);
-    types.iter().for_each(|term| _ = picture.node(problem, *term, chosen.contains(term)));
+    for term in &types {
+        picture.node(problem, *term, chosen.contains(term));
+    }
     for (sub, sup) in inside(&types) {
         picture.graph.add_edge(
             picture.nodes[&(sub, false)],

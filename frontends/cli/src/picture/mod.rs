@@ -2,6 +2,7 @@
 
 pub(crate) mod constraints;
 pub(crate) mod hasse;
+mod layout;
 mod svg;
 
 use std::collections::HashMap;
@@ -112,13 +113,16 @@ impl Picture {
     fn dot(&self) -> String {
         let edge = |_, edge: petgraph::graph::EdgeReference<'_, Edge>| {
             let edge = edge.weight();
-            let styles = [
-                (edge.is_part, ", style = dotted"),
-                (!edge.has_head, ", arrowhead = none"),
-                (edge.marked, ", penwidth = 2"),
-            ];
-            let style: String =
-                styles.iter().filter(|style| style.0).map(|style| style.1).collect();
+            let mut style = String::new();
+            if edge.is_part {
+                style.push_str(", style = dotted");
+            }
+            if !edge.has_head {
+                style.push_str(", arrowhead = none");
+            }
+            if edge.marked {
+                style.push_str(", penwidth = 2");
+            }
             format!(
                 "label = {}, color = \"{1}\", fontcolor = \"{1}\"{style} ",
                 quoted(&edge.label),
@@ -160,10 +164,10 @@ impl Picture {
         let (format, picture) =
             if as_svg { ("svg", &svg::render(self)) } else { ("dot", &self.dot()) };
         if json {
-            json_line(out, &Wrapped { status: "ok", format, picture })
+            json_line(out, &Wrapped { status: "ok", format, picture })?;
         } else {
-            out.write_all(picture.as_bytes())
-        }?;
+            out.write_all(picture.as_bytes())?;
+        }
         Ok(Status::Holds)
     }
 }

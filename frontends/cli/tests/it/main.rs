@@ -2,6 +2,7 @@
 
 mod commands;
 mod conformance;
+mod hardships;
 mod manual;
 
 use std::io::Write;

@@ -51,8 +51,8 @@ impl Scope for Existing {
     }
 }
 
-/// Reads an answer to `problem`, whose terms the model's values become. If the answer names its
-/// back end, so does the problem afterwards: that decides which values there are.
+/// Reads an answer to `problem`, whose terms the model's values become. The back end that the
+/// answer names is ignored: the problem alone decides which values there are.
 ///
 /// # Errors
 /// If the text is no answer, or one that claims nothing.
@@ -68,9 +68,6 @@ fn read(text: &str, problem: &mut Problem) -> Read<Claim> {
             Fault::new(ErrorKind::Syntax, format!("an answer needs the key \"{name}\""), 0..1)
         })
     };
-    if let Some(mut backend) = sections.get("backend") {
-        problem.backend = Some(backend.string("a back end's name")?.value.into());
-    }
     let status = require("status")?.string("a status")?;
     let claim = match status.keyword("status", &["sat", "unsat", "unknown", "error"])? {
         "sat" => read_model(require("model")?, &sections, problem).map(Claim::Sat),
@@ -151,6 +148,12 @@ fn read_model(values: Scanner<'_>, sections: &Sections<'_>, problem: &mut Proble
             })?;
             value(scanner, &mut builder, problem).map(|term| model.set(var, term))
         })?;
+    }
+    if let Some(mut result) = sections.get("result") {
+        model.result = Some(value(&mut result, &mut builder, problem)?);
+    }
+    if let Some(mut best) = sections.get("best") {
+        model.best = Some(best.parsed("true or false")?);
     }
     Ok(model)
 }

@@ -222,6 +222,10 @@ impl Writer<'_> {
             term(&mut text, result);
         }
         out.write_all(text.as_bytes())?;
+        let warnings = crate::warnings(problem, model);
+        if !warnings.is_empty() {
+            list(out, "warnings", ['[', ']'], &warnings, |text, warning| string(text, warning))?;
+        }
         let Some((variable, support)) = self.why else { return Ok(()) };
         write!(
             out,
