@@ -1,17 +1,21 @@
-//! Orders, fences, distances and disks, and the solver for flat problems: those whose terms are
-//! only variables, base types and `Top`.
+//! Benke's method, and the solver for flat problems: those whose terms are only variables, base
+//! types and `Top`.
 //!
 //! Depend on the `hmx` crate, which re-exports the stable part of this one.
+//!
+//! Benke's method is shapes, then distances. The distances are here: `poset` defines them, and
+//! `consistency` propagates them. The shapes are what Duggan's closure and occurs check compute,
+//! so the `helly` back end is put together in `solver-finite`, as `Subtyping::HELLY`.
 
-mod distance;
+mod consistency;
 mod flat;
-mod shape;
+mod poset;
+mod search;
 
 use solver_core::{Cause, Constraint, Failure, Model, Refutation, Relation, Task, Var};
 
-pub use distance::distance;
 pub use flat::{Edges, Flat, FlatConflict, FlatFailure};
-pub use shape::{Disk, OrderShape, hasse_diagram};
+pub use poset::{Disk, OrderShape, distance, hasse_diagram};
 
 /// Solves a task that has no structured type and no universal variable.
 ///
@@ -40,23 +44,11 @@ pub fn solve_flat(task: &mut Task<'_>) -> Result<Model, Failure> {
             Ok(model)
         }
         Err(FlatFailure::Unknown(unknown)) => Err(unknown.into()),
-        Err(FlatFailure::Unsat(FlatConflict { mut cause, suspects, is_path })) => {
-            // Cutting a path anywhere leaves one constant on each piece, which is satisfiable.
-            // That needs each constraint to say no more than its link does.
-            let is_link = |constraint: &Constraint| {
-                matches!(constraint.relation(), Relation::Subtype | Relation::Equal)
-                    && has_plain_sides(constraint)
-            };
+        Err(FlatFailure::Unsat(FlatConflict { mut cause, suspects })) => {
             if let Cause::NoType { variable, .. } = &mut cause {
                 *variable = variable.filter(|&var| task.terms.scope(var) == 0);
             }
-            let mut refutation = Refutation::new(cause, suspects);
-            refutation.minimal = is_path
-                && refutation
-                    .suspects
-                    .iter()
-                    .all(|&index| is_link(&task.constraints[index as usize]));
-            Err(refutation.into())
+            Err(Refutation::new(cause, suspects).into())
         }
     }
 }

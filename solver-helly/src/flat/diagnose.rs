@@ -5,10 +5,11 @@ use solver_core::util::parallel;
 use solver_core::util::{NONE, Set};
 use solver_core::{Cause, Direction, Term, Unknown, Var};
 
-use super::antichain::{Antichain, Antichains, Effort};
-use super::propagate::{Change, Journal, Link, Propagator};
-use super::{Edge, Edges, Flat, FlatConflict, PARALLEL_SIZE, Stop, constant_bound, holds};
-use crate::distance::distance;
+use super::{Edge, Edges, Flat, FlatConflict, PARALLEL_SIZE, constant_bound, holds};
+use crate::consistency::Stop;
+use crate::consistency::antichain::{Antichain, Antichains, Effort};
+use crate::consistency::propagate::{Change, Journal, Link, Propagator};
+use crate::poset::distance;
 
 /// A problem whose edges can be named by their places.
 type Listed<'a> = Flat<'a, &'a [Edge]>;
@@ -76,7 +77,7 @@ impl Journal<(u32, u32)> for Log {
 }
 
 /// Explains a problem in which propagation empties a bound.
-pub(super) fn emptied(
+pub(crate) fn emptied(
     flat: &Flat<'_, impl Edges>,
     cycles: &Components,
     store: &mut Antichains<'_>,
@@ -113,11 +114,7 @@ fn find(flat: &Listed<'_>, store: &mut Antichains<'_>) -> Result<FlatConflict, U
         flat.edges.iter().filter(|edge| edge.1.as_var().is_none() && edge.2.as_var().is_none());
     if let Some(&(tag, sub, sup)) = constants.into_iter().find(|edge| !holds(store, edge.1, edge.2))
     {
-        return Ok(FlatConflict {
-            cause: Cause::Flow { sub, sup },
-            suspects: vec![tag],
-            is_path: true,
-        });
+        return Ok(FlatConflict { cause: Cause::Flow { sub, sup }, suspects: vec![tag] });
     }
     let links = |direction: Direction, edges: &[Edge], variables: usize| {
         let pairs = (0..).zip(edges).filter_map(|(edge, &(_, sub, sup))| {
@@ -162,15 +159,11 @@ fn find(flat: &Listed<'_>, store: &mut Antichains<'_>) -> Result<FlatConflict, U
         }
     }
     // Full effort finds whatever less does, so this is not reached; the hint can be empty.
-    Ok(FlatConflict {
-        cause: no_choice(edges.iter().copied()),
-        suspects: Vec::new(),
-        is_path: false,
-    })
+    Ok(FlatConflict { cause: no_choice(edges.iter().copied()), suspects: Vec::new() })
 }
 
 /// Explains a problem in which the search failed on these components of `cycles`.
-pub(super) fn exhausted(
+pub(crate) fn exhausted(
     flat: &Flat<'_, impl Edges>,
     cycles: &Components,
     nodes: &[u32],
@@ -184,7 +177,7 @@ pub(super) fn exhausted(
         .filter(|edge| inside(edge.1) || inside(edge.2))
         .map(|edge| edge.0)
         .collect();
-    FlatConflict { cause: no_choice(flat.edges.clone()), suspects, is_path: false }
+    FlatConflict { cause: no_choice(flat.edges.clone()), suspects }
 }
 
 fn no_choice(edges: impl Edges) -> Cause {
@@ -203,7 +196,7 @@ fn describe(
 ) -> FlatConflict {
     let edges: Vec<Edge> = edges.into_iter().map(|edge| flat.edges[edge as usize]).collect();
     if let Some((cause, suspects)) = as_path(flat, &edges) {
-        return FlatConflict { cause, suspects, is_path: true };
+        return FlatConflict { cause, suspects };
     }
     let [(lower, mut lower_tags), (upper, upper_tags)] =
         [Direction::Down, Direction::Up].map(|direction| reach(flat, &edges, failed, direction));
@@ -222,11 +215,7 @@ fn describe(
     };
     lower_tags.reverse();
     let rest = edges.iter().map(|edge| edge.0).filter(|_| !no_type);
-    FlatConflict {
-        cause,
-        suspects: lower_tags.into_iter().chain(upper_tags).chain(rest).collect(),
-        is_path: false,
-    }
+    FlatConflict { cause, suspects: lower_tags.into_iter().chain(upper_tags).chain(rest).collect() }
 }
 
 /// The constants that lie in one direction from a variable, and the tags of the edges to them.

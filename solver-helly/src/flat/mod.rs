@@ -1,34 +1,27 @@
 //! The flat solver.
 //!
-//! 1. Unless the short way works ([`climb`]), cycles are collapsed, and bounds swept once each way ([`region`]). That settles every
-//!    unknown over a lattice or a tree.
-//! 2. In each connected part that is left, disks are propagated and values chosen
-//!    ([`propagate`], [`search`]). Over a Helly order no choice gets stuck.
-//! 3. The solution is moved to the least or greatest one ([`polish`]).
+//! 1. Unless the short way works, cycles are collapsed, and bounds swept once each way. That
+//!    settles every unknown over a lattice or a tree.
+//! 2. In each connected part that is left, disks are propagated and values chosen. Over a Helly
+//!    order no choice gets stuck.
+//! 3. The solution is moved to the least or greatest one.
 //!
-//! None of that keeps reasons. On failure, [`diagnose`] propagates again with a log.
+//! None of that keeps reasons. On failure, `diagnose` propagates again with a log.
 
-mod antichain;
-mod climb;
 mod diagnose;
-mod polish;
-mod propagate;
-mod region;
-mod search;
 
 use solver_core::util::graph::{Adjacency, Components};
 use solver_core::util::parallel;
 use solver_core::{Cause, Direction, Meter, Prefer, Term, Terms, Unknown, Var};
 use tracing::trace_span;
 
-use antichain::{Antichain, Antichains, Effort};
-use region::Region;
+use crate::consistency::antichain::{Antichain, Antichains, Effort};
+use crate::consistency::region::Region;
+use crate::consistency::{Bounds, Stop, climb};
+use crate::search;
 
 /// Work on this many unknowns is worth several threads.
 const PARALLEL_SIZE: usize = 20_000;
-
-/// The lower and the upper bound of an unknown, indexed by the direction in which each pushes.
-type Bounds = [Antichain; 2];
 
 /// (tag, subtype, supertype). A conflict names edges by their tags.
 type Edge = (u32, Term, Term);
@@ -58,10 +51,8 @@ pub struct Flat<'a, E> {
 pub struct FlatConflict {
     /// What goes wrong.
     pub cause: Cause,
-    /// The tags of the edges that seem to take part.
+    /// The tags of the edges that seem to take part, from the value to the use.
     pub suspects: Vec<u32>,
-    /// Whether those edges are, in order, one path between two constants that conflict.
-    pub is_path: bool,
 }
 
 /// Why the flat solver has no solution to give.
@@ -71,21 +62,6 @@ pub enum FlatFailure {
     Unsat(FlatConflict),
     /// The budget ended.
     Unknown(Unknown),
-}
-
-/// A failure before it is explained.
-enum Stop {
-    /// Propagation left some unknown without a value.
-    Emptied,
-    /// The search found no values for these nodes.
-    Exhausted(Vec<u32>),
-    Unknown(Unknown),
-}
-
-impl From<Unknown> for Stop {
-    fn from(unknown: Unknown) -> Self {
-        Stop::Unknown(unknown)
-    }
 }
 
 impl<E: Edges> Flat<'_, E> {
@@ -166,7 +142,7 @@ impl<E: Edges> Flat<'_, E> {
         for chosen in search_parts(parts, store, self.meter) {
             chosen?.into_iter().for_each(|(node, value)| values[node as usize] = value);
         }
-        polish::polish(whole.up, &given, &mut values, toward, store, self.meter)?;
+        search::polish(whole.up, &given, &mut values, toward, store, self.meter)?;
         Ok(values)
     }
 }

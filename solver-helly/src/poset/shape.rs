@@ -5,7 +5,7 @@ use petgraph::unionfind::UnionFind;
 use solver_core::util::graph::Adjacency;
 use solver_core::{Base, Budget, Direction, Meter, Order, Term, Theory, Unknown, UnknownReason};
 
-use crate::distance::distances_from;
+use super::distance::distances_from;
 
 /// The general test takes time in the fourth power of a component's size.
 const LARGEST_TESTED: usize = 800;

@@ -9,8 +9,8 @@
 use solver_core::util::graph::Adjacency;
 use solver_core::{Direction, Meter, Unknown};
 
-use super::Bounds;
-use super::antichain::{Antichain, Antichains};
+use crate::consistency::Bounds;
+use crate::consistency::antichain::{Antichain, Antichains};
 
 /// How many nodes one attempt to make room may move. It only affects how nice a model is.
 const LONGEST_PULL: usize = 64;
@@ -25,7 +25,7 @@ struct Polisher<'a, 'o> {
     moved: Vec<(u32, Antichain)>,
 }
 
-pub(super) fn polish(
+pub(crate) fn polish(
     up: Adjacency,
     given: &[Bounds],
     values: &mut [Antichain],

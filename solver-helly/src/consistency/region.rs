@@ -10,25 +10,25 @@ use super::{Bounds, Stop};
 
 /// Nodes are numbered so that an edge `x <: y` has `y < x`.
 #[derive(Default)]
-pub(super) struct Region {
+pub(crate) struct Region {
     /// The nodes directly above each node.
-    pub(super) up: Adjacency,
-    pub(super) bounds: Vec<Bounds>,
+    pub(crate) up: Adjacency,
+    pub(crate) bounds: Vec<Bounds>,
     /// Each node's number in the whole problem; empty if this is the whole.
     names: Vec<u32>,
 }
 
 impl Region {
-    pub(super) fn whole(up: Adjacency, bounds: Vec<Bounds>) -> Self {
+    pub(crate) fn whole(up: Adjacency, bounds: Vec<Bounds>) -> Self {
         Region { up, bounds, names: Vec::new() }
     }
 
-    pub(super) fn name(&self, node: usize) -> u32 {
+    pub(crate) fn name(&self, node: usize) -> u32 {
         self.names.get(node).copied().unwrap_or(node as u32)
     }
 
     /// Carries the bounds that push one way along all edges, visiting each once.
-    pub(super) fn sweep(
+    pub(crate) fn sweep(
         &mut self,
         push: Direction,
         store: &mut Antichains<'_>,
@@ -66,7 +66,7 @@ impl Region {
     ///
     /// A node can take its least value if it has one and so has every node below it: that only
     /// helps the nodes above. The same goes for greatest values, the other way round.
-    pub(super) fn settle(&self, top: bool, mut assign: impl FnMut(u32, Antichain)) -> Vec<Region> {
+    pub(crate) fn settle(&self, top: bool, mut assign: impl FnMut(u32, Antichain)) -> Vec<Region> {
         let count = self.bounds.len();
         let greatest = |node: usize| match self.bounds[node][1] {
             Antichain::ANY if top => Antichain::TOP,

@@ -13,7 +13,7 @@ use super::antichain::{Antichain, Antichains, Effort};
 use super::{Bounds, Stop};
 
 /// An edge as seen from one end.
-pub(super) trait Link: Copy {
+pub(crate) trait Link: Copy {
     fn target(self) -> u32;
 }
 
@@ -26,7 +26,7 @@ impl Link for u32 {
 
 /// Why a bound changed.
 #[derive(Clone, Copy)]
-pub(super) enum Change<L> {
+pub(crate) enum Change<L> {
     /// A bound arrived over `link`, from a node or else from a constant. `alone` says that the
     /// old bound adds nothing to it.
     Arrived { from: Option<u32>, link: L, alone: bool },
@@ -35,23 +35,23 @@ pub(super) enum Change<L> {
 }
 
 /// Is told of each change, including the one that empties a bound.
-pub(super) trait Journal<L> {
+pub(crate) trait Journal<L> {
     fn record(&mut self, node: u32, push: Direction, old: Antichain, change: Change<L>);
 }
 
-pub(super) struct Propagator<'a, 'o, L, J> {
+pub(crate) struct Propagator<'a, 'o, L, J> {
     /// The edges up and the edges down.
     links: [&'a Adjacency<L>; 2],
-    pub(super) bounds: &'a mut [Bounds],
-    pub(super) store: &'a mut Antichains<'o>,
-    pub(super) journal: J,
+    pub(crate) bounds: &'a mut [Bounds],
+    pub(crate) store: &'a mut Antichains<'o>,
+    pub(crate) journal: J,
     effort: Effort,
     queue: VecDeque<(u32, Direction)>,
     queued: Vec<[bool; 2]>,
 }
 
 impl<'a, 'o, L: Link, J: Journal<L>> Propagator<'a, 'o, L, J> {
-    pub(super) fn new(
+    pub(crate) fn new(
         links: [&'a Adjacency<L>; 2],
         bounds: &'a mut [Bounds],
         store: &'a mut Antichains<'o>,
@@ -82,7 +82,7 @@ impl<'a, 'o, L: Link, J: Journal<L>> Propagator<'a, 'o, L, J> {
     }
 
     #[inline]
-    pub(super) fn enqueue(&mut self, node: u32, push: Direction) {
+    pub(crate) fn enqueue(&mut self, node: u32, push: Direction) {
         if !std::mem::replace(&mut self.queued[node as usize][push as usize], true) {
             self.queue.push_back((node, push));
         }
@@ -90,7 +90,7 @@ impl<'a, 'o, L: Link, J: Journal<L>> Propagator<'a, 'o, L, J> {
 
     /// Adds a bound to a node.
     #[inline]
-    pub(super) fn narrow(
+    pub(crate) fn narrow(
         &mut self,
         node: u32,
         push: Direction,
@@ -108,7 +108,7 @@ impl<'a, 'o, L: Link, J: Journal<L>> Propagator<'a, 'o, L, J> {
     }
 
     /// Makes a node's two bounds the ends of one set, after the one that pushes this way changed.
-    pub(super) fn reconcile(&mut self, node: u32, push: Direction) -> Result<(), Stop> {
+    pub(crate) fn reconcile(&mut self, node: u32, push: Direction) -> Result<(), Stop> {
         let bounds = self.bounds[node as usize];
         let (own, opposite) = (bounds[push as usize], bounds[push.flip() as usize]);
         if opposite == Antichain::ANY {
@@ -122,7 +122,7 @@ impl<'a, 'o, L: Link, J: Journal<L>> Propagator<'a, 'o, L, J> {
     }
 
     /// Propagates until nothing changes.
-    pub(super) fn run(&mut self, meter: &Meter) -> Result<(), Stop> {
+    pub(crate) fn run(&mut self, meter: &Meter) -> Result<(), Stop> {
         while let Some((node, push)) = self.queue.pop_front() {
             self.queued[node as usize][push as usize] = false;
             for &link in self.links[push as usize].of(node) {
@@ -140,7 +140,7 @@ impl<'a, 'o, L: Link, J: Journal<L>> Propagator<'a, 'o, L, J> {
     }
 
     /// Forgets the work that a failure cut short.
-    pub(super) fn abandon(&mut self) {
+    pub(crate) fn abandon(&mut self) {
         self.queue
             .drain(..)
             .for_each(|(node, push)| self.queued[node as usize][push as usize] = false);

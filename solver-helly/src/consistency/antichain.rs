@@ -13,35 +13,35 @@ use solver_core::{Base, Direction, Order, Term};
 
 /// A set of pairwise unrelated types, as an index into [`Antichains`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Antichain(u32);
+pub(crate) struct Antichain(u32);
 
 impl Antichain {
     const SEVERAL: u32 = 1 << 30;
-    pub(super) const TOP: Antichain = Antichain(Self::SEVERAL - 1);
+    pub(crate) const TOP: Antichain = Antichain(Self::SEVERAL - 1);
     /// No bound is known at this end.
-    pub(super) const ANY: Antichain = Antichain(u32::MAX - 1);
+    pub(crate) const ANY: Antichain = Antichain(u32::MAX - 1);
     /// No value is left.
-    pub(super) const EMPTY: Antichain = Antichain(u32::MAX);
+    pub(crate) const EMPTY: Antichain = Antichain(u32::MAX);
 
     #[inline]
-    pub(super) fn of(base: Base) -> Self {
+    pub(crate) fn of(base: Base) -> Self {
         Antichain(base.index() as u32)
     }
 
     /// For a base type or `Top`.
     #[inline]
-    pub(super) fn of_constant(term: Term) -> Self {
+    pub(crate) fn of_constant(term: Term) -> Self {
         term.as_base().map_or(Self::TOP, Self::of)
     }
 
     #[inline]
-    pub(super) fn is_single(self) -> bool {
+    pub(crate) fn is_single(self) -> bool {
         self.0 < Self::SEVERAL
     }
 
     /// The base type or `Top` that a single antichain holds.
     #[inline]
-    pub(super) fn constant(self) -> Term {
+    pub(crate) fn constant(self) -> Term {
         if self == Self::TOP { Term::TOP } else { self.base().into() }
     }
 
@@ -53,7 +53,7 @@ impl Antichain {
 
 /// How hard to work at bounding one end of a set from its other end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Effort {
+pub(crate) enum Effort {
     /// Not at all.
     None,
     /// Only where the antichain is small. Large ones say little, and cost a lot.
@@ -80,9 +80,9 @@ enum Operation {
 /// Interns antichains and remembers the operations on them. An antichain that bounds from below
 /// *pushes* up, and is passed with [`Direction::Up`].
 #[derive(Clone)]
-pub(super) struct Antichains<'a> {
-    pub(super) order: &'a Order,
-    pub(super) top: bool,
+pub(crate) struct Antichains<'a> {
+    pub(crate) order: &'a Order,
+    pub(crate) top: bool,
     several: Vec<Members>,
     ids: Map<Members, Antichain>,
     results: Map<(u64, u8), Antichain>,
@@ -92,18 +92,18 @@ pub(super) struct Antichains<'a> {
 }
 
 impl<'a> Antichains<'a> {
-    pub(super) fn new(order: &'a Order, top: bool) -> Self {
+    pub(crate) fn new(order: &'a Order, top: bool) -> Self {
         let (several, ids, results, far_ends, cones) = Default::default();
         Antichains { order, top, several, ids, results, far_ends, cones, members_held: 0 }
     }
 
-    pub(super) fn memory(&self) -> usize {
+    pub(crate) fn memory(&self) -> usize {
         self.members_held * 8
             + (self.several.len() * 2 + self.results.len() + self.far_ends.len()) * 32
     }
 
     /// The base types in an antichain: none for `TOP`, `ANY` and `EMPTY`.
-    pub(super) fn members(&self, antichain: Antichain) -> Members {
+    pub(crate) fn members(&self, antichain: Antichain) -> Members {
         match antichain {
             Antichain::TOP | Antichain::ANY | Antichain::EMPTY => Members::new(),
             single if single.is_single() => Members::from_elem(single.base(), 1),
@@ -113,7 +113,7 @@ impl<'a> Antichains<'a> {
 
     /// One member, as an antichain of its own.
     #[inline]
-    pub(super) fn first(&self, antichain: Antichain) -> Option<Antichain> {
+    pub(crate) fn first(&self, antichain: Antichain) -> Option<Antichain> {
         match antichain.0.checked_sub(Antichain::SEVERAL) {
             None => Some(antichain),
             Some(index) => {
@@ -136,7 +136,7 @@ impl<'a> Antichains<'a> {
     }
 
     /// The bound that every type meets, if that is a single type.
-    pub(super) fn loosest(&self, push: Direction) -> Antichain {
+    pub(crate) fn loosest(&self, push: Direction) -> Antichain {
         match self.order.extremes(push.flip()) {
             [base] if !(self.top && push == Direction::Down) => Antichain::of(*base),
             _ => Antichain::ANY,
@@ -211,7 +211,7 @@ impl<'a> Antichains<'a> {
     }
 
     /// The types at or beyond a member of an antichain.
-    pub(super) fn cone(&mut self, antichain: Antichain, direction: Direction) -> Arc<FixedBitSet> {
+    pub(crate) fn cone(&mut self, antichain: Antichain, direction: Direction) -> Arc<FixedBitSet> {
         if let Some(known) = self.cones.get(&(antichain, direction)) {
             return known.clone();
         }
@@ -254,7 +254,7 @@ impl<'a> Antichains<'a> {
 
     /// The bound that says what both `a` and `b` do.
     #[inline]
-    pub(super) fn combine(&mut self, a: Antichain, b: Antichain, push: Direction) -> Antichain {
+    pub(crate) fn combine(&mut self, a: Antichain, b: Antichain, push: Direction) -> Antichain {
         match (a, b) {
             _ if a == b => a,
             (Antichain::ANY, only) | (only, Antichain::ANY) => only,
@@ -268,7 +268,7 @@ impl<'a> Antichains<'a> {
 
     /// The members of `bound` that the `opposite` bound allows.
     #[inline]
-    pub(super) fn keep(
+    pub(crate) fn keep(
         &mut self,
         bound: Antichain,
         opposite: Antichain,
@@ -283,7 +283,7 @@ impl<'a> Antichains<'a> {
     }
 
     /// The furthest types that `bound` allows, or `ANY` if finding them is beyond `effort`.
-    pub(super) fn far_end(
+    pub(crate) fn far_end(
         &mut self,
         bound: Antichain,
         push: Direction,

@@ -7,10 +7,10 @@ use solver_core::util::sat::{Lit, Sat};
 use solver_core::util::{Map, deep};
 use solver_core::{Base, Direction, Meter, Order, Unknown};
 
-use super::Stop;
-use super::antichain::{Antichain, Antichains, Effort};
-use super::propagate::{Change, Journal, Propagator};
-use super::region::Region;
+use crate::consistency::Stop;
+use crate::consistency::antichain::{Antichain, Antichains, Effort};
+use crate::consistency::propagate::{Change, Journal, Propagator};
+use crate::consistency::region::Region;
 
 /// How many values of each bound the greedy choice tries for one node.
 const TRIES: usize = 8;
@@ -30,7 +30,7 @@ impl Journal<u32> for Vec<(u32, Direction, Antichain)> {
 }
 
 /// Adds a value for each node of a region to `chosen`.
-pub(super) fn decide(
+pub(crate) fn decide(
     mut region: Region,
     effort: Effort,
     store: &mut Antichains<'_>,

@@ -19,7 +19,7 @@ const PASSES: usize = 4;
 const BATCH: usize = 256;
 
 /// `None` if some join does not exist or is too high, or the work is too long.
-pub(super) fn least_solution(
+pub(crate) fn least_solution(
     up: &Adjacency,
     given: &[Bounds],
     store: &mut Antichains<'_>,
