@@ -116,12 +116,12 @@ pub struct Refutation {
     /// The constraints that seem to take part, from the value to the use. They are a hint: the
     /// search for a core starts there, and widens if they are not enough.
     pub suspects: Vec<u32>,
-    /// A promise that the suspects are a minimal core already, which saves the search.
+    /// Has no effect: the solver itself shows each core to be minimal.
     pub minimal: bool,
 }
 
 impl Refutation {
-    /// A cause and its suspects, with no place and no promise.
+    /// A cause and its suspects, with no place.
     pub fn new(cause: Cause, suspects: Vec<u32>) -> Self {
         Refutation { cause, place: Vec::new(), suspects, minimal: false }
     }

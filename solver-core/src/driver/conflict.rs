@@ -3,6 +3,7 @@
 use std::fmt;
 
 use crate::language::{Direction, Label, Step, Term};
+use crate::util::UnknownReason;
 
 /// The broad reason why a problem is unsatisfiable.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -158,8 +159,10 @@ impl Cause {
 pub struct Conflict {
     /// The indices of the constraints, ascending. They are unsatisfiable alone.
     pub core: Vec<usize>,
-    /// Whether they are satisfiable without any one of them. False only if the budget ended.
+    /// Whether they are satisfiable without any one of them.
     pub minimal: bool,
+    /// If that was not shown, why not: the budget ended, or the back end could not decide a subset.
+    pub unfinished: Option<UnknownReason>,
     /// The same constraints in the order of the story: from the value to the use that rejects it.
     pub steps: Vec<usize>,
     /// What goes wrong.

@@ -4,6 +4,7 @@ use fixedbitset::FixedBitSet;
 use tracing::debug_span;
 
 use super::minimise::Minimiser;
+use super::path::is_broken_flow;
 use crate::driver::{Conflict, Failure, Refutation, Run, among};
 use crate::language::{Constraint, Error, Terms};
 use crate::types::Excerpt;
@@ -18,10 +19,8 @@ impl Run<'_> {
         mut refutation: Refutation,
     ) -> Result<Conflict, Error> {
         let _span = debug_span!("minimise", suspects = refutation.suspects.len()).entered();
-        let in_range =
-            refutation.suspects.iter().all(|&index| (index as usize) < constraints.len());
-        let mut minimal = refutation.minimal && in_range;
-        if !minimal {
+        let mut unfinished = None;
+        if !is_broken_flow(terms, constraints, &refutation.suspects) {
             let test = |terms: &mut Terms, indices: &[u32]| match self.decide_part(
                 terms,
                 constraints,
@@ -34,7 +33,7 @@ impl Run<'_> {
                 Err(failure) => Err(failure),
             };
             let mut core;
-            (core, minimal) = Minimiser { terms, constraints, run: self, subject: None, test }
+            (core, unfinished) = Minimiser { terms, constraints, run: self, subject: None, test }
                 .run(&refutation.suspects)?;
             core.sort_unstable();
             // The story must be that of the core, which may not be the conflict first found.
@@ -50,7 +49,8 @@ impl Run<'_> {
         }
         let steps: Vec<usize> = refutation.suspects.iter().map(|&index| index as usize).collect();
         let core = steps.iter().copied().collect::<FixedBitSet>().ones().collect();
-        Ok(Conflict { core, minimal, steps, cause: refutation.cause, place: refutation.place })
+        let Refutation { cause, place, .. } = refutation;
+        Ok(Conflict { core, minimal: unfinished.is_none(), unfinished, steps, cause, place })
     }
 
     /// [`explain`](Self::explain), for a refutation of the constraints at `indices`. It costs

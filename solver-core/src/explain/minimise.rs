@@ -29,15 +29,21 @@ pub(crate) struct Minimiser<'a, T> {
 }
 
 impl<T: Test> Minimiser<'_, T> {
-    /// Gives a set with the property, and whether it is known to be minimal.
-    pub(crate) fn run(mut self, suspects: &[u32]) -> Result<(Vec<u32>, bool), Error> {
+    /// Gives a set with the property, and what kept it from being shown minimal, if anything did.
+    pub(crate) fn run(
+        mut self,
+        suspects: &[u32],
+    ) -> Result<(Vec<u32>, Option<UnknownReason>), Error> {
         let mut set = (0..self.constraints.len() as u32).collect();
         let mut minimal = true;
         let outcome =
             self.surround(suspects, &mut set).and_then(|()| self.delete(&mut set, &mut minimal));
         match outcome {
+            Ok(()) if minimal => Ok((set, None)),
             Err(Failure::Refused(error)) => Err(error),
-            outcome => Ok((set, minimal && outcome.is_ok())),
+            Err(Failure::Unknown(unknown)) => Ok((set, Some(unknown.reason))),
+            // The back end could not decide a subset, or gave two verdicts on one.
+            Ok(()) | Err(Failure::Unsat(_)) => Ok((set, Some(UnknownReason::Incomplete))),
         }
     }
 

@@ -2,6 +2,7 @@
 
 mod cores;
 mod minimise;
+mod path;
 mod rotate;
 mod why;
 

@@ -5,7 +5,7 @@ use petgraph::unionfind::UnionFind;
 use super::minimise::Minimiser;
 use crate::driver::{Failure, Run};
 use crate::language::{Constraint, Direction, Error, Prefer, Problem, Relation, Term, Terms};
-use crate::util::Map;
+use crate::util::{Map, UnknownReason};
 
 /// The constraints that give a variable its value.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,8 +13,10 @@ use crate::util::Map;
 pub struct Support {
     /// Their indices, ascending. Solved alone, they give the variable the same value.
     pub constraints: Vec<usize>,
-    /// False if the budget ended before each had been tried for removal.
+    /// Whether each has been shown to be needed.
     pub minimal: bool,
+    /// If not, why not.
+    pub unfinished: Option<UnknownReason>,
 }
 
 pub(crate) fn support(
@@ -62,11 +64,11 @@ pub(crate) fn support(
         Ok(gives_value(terms, relevant(indices))?.then(Vec::new))
     };
     let minimiser = Minimiser { terms, constraints, run, subject: Some(variable), test };
-    let (set, minimal) = minimiser.run(&[])?;
+    let (set, unfinished) = minimiser.run(&[])?;
     let mut constraints: Vec<usize> =
         relevant(&set).into_iter().map(|index| index as usize).collect();
     constraints.sort_unstable();
-    Ok(Support { constraints, minimal })
+    Ok(Support { constraints, minimal: unfinished.is_none(), unfinished })
 }
 
 /// Whether these constraints link a variable to anything but unknowns.

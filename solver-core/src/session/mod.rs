@@ -2,6 +2,7 @@
 
 mod repair;
 mod scheme;
+mod seal;
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
@@ -14,6 +15,7 @@ use crate::types::Substitution;
 use crate::util::{Budget, Unknown};
 use repair::Solution;
 pub use scheme::Scheme;
+use seal::Seal;
 
 /// A problem that grows as a type checker walks a program.
 ///
@@ -28,7 +30,7 @@ pub struct Session {
     outline: Vec<Entry>,
     snapshots: Vec<Mark>,
     levels: Vec<Mark>,
-    sealed_bases: bool,
+    seal: Option<Seal>,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -83,14 +85,15 @@ impl Session {
             outline,
             snapshots,
             levels,
-            sealed_bases: false,
+            seal: None,
         }
     }
 
     /// Promises that no universal variable will be bounded by a base type. Schemes then get
     /// simpler: nothing else is below a minimal base, so `'a <: Int` can become `'a = Int`.
+    /// A [`check`](Self::check) of a constraint that breaks the promise is an error.
     pub fn seal_bases(&mut self) {
-        self.sealed_bases = true;
+        self.seal.get_or_insert_default();
     }
 
     /// The constraints as they stand: to report a conflict, or to save and replay.
@@ -122,6 +125,9 @@ impl Session {
     /// # Errors
     /// If the back end cannot take a constraint. Roll back to before it.
     pub fn check(&mut self) -> Result<Verdict, Error> {
+        if let Some(seal) = &mut self.seal {
+            seal.verify(&self.problem)?;
+        }
         if self.snapshots.is_empty() {
             self.solution.forget_history();
         }
@@ -209,7 +215,7 @@ impl Session {
         let mut draft = Draft {
             body,
             constraints,
-            sealed_bases: self.sealed_bases,
+            sealed_bases: self.seal.is_some(),
             first_quantified: mark.variables,
         };
         self.backend.simplify(&mut self.problem, &mut draft, &self.budget.start());
