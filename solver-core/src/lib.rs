@@ -22,10 +22,10 @@ pub use check::Violation;
 pub use driver::{Answer, Backend, Cause, Conflict, Draft, Failure, Reason, Refutation, Task};
 pub use explain::Support;
 pub use language::{
-    Base, Constraint, Constructor, Direction, Error, ErrorKind, Features, Function, Label, Lines,
-    Location, Lookup, Model, Order, Origin, Prefer, Printer, Problem, Relation, Step, Subject,
-    Term, Terms, Theory, TheoryBuilder, Var, Variance, View, is_name_char, nearest, normalise,
-    printable,
+    Base, Constraint, Constructor, Direction, Error, ErrorKind, Features, Function, Head, Key,
+    Knots, Label, Lines, Location, Lookup, Misfit, Model, Order, Origin, PartPair, Prefer, Printer,
+    Problem, Progress, Relation, Step, Subject, Term, Terms, Theory, TheoryBuilder, Var, Variance,
+    View, is_name_char, nearest, normalise, printable,
 };
 pub use session::{Level, Scheme, Session, Snapshot, Verdict};
 pub use solver::Solver;

@@ -45,7 +45,9 @@ pub use warnings::warnings;
 
 /// What a crate needs to implement a back end of its own.
 pub mod backend {
-    pub use solver_core::{Backend, Draft, Failure, Meter, Refutation, Task};
+    pub use solver_core::{
+        Backend, Draft, Failure, Head, Key, Meter, Misfit, PartPair, Refutation, Task,
+    };
 }
 
 /// The order on base types, its shape, and distances in it.

@@ -1,7 +1,9 @@
 //! The model checker. It follows the definitions, and shares no logic with any back end.
 
 mod bits;
+mod chains;
 mod types;
+mod values;
 
 use std::fmt;
 
@@ -64,10 +66,13 @@ pub(crate) fn check(
     if boolean {
         allowed |= Features::BITS | Features::MEETS_AND_JOINS;
     } else {
-        allowed |= Features::BASES
-            | Features::STRUCTURE
-            | capabilities & (Features::BOT | Features::POLYMORPHISM);
-        allowed.set(Features::TOP, terms.theory().has_top() || allowed.contains(Features::BOT));
+        let (theory, has_both_ends) = (terms.theory(), capabilities.contains(Features::BOT));
+        allowed |= Features::BASES | Features::STRUCTURE | Features::VARIANTS;
+        allowed |= Features::POLYMORPHISM;
+        allowed.set(Features::TYPE_PARAMETERS, capabilities.contains(Features::POLYMORPHISM));
+        allowed.set(Features::TOP, theory.has_top() || has_both_ends);
+        allowed.set(Features::BOT, theory.has_bot() || has_both_ends);
+        allowed.set(Features::RECURSION, theory.is_recursive());
     }
     let witnesses = constraints.iter().filter_map(|constraint| constraint.witness()?.as_var());
     terms

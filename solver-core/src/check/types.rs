@@ -1,22 +1,30 @@
 //! Subtyping between types, by the definition.
+//!
+//! Every rule is a conjunction, and subtyping is the greatest relation that they allow. So the
+//! goals form a worklist, and one that recurs holds.
 
 use std::ops::Range;
 
+use smallvec::SmallVec;
+
 use super::Violation;
-use crate::language::{Constraint, Features, Model, Relation, Term, Terms, Variance, View};
-use crate::util::{Meter, Set, Unknown, deep, parallel};
+use super::chains::Chains;
+use super::values::Values;
+use crate::language::{Constraint, Label, Model, Relation, Term, Terms, Var, Variance, View};
+use crate::util::{Meter, Set, Unknown, parallel};
 
 /// How many constraints one thread looks at in a row.
 const STRETCH: usize = 1 << 15;
 
 struct Checker<'a> {
     terms: &'a mut Terms,
-    model: &'a Model,
+    values: Values<'a>,
+    chains: Chains,
     meter: &'a Meter,
-    /// Each compound term of the problem with the model applied, once that is known.
-    applied: Vec<Term>,
-    /// Pairs that hold. One that fails ends the check, so failures need no table.
-    proved: Set<(Term, Term)>,
+    /// (subtype, supertype), without unknowns.
+    goals: Vec<(Term, Term)>,
+    /// The goals met so far. One that fails ends the check, so failures need no table.
+    assumed: Set<(Term, Term)>,
 }
 
 pub(super) fn check(
@@ -34,117 +42,161 @@ pub(super) fn check(
             .collect::<Vec<usize>>()
     };
     let unsettled = parallel::map(true, stretches.collect(), unsettled);
-    let applied = vec![Term::INVALID; terms.compounds().len()];
-    let mut checker = Checker { terms, model, meter, applied, proved: Set::default() };
+    let values = Values::new(terms, model);
+    let (chains, goals, assumed) = Default::default();
+    let mut checker = Checker { terms, values, chains, meter, goals, assumed };
     for index in unsettled.into_iter().flatten() {
-        let constraint = constraints[index].map(|term| checker.apply(term));
-        let holds = match constraint.relation() {
-            Relation::Equal => constraint.left() == constraint.right(),
-            _ => constraint.inequalities().try_fold(true, |all, (sub, sup)| {
-                Ok::<_, Unknown>(all && checker.below(sub, sup)?)
-            })?,
-        };
-        if !holds {
+        if checker.state(&constraints[index]).is_none() || !checker.prove()? {
             return Err(Violation::Broken(index));
         }
     }
     Ok(())
 }
 
-/// Whether a constraint is `<:` between one type twice, or between two bases that the order
-/// relates. That is all of a flat problem, and needs no table, so threads can share the work.
+/// Whether a constraint is `<:` between two bases that the order relates, or between two unknowns
+/// with one value. That is all of a flat problem, and needs no table, so threads can share the work.
 #[inline]
 fn holds_at_a_glance(terms: &Terms, model: &Model, constraint: &Constraint) -> bool {
-    let value = |side: Term| model.get(side).filter(|_| terms.is_unknown(side)).unwrap_or(side);
-    let (sub, sup) = (value(constraint.left()), value(constraint.right()));
+    let value = |side: Term| match side.as_compound() {
+        Some(_) => None,
+        None => Some(model.get(side).filter(|_| terms.is_unknown(side)).unwrap_or(side)),
+    };
+    let (Some(sub), Some(sup)) = (value(constraint.left()), value(constraint.right())) else {
+        return false;
+    };
     let related = |(sub, sup)| terms.theory().order().is_below(sub, sup);
     constraint.relation() == Relation::Subtype
         && sub.as_base().zip(sup.as_base()).map_or(sub == sup, related)
 }
 
 impl Checker<'_> {
-    #[inline]
-    fn apply(&mut self, term: Term) -> Term {
-        match term.as_compound() {
-            None if term.as_var().is_some() && self.terms.is_unknown(term) => {
-                self.model.get(term).unwrap_or(term)
+    /// Adds the goals of a constraint. `None` if a meet or join in it has no value.
+    fn state(&mut self, constraint: &Constraint) -> Option<()> {
+        for (sub, sup) in constraint.inequalities() {
+            let subs = self.values_of_operands(sub, |view| matches!(view, View::Join(_)))?;
+            let sups = self.values_of_operands(sup, |view| matches!(view, View::Meet(_)))?;
+            for &sub in &subs {
+                self.goals.extend(sups.iter().map(|&sup| (sub, sup)));
             }
-            None => term,
-            Some(_) => applied(self.terms, self.model, &mut self.applied, term),
         }
+        Some(())
     }
 
+    /// `A | B <: C & D` says that each of `A` and `B` is below each of `C` and `D`.
     #[inline]
-    fn below(&mut self, sub: Term, sup: Term) -> Result<bool, Unknown> {
-        if sub == sup || sup == Term::TOP || sub == Term::BOT {
-            return Ok(true);
+    fn values_of_operands(
+        &mut self,
+        side: Term,
+        splits: impl Fn(View<'_>) -> bool,
+    ) -> Option<SmallVec<[Term; 2]>> {
+        let (mut values, mut seen) = (SmallVec::new(), Set::default());
+        let mut pending: SmallVec<[Term; 4]> = SmallVec::from_elem(side, 1);
+        while let Some(term) = pending.pop() {
+            if !splits(self.terms.view(term)) {
+                values.push(self.values.of(self.terms, term)?);
+            } else if term == side || seen.insert(term) {
+                pending.extend_from_slice(self.terms.parts(term));
+            }
         }
-        if let (Some(sub), Some(sup)) = (sub.as_base(), sup.as_base()) {
-            self.meter.tick()?;
-            return Ok(self.terms.theory().order().is_below(sub, sup));
-        }
-        if !self.proved.insert((sub, sup)) {
-            return Ok(true);
-        }
-        self.meter.hold(self.proved.len() * 16, "checking the model")?;
-        deep(|| self.below_by_rule(sub, sup))
+        Some(values)
     }
 
-    fn below_by_rule(&mut self, sub: Term, sup: Term) -> Result<bool, Unknown> {
-        let (low, high) = (self.terms.view(sub), self.terms.view(sup));
-        let (count, split_left) = match (low, high) {
-            (View::Join(operands), _) => (operands.len(), true),
-            (_, View::Meet(operands)) => (operands.len(), false),
-            (View::Var(var), _) => {
-                let Some(bound) = self.terms.bound(var) else { return Ok(false) };
-                let bound = self.apply(bound);
-                return self.below(bound, sup);
+    /// Whether all goals hold.
+    fn prove(&mut self) -> Result<bool, Unknown> {
+        while let Some((sub, sup)) = self.goals.pop() {
+            self.meter.hold(self.assumed.len() * 16, "checking the model")?;
+            let (sub, sup) = (self.terms.unfold(sub), self.terms.unfold(sup));
+            if sub == sup || sup == Term::TOP || sub == Term::BOT {
+                continue;
             }
-            (View::Meet(_), _) | (_, View::Join(_)) => return Ok(false),
-            _ => return Ok(self.terms.same_head(sub, sup) && self.parts_below(sub, sup)?),
-        };
-        for at in 0..count {
-            let pair = if split_left {
-                (self.terms.parts(sub)[at], sup)
-            } else {
-                (sub, self.terms.parts(sup)[at])
-            };
-            if !self.below(pair.0, pair.1)? {
+            if let (Some(sub), Some(sup)) = (sub.as_base(), sup.as_base())
+                && self.terms.theory().order().is_below(sub, sup)
+            {
+                continue;
+            }
+            if self.assumed.insert((sub, sup)) && self.reduce(sub, sup).is_none() {
                 return Ok(false);
             }
         }
         Ok(true)
     }
 
-    fn parts_below(&mut self, sub: Term, sup: Term) -> Result<bool, Unknown> {
+    /// Replaces a goal by those that it comes down to. `None` if it fails.
+    fn reduce(&mut self, sub: Term, sup: Term) -> Option<()> {
+        let (terms, goals) = (&*self.terms, &mut self.goals);
+        match (terms.view(sub), terms.view(sup)) {
+            (View::Var(var), _) => return self.promote(var, sup),
+            (View::Record(own, lows), View::Record(needed, highs)) => {
+                for (&label, &high) in needed.iter().zip(highs) {
+                    goals.push((labelled(own, lows, label)?, high));
+                }
+            }
+            (View::Variant(possible, lows), View::Variant(handled, highs)) => {
+                for (&tag, &low) in possible.iter().zip(lows) {
+                    goals.push((low, labelled(handled, highs, tag)?));
+                }
+            }
+            (View::Tuple(lows), View::Tuple(highs)) if lows.len() == highs.len() => {
+                goals.extend(lows.iter().copied().zip(highs.iter().copied()));
+            }
+            (View::App(constructor, lows), View::App(other, highs)) if constructor == other => {
+                let variances = terms.theory().variances(constructor);
+                for ((&variance, &low), &high) in variances.iter().zip(lows).zip(highs) {
+                    relate(goals, variance, low, high);
+                }
+            }
+            (View::Function(low), View::Function(high))
+                if low.bounds.len() == high.bounds.len()
+                    && low.parameters.len() == high.parameters.len() =>
+            {
+                self.relate_functions(sub, sup, low.bounds.len(), low.parameters.len());
+            }
+            _ => return None,
+        }
+        Some(())
+    }
+
+    /// A universal variable is below those of its chain, and whatever the last one's bound is below.
+    fn promote(&mut self, var: Var, sup: Term) -> Option<()> {
+        if sup.as_var().is_some_and(|upper| self.chains.passes(self.terms, var, upper)) {
+            return Some(());
+        }
+        let bound = self.terms.bound(self.chains.end(self.terms, var))?;
+        self.goals.push((self.values.of(self.terms, bound)?, sup));
+        Some(())
+    }
+
+    /// Kernel F<: asks for equal bounds, and compares the rest under the same type parameters.
+    fn relate_functions(&mut self, sub: Term, sup: Term, bounds: usize, parameters: usize) {
         let binders = self.terms.binders_for(sup);
-        for at in 0..self.terms.parts(sup).len() {
-            let Some(mut low) = self.terms.counterpart(sub, sup, at) else { return Ok(false) };
-            let mut high = self.terms.parts(sup)[at];
-            if !binders.is_empty() {
-                (low, high) =
-                    (self.terms.open(sub, at, &binders), self.terms.open(sup, at, &binders));
-            }
-            let holds = match self.terms.variance(sup, at) {
-                Variance::Covariant => self.below(low, high)?,
-                Variance::Contravariant => self.below(high, low)?,
-                Variance::Invariant => low == high,
+        for at in 0..=bounds + parameters {
+            let [low, high] = [sub, sup].map(|function| match bounds {
+                0 => self.terms.parts(function)[at],
+                _ => self.terms.open(function, at, &binders),
+            });
+            let variance = if at < bounds {
+                Variance::Invariant
+            } else if at < bounds + parameters {
+                self.terms.theory().arrow()
+            } else {
+                Variance::Covariant
             };
-            if !holds {
-                return Ok(false);
-            }
+            relate(&mut self.goals, variance, low, high);
         }
-        Ok(true)
     }
 }
 
-fn applied(terms: &mut Terms, model: &Model, memo: &mut [Term], term: Term) -> Term {
-    if !terms.features(term).contains(Features::EXISTS) {
-        return term;
+fn labelled(labels: &[Label], parts: &[Term], label: Label) -> Option<Term> {
+    labels.binary_search(&label).ok().map(|at| parts[at])
+}
+
+/// Equal means that each is below the other: a variable bounded by `Bot` is equal to `Bot`.
+#[inline]
+fn relate(goals: &mut Vec<(Term, Term)>, variance: Variance, low: Term, high: Term) {
+    if variance != Variance::Contravariant {
+        goals.push((low, high));
     }
-    let Some(index) = term.as_compound() else { return model.get(term).unwrap_or(term) };
-    if memo[index] == Term::INVALID {
-        memo[index] = terms.map_parts(term, |terms, _, part| applied(terms, model, memo, part));
+    if variance != Variance::Covariant {
+        goals.push((high, low));
     }
-    memo[index]
 }

@@ -16,6 +16,16 @@ pub trait Backend: Send + Sync {
     /// The features that it can take. It is given no problem that uses others.
     fn capabilities(&self) -> Features;
 
+    /// Refuses a problem that it cannot take although it has the features, so that dispatch can
+    /// try another back end. The default refuses none.
+    ///
+    /// # Errors
+    /// With [`ErrorKind::Unsupported`](crate::ErrorKind::Unsupported), and the reason.
+    fn admits(&self, terms: &Terms, constraints: &[Constraint]) -> Result<(), Error> {
+        _ = (terms, constraints);
+        Ok(())
+    }
+
     /// Finds a value for every unknown of `task.terms`, and for every constraint's witness.
     ///
     /// # Errors

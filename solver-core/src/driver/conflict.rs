@@ -111,6 +111,21 @@ pub enum Cause {
     },
     /// A cause that its back end has worded itself.
     Other(String),
+    /// A variant flows to a use that does not take one of its tags.
+    UnhandledTag {
+        /// The variant that the use takes.
+        variant: Term,
+        /// The tag.
+        tag: Label,
+    },
+    /// A meet or join that cannot be split has no value: an operand is no base type, or the bound
+    /// does not exist in the order.
+    NoBound {
+        /// The meet or join.
+        operation: Term,
+        /// The type that one of its operands would have to be, if that is the trouble.
+        operand: Option<Term>,
+    },
 }
 
 impl Cause {
@@ -137,7 +152,12 @@ impl Cause {
             | Cause::Different { left: a, right: b }
             | Cause::Fence { from: a, to: b, .. }
             | Cause::Escape { universal: a, unknown: b } => [a, b].into_iter().for_each(visit),
-            Cause::MissingField { record: term, .. } | Cause::Occurs { term, .. } => visit(term),
+            Cause::NoBound { operation, operand } => {
+                std::iter::once(operation).chain(operand).for_each(visit);
+            }
+            Cause::UnhandledTag { variant: term, .. }
+            | Cause::MissingField { record: term, .. }
+            | Cause::Occurs { term, .. } => visit(term),
             Cause::NoType { variable, lower, upper } => {
                 variable.iter_mut().chain(lower).chain(upper).for_each(visit);
             }

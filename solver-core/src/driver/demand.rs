@@ -1,4 +1,4 @@
-//! Finding the features of a problem, and the back end that has them.
+//! What a problem asks of a back end, and which back end can give it.
 
 use std::sync::Arc;
 
@@ -19,12 +19,16 @@ pub(crate) struct Demand<'a> {
 
 impl Demand<'_> {
     pub(crate) fn features(&self) -> Features {
-        let mut features = Features::empty();
+        let mut features = self.terms.theory().features();
         features.set(Features::FORALL, !self.terms.universals().is_empty());
         features.set(Features::RESULT, self.result.is_some());
         features.set(Features::GREATEST, self.prefer == Prefer::Greatest);
-        for bound in self.terms.universals().iter().filter_map(|&var| self.terms.bound(var)) {
+        for &var in self.terms.universals() {
+            let Some(bound) = self.terms.bound(var) else { continue };
             features |= Features::BOUNDS | self.of_term(bound);
+            if self.terms.scope(bound) >= self.terms.scope(var.into()) {
+                features |= Features::SELF_BOUNDS;
+            }
         }
         features |= self.result.map_or(Features::empty(), |result| self.of_term(result));
         for constraint in self.constraints {
@@ -67,27 +71,70 @@ impl Demand<'_> {
         features
     }
 
-    /// The back end with this name, or else the first that fits.
+    /// The back end with this name. Without one, the first that is made for the problem, or else
+    /// the first that can take it.
     pub(crate) fn choose<'b>(
         &self,
         features: Features,
         backends: &'b [Arc<dyn Backend>],
         name: Option<&str>,
     ) -> Result<&'b Arc<dyn Backend>, Error> {
-        let fitting = || backends.iter().find(|backend| backend.capabilities().contains(features));
-        // When none fits, the one to complain is the first that has the most telling feature.
-        let telling = || {
-            backends.iter().find(|backend| backend.capabilities().contains(features.describe().0))
+        if let Some(name) = name {
+            let chosen = named(backends, name)?;
+            return self.admit(features, &**chosen, backends).map(|()| chosen);
+        }
+        let mut able: Vec<&Arc<dyn Backend>> = backends
+            .iter()
+            .filter(|backend| features.beyond(backend.capabilities()).is_empty())
+            .collect();
+        able.sort_by_key(|backend| !features.are_native_to(backend.capabilities()));
+        let mut refusal = None;
+        for backend in able {
+            let accepted = (self.admit(features, &**backend, backends))
+                .and_then(|()| backend.admits(self.terms, self.constraints));
+            match accepted {
+                Ok(()) => return Ok(backend),
+                // A theory that lacks what the problem mentions is not mended by another back end.
+                Err(error) if error.kind() == ErrorKind::Invalid => return Err(error),
+                Err(error) => refusal = refusal.or(Some(error)),
+            }
+        }
+        let with_the_key = features | Features::OPTIONAL_BOT;
+        let needs_only_the_key = |backend: &Arc<dyn Backend>| {
+            !backend.capabilities().contains(Features::BOT)
+                && with_the_key.beyond(backend.capabilities()).is_empty()
         };
-        let chosen = match name {
-            Some(name) => named(backends, name)?,
-            None => fitting()
-                .or_else(telling)
-                .or(backends.first())
-                .ok_or_else(|| Error::invalid("the solver has no back end"))?,
+        if features.contains(Features::BOT) && backends.iter().any(needs_only_the_key) {
+            return Err(self.bot_needs_its_key());
+        }
+        Err(refusal.unwrap_or_else(|| self.nobody_takes(features, backends)))
+    }
+
+    /// Blames the rarest feature that stands between the problem and some back end.
+    fn nobody_takes(&self, features: Features, backends: &[Arc<dyn Backend>]) -> Error {
+        if features.contains(Features::INVALID) {
+            return self.foreign_term();
+        }
+        let obstacles = |backend: &&Arc<dyn Backend>| {
+            let lacking = features.beyond(backend.capabilities());
+            let uses =
+                |constraint: &&Constraint| self.of_constraint(constraint).intersects(lacking);
+            (self.constraints.iter().filter(uses).count(), lacking.bits().count_ones())
         };
-        self.admit(features, &**chosen, backends)?;
-        Ok(chosen)
+        let Some(closest) = backends.iter().min_by_key(obstacles) else {
+            return Error::invalid("the solver has no back end");
+        };
+        let (feature, description) = features.beyond(closest.capabilities()).describe();
+        let rest = backends.iter().map(|other| features.beyond(other.capabilities()));
+        let rest = rest.filter(|lacking| !lacking.intersects(feature));
+        let together = match rest.min_by_key(|lacking| lacking.bits().count_ones()) {
+            Some(lacking) => format!(" together with {}", lacking.describe().1),
+            None => String::new(),
+        };
+        self.blame(feature, |example| {
+            let message = format!("no back end takes {description}{example}{together}");
+            Error::new(ErrorKind::Unsupported, message)
+        })
     }
 
     /// Refuses a problem that `backend` cannot take, saying which of `others` can.
@@ -97,69 +144,82 @@ impl Demand<'_> {
         backend: &dyn Backend,
         others: &[Arc<dyn Backend>],
     ) -> Result<(), Error> {
-        let capabilities = backend.capabilities();
+        let (capabilities, theory) = (backend.capabilities(), self.terms.theory());
+        let lacking = features.beyond(capabilities);
         if features.contains(Features::INVALID) {
-            let message =
-                "a term belongs to another problem, or uses a binder outside its function";
-            return Err(self.blame(Features::INVALID, |_| Error::invalid(message)));
+            return Err(self.foreign_term());
         }
-        if !capabilities.contains(features) {
-            let (feature, description) = (features - capabilities).describe();
-            let able = |wanted: Features| {
-                others.iter().find(|other| other.capabilities().contains(wanted))
-            };
-            let advice = match (able(features), able(feature)) {
-                (Some(other), _) => format!("; the {} back end can", other.name()),
-                (None, Some(other)) => {
-                    let (_, lacking) = (features - other.capabilities()).describe();
-                    format!("; the {} back end can, but not together with {lacking}", other.name())
-                }
-                (None, None) => String::new(),
+        if lacking == Features::BOT && capabilities.contains(Features::OPTIONAL_BOT) {
+            return Err(self.bot_needs_its_key());
+        }
+        if !lacking.is_empty() {
+            let (feature, description) = lacking.describe();
+            let able = others.iter().find(|other| features.beyond(other.capabilities()).is_empty());
+            let advice = match able {
+                Some(other) => format!("; the {} back end can", other.name()),
+                None => String::new(),
             };
             return Err(self.blame(feature, |example| {
-                let example = example
-                    .filter(|&term| term != Term::BOT && term != Term::TOP)
-                    .map_or(String::new(), |term| format!(", as in {}", self.terms.show(term)));
-                let message = format!(
-                    "the {} back end cannot take {description}{example}{advice}",
-                    backend.name()
-                );
+                let name = backend.name();
+                let message =
+                    format!("the {name} back end cannot take {description}{example}{advice}");
                 Error::new(ErrorKind::Unsupported, message)
             }));
         }
+        if features.contains(Features::RECURSION) {
+            theory
+                .require_recursion()
+                .map_err(|error| self.blame(Features::RECURSION, |_| error))?;
+        }
         if features.contains(Features::TOP)
-            && !self.terms.theory().has_top()
+            && !theory.has_top()
             && !capabilities.contains(Features::BOT)
         {
-            let declared = self
-                .terms
-                .theory()
-                .order()
-                .find("Top")
-                .map_or("", |_| ", or write `Top` in backticks for the base in the order");
-            return Err(self.blame(Features::TOP, |_| {
-                Error::invalid(format!(
-                    "Top is not part of this theory; set \"top\": true{declared}"
-                ))
-            }));
+            return Err(self.needs_its_key(Features::TOP, "Top"));
         }
         Ok(())
     }
 
-    /// Makes an error about the first constraint that uses `feature`, given the side that does.
-    fn blame(&self, feature: Features, error: impl Fn(Option<Term>) -> Error) -> Error {
+    fn foreign_term(&self) -> Error {
+        let message = "a term belongs to another problem, or uses a binder outside its function";
+        self.blame(Features::INVALID, |_| Error::invalid(message))
+    }
+
+    fn bot_needs_its_key(&self) -> Error {
+        self.needs_its_key(Features::BOT, "Bot")
+    }
+
+    fn needs_its_key(&self, feature: Features, name: &str) -> Error {
+        let declared = match self.terms.theory().order().find(name) {
+            Some(_) => format!(", or write `{name}` in backticks for the base in the order"),
+            None => String::new(),
+        };
+        let key = name.to_lowercase();
+        let message = format!("{name} is not part of this theory; set \"{key}\": true{declared}");
+        self.blame(feature, |_| Error::invalid(message))
+    }
+
+    /// Makes an error about the first constraint that uses `feature`, given words that show the
+    /// side that does.
+    fn blame(&self, feature: Features, error: impl FnOnce(&str) -> Error) -> Error {
         let uses = |constraint: &Constraint| self.of_constraint(constraint).contains(feature);
         let Some(index) = self.constraints.iter().position(uses) else {
             let in_result = self
                 .result
                 .is_some_and(|result| (self.of_term(result) | Features::RESULT).contains(feature));
-            let elsewhere =
-                if feature == Features::GREATEST { Subject::Prefer } else { Subject::Prefix };
-            return error(None).about(if in_result { Subject::Result } else { elsewhere });
+            return error("").about(match feature {
+                _ if in_result => Subject::Result,
+                Features::GREATEST => Subject::Prefer,
+                _ if self.terms.theory().features().contains(feature) => Subject::Backend,
+                _ => Subject::Prefix,
+            });
         };
         let sides = [self.constraints[index].left(), self.constraints[index].right()];
-        error(sides.into_iter().find(|&side| self.of_term(side).contains(feature)))
-            .in_constraint(index)
+        let example = match sides.into_iter().find(|&side| self.of_term(side).contains(feature)) {
+            None | Some(Term::TOP | Term::BOT) => String::new(),
+            Some(side) => format!(" (as in {})", self.terms.show(side)),
+        };
+        error(&example).in_constraint(index)
     }
 }
 

@@ -102,6 +102,12 @@ impl Error {
         Error::new(ErrorKind::Invalid, message)
     }
 
+    /// For a reader that has met the likes of `rec 't. 't`.
+    #[doc(hidden)]
+    pub fn unguarded_recursion() -> Self {
+        Error::invalid("a recursive type needs a constructor between its binder and each use")
+    }
+
     /// Places the error at the bytes `span` of `source`.
     #[cold]
     #[must_use]

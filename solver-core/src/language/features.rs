@@ -30,6 +30,24 @@ bitflags::bitflags! {
         const RESULT = 1 << 10;
         /// A preference for the greatest solution.
         const GREATEST = 1 << 11;
+        /// Variants.
+        const VARIANTS = 1 << 12;
+        /// Recursive types. Every problem whose theory has them has this feature.
+        const RECURSION = 1 << 13;
+        /// The functions among [`POLYMORPHISM`](Self::POLYMORPHISM) that have type parameters.
+        const TYPE_PARAMETERS = 1 << 14;
+        /// A theory with `Bot`. A back end that has this takes [`BOT`](Self::BOT) in such a theory.
+        const OPTIONAL_BOT = 1 << 16;
+        /// A theory with generic supertypes.
+        const INHERITANCE = 1 << 17;
+        /// A bound that mentions its own variable, or an unknown that may do so.
+        const SELF_BOUNDS = 1 << 18;
+        /// For a back end only: it takes the functions among [`POLYMORPHISM`](Self::POLYMORPHISM)
+        /// that have no type parameters.
+        const SEVERAL_PARAMETERS = 1 << 19;
+        /// For a back end only: it takes [`MEETS_AND_JOINS`](Self::MEETS_AND_JOINS) as bounds
+        /// among the base types.
+        const BASE_LATTICE = 1 << 20;
     }
 }
 
@@ -40,14 +58,56 @@ impl Features {
     /// Marks a term that holds a foreign handle. No back end has it.
     pub(crate) const INVALID: Features = Features::from_bits_retain(1 << 15);
 
+    /// What a theory's keys say about types.
+    const OF_THE_THEORY: Features =
+        Features::OPTIONAL_BOT.union(Features::RECURSION).union(Features::INHERITANCE);
+
+    /// Those of a problem's features that a back end with these capabilities cannot take.
+    pub(crate) fn beyond(self, capabilities: Features) -> Features {
+        let has = |capability: Features| capabilities.contains(capability);
+        let implied = [
+            (has(Features::POLYMORPHISM), Features::TYPE_PARAMETERS),
+            (
+                has(Features::SEVERAL_PARAMETERS) && !self.contains(Features::TYPE_PARAMETERS),
+                Features::POLYMORPHISM,
+            ),
+            (has(Features::BASE_LATTICE), Features::MEETS_AND_JOINS),
+            (has(Features::BOT), Features::OPTIONAL_BOT),
+            (has(Features::OPTIONAL_BOT) && self.contains(Features::OPTIONAL_BOT), Features::BOT),
+            (has(Features::BITS), Features::OF_THE_THEORY),
+        ];
+        let mut lacking = self - capabilities;
+        for (holds, offered) in implied {
+            if holds {
+                lacking -= offered;
+            }
+        }
+        lacking
+    }
+
+    /// Whether a back end that can take these features is also made for them. So meets and joins
+    /// go to bits before they go to bases, and `Bot` and several parameters go to local inference,
+    /// unless the problem has keys or variants that speak for a declared theory.
+    pub(crate) fn are_native_to(self, capabilities: Features) -> bool {
+        let is_declared = self.intersects(Features::OF_THE_THEORY | Features::VARIANTS);
+        let mut telling = Features::MEETS_AND_JOINS;
+        if !is_declared {
+            telling |= Features::BOT | Features::POLYMORPHISM;
+        }
+        capabilities.contains(self & telling)
+    }
+
     /// Names one of these features, the most telling first, and gives it.
     pub(crate) fn describe(self) -> (Features, &'static str) {
         let names = [
             (Features::RESULT, "a result to minimise"),
-            (
-                Features::POLYMORPHISM,
-                "a function type with type parameters or without exactly one parameter",
-            ),
+            (Features::TYPE_PARAMETERS, "a polymorphic function type"),
+            (Features::INHERITANCE, "generic supertypes (`inherits`)"),
+            (Features::SELF_BOUNDS, "a bound that may mention its own variable"),
+            (Features::RECURSION, "recursive types"),
+            (Features::VARIANTS, "a variant"),
+            (Features::POLYMORPHISM, "a function type without exactly one parameter"),
+            (Features::OPTIONAL_BOT, "a theory with Bot"),
             (Features::BOT, "Bot"),
             (Features::BITS, "a bit"),
             (Features::MEETS_AND_JOINS, "a meet or join that cannot be split"),

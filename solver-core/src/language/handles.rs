@@ -5,8 +5,8 @@ use std::fmt;
 /// A type or a boolean expression: a 32-bit handle into the [`Terms`](crate::Terms) that made it.
 ///
 /// Equal terms have equal handles, and that includes polymorphic types that differ only in the
-/// names of their bound variables. The exception is a meet or join in a problem file, which has a
-/// handle for each place where it is written.
+/// names of their bound variables. The exceptions are recursive types, and a meet or join in a
+/// problem file: each has a handle for each place where it is written.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term(u32);
 
@@ -77,7 +77,7 @@ impl Term {
     }
 
     /// For a compound term, its number among [`Terms::compounds`](crate::Terms::compounds).
-    /// A term's parts have lower numbers than it has.
+    /// A term's parts have lower numbers than it has, apart from the body of a recursive type.
     #[inline]
     pub fn as_compound(self) -> Option<usize> {
         (self.tag() == Tag::Compound).then_some(self.0 as usize)
@@ -99,7 +99,7 @@ pub struct Var(pub(crate) u32);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Base(pub(crate) u32);
 
-/// A record label. Labels are numbered from 0 in order of first mention.
+/// A record's label or a variant's tag. Labels are numbered from 0 in order of first mention.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Label(pub(crate) u32);
 
@@ -185,6 +185,11 @@ pub enum View<'a> {
     Bound(u32),
     /// A handle that belongs to other [`Terms`](crate::Terms).
     Invalid,
+    /// A variant: its tags in ascending order of their handles, and the type at each.
+    Variant(&'a [Label], &'a [Term]),
+    /// A recursive type, and its body, whose parts may lead back to this very handle. A walk
+    /// through it must remember where it has been.
+    Rec(Term),
 }
 
 /// One step from a type into a part of it. Positions count from 0.
@@ -205,4 +210,6 @@ pub enum Step {
     Field(Label),
     /// An argument of a declared constructor.
     TypeArgument(Constructor, usize),
+    /// The type at a tag of a variant.
+    Tag(Label),
 }

@@ -6,11 +6,9 @@ use std::fmt::Write;
 use smallvec::SmallVec;
 use unicode_normalization::char::is_combining_mark;
 
-use crate::language::{Constraint, Function, Relation, Term, Terms, Var, View};
-use crate::util::{Map, NONE, Set, deep};
-
-/// A repeated term is shared once its text is about this long.
-const SHARED_LENGTH: u32 = 160;
+use super::sharing::Sharing;
+use crate::language::{Constraint, Function, Label, Relation, Term, Terms, Var, View};
+use crate::util::{Map, Set, deep};
 
 /// Terms in messages are cut off after about this many bytes.
 const MESSAGE_LENGTH: usize = 240;
@@ -30,9 +28,7 @@ enum Binding {
 pub struct Printer<'a> {
     terms: &'a Terms,
     names: Map<Var, String>,
-    /// The terms that are written `$1`, `$2` and so on, and the number of each compound term.
-    shared: Vec<Term>,
-    numbers: Vec<u32>,
+    sharing: Sharing,
     limit: usize,
 }
 
@@ -43,6 +39,8 @@ struct Output<'o> {
     /// Where the text is cut off.
     end: usize,
     binders: Vec<String>,
+    /// The recursive types being written, and the names of their binders.
+    unfolding: Map<Term, String>,
     /// The names that a binder must not take; worked out when the first binder is met.
     taken: Option<Set<String>>,
 }
@@ -50,13 +48,7 @@ struct Output<'o> {
 impl<'a> Printer<'a> {
     /// A printer that writes every term in full.
     pub fn new(terms: &'a Terms) -> Self {
-        Printer {
-            terms,
-            names: Map::default(),
-            shared: Vec::new(),
-            numbers: Vec::new(),
-            limit: usize::MAX,
-        }
+        Printer { terms, names: Map::default(), sharing: Sharing::default(), limit: usize::MAX }
     }
 
     /// A printer for messages, which cuts long terms off with `...`.
@@ -73,46 +65,31 @@ impl<'a> Printer<'a> {
     /// A printer that writes `$1`, `$2`... for large terms that `roots` repeat, so that the text
     /// is linear in their size as a graph. [`shared`](Self::shared) lists those terms.
     pub fn sharing(terms: &'a Terms, roots: impl IntoIterator<Item = Term>) -> Self {
-        let mut uses = vec![0u8; terms.compounds().len()];
-        let count = |uses: &mut [u8], term: Term| {
-            if let Some(uses) = term.as_compound().and_then(|index| uses.get_mut(index)) {
-                *uses = uses.saturating_add(1);
-            }
-        };
-        roots.into_iter().for_each(|root| count(&mut uses, root));
-        for (index, term) in terms.compounds().enumerate().rev() {
-            if uses[index] > 0 {
-                terms.parts(term).iter().for_each(|&part| count(&mut uses, part));
-            }
-        }
-        let mut printer = Printer { numbers: vec![NONE; uses.len()], ..Printer::new(terms) };
-        let mut lengths = vec![0u32; uses.len()];
-        for (index, term) in terms.compounds().enumerate().filter(|&(index, _)| uses[index] > 0) {
-            let inner = |&part: &Term| part.as_compound().map_or(4, |index| lengths[index]);
-            let length = terms
-                .parts(term)
-                .iter()
-                .map(inner)
-                .fold(0u32, |sum, n| sum.saturating_add(n).saturating_add(3));
-            lengths[index] = length;
-            if uses[index] > 1 && length >= SHARED_LENGTH && terms.is_closed(term) {
-                printer.shared.push(term);
-                printer.numbers[index] = printer.shared.len() as u32;
-                lengths[index] = 4;
-            }
-        }
-        printer
+        Printer { sharing: Sharing::new(terms, roots), ..Printer::new(terms) }
     }
 
-    /// The terms behind `$1`, `$2` and so on. Each mentions only earlier ones.
+    /// The terms behind `$1`, `$2` and so on. Each mentions only earlier ones, unless it is part
+    /// of a recursive type.
     pub fn shared(&self) -> &[Term] {
-        &self.shared
+        self.sharing.terms()
     }
 
     /// The number `n` if this term is written `$n`.
     #[inline]
     pub fn shared_number(&self, term: Term) -> Option<u32> {
-        self.numbers.get(term.as_compound()?).copied().filter(|&number| number != NONE)
+        self.sharing.number(term)
+    }
+
+    /// The name, without the quote, for a `rec` binder that has this many others around it.
+    pub fn recursion_name(&self, depth: usize) -> String {
+        let mut name = ["t", "u", "v", "w"][depth % 4].to_owned();
+        if depth >= 4 {
+            _ = write!(name, "{}", depth / 4);
+        }
+        while self.terms.find_var(&name).is_some() || self.names.values().any(|own| *own == name) {
+            name.push('_');
+        }
+        name
     }
 
     /// Calls a variable by this name (without the quote) instead of its own.
@@ -158,7 +135,9 @@ impl<'a> Printer<'a> {
     /// A term as text, with its outermost layer spelt out even if it is shared.
     pub fn definition(&self, term: Term) -> String {
         let mut text = String::new();
-        self.layer(&mut self.output(&mut text, term), term, Binding::Arrow);
+        let is_shared = self.shared_number(term).is_some();
+        let layer = if is_shared { self.terms.unfold(term) } else { term };
+        self.layer(&mut self.output(&mut text, term), layer, Binding::Arrow);
         text
     }
 
@@ -196,16 +175,17 @@ impl<'a> Printer<'a> {
     #[inline]
     fn output<'o>(&self, text: &'o mut String, root: Term) -> Output<'o> {
         let end = text.len().saturating_add(self.limit);
-        Output { text, root, end, binders: Vec::new(), taken: None }
+        Output { text, root, end, binders: Vec::new(), unfolding: Map::default(), taken: None }
     }
 
     #[inline]
     fn part(&self, out: &mut Output<'_>, term: Term, context: Binding) {
         match self.shared_number(term) {
             _ if out.text.len() > out.end => out.text.push_str("..."),
-            Some(number) => _ = write!(out.text, "${number}"),
-            None if term.as_compound().is_some() => deep(|| self.layer(out, term, context)),
-            None => self.layer(out, term, context),
+            // A recursive type that is not shared is short, and is written whole.
+            Some(number) if out.unfolding.is_empty() => _ = write!(out.text, "${number}"),
+            _ if term.as_compound().is_some() => deep(|| self.layer(out, term, context)),
+            _ => self.layer(out, term, context),
         }
     }
 
@@ -214,6 +194,7 @@ impl<'a> Printer<'a> {
         let view = self.terms.view(term);
         let binding = match view {
             View::Function(_) => Binding::Arrow,
+            View::Rec(_) if !out.unfolding.contains_key(&term) => Binding::Arrow,
             View::Join(_) => Binding::Join,
             View::Meet(_) => Binding::Meet,
             View::Tuple(_) => Binding::Tuple,
@@ -238,19 +219,9 @@ impl<'a> Printer<'a> {
                 self.list(out, arguments, ", ", Binding::Arrow);
                 out.text.push(']');
             }
-            View::Record(labels, fields) => {
-                let names = labels.iter().map(|&label| self.terms.label_name(label));
-                let mut fields: SmallVec<[(&str, Term); 4]> =
-                    names.zip(fields.iter().copied()).collect();
-                fields.sort_unstable();
-                out.text.push('{');
-                self.separated(out, &fields, ", ", |out, (name, field)| {
-                    write_name(out.text, name);
-                    out.text.push_str(": ");
-                    self.part(out, field, Binding::Arrow);
-                });
-                out.text.push('}');
-            }
+            View::Record(labels, fields) => self.labelled(out, ['{', '}'], labels, fields),
+            View::Variant(tags, types) => self.labelled(out, ['[', ']'], tags, types),
+            View::Rec(body) => self.recursive(out, term, body),
             View::Bound(index) => {
                 write_variable(
                     out.text,
@@ -262,6 +233,36 @@ impl<'a> Printer<'a> {
         if binding < context {
             out.text.push(')');
         }
+    }
+
+    fn labelled(
+        &self,
+        out: &mut Output<'_>,
+        brackets: [char; 2],
+        labels: &[Label],
+        parts: &[Term],
+    ) {
+        let names = labels.iter().map(|&label| self.terms.label_name(label));
+        let mut fields: SmallVec<[(&str, Term); 4]> = names.zip(parts.iter().copied()).collect();
+        fields.sort_unstable();
+        out.text.push(brackets[0]);
+        self.separated(out, &fields, ", ", |out, (name, field)| {
+            write_name(out.text, name);
+            out.text.push_str(": ");
+            self.part(out, field, Binding::Arrow);
+        });
+        out.text.push(brackets[1]);
+    }
+
+    fn recursive(&self, out: &mut Output<'_>, knot: Term, body: Term) {
+        if let Some(name) = out.unfolding.get(&knot) {
+            return write_variable(out.text, name);
+        }
+        let name = self.recursion_name(out.unfolding.len());
+        _ = write!(out.text, "rec '{name}. ");
+        out.unfolding.insert(knot, name);
+        self.part(out, body, Binding::Arrow);
+        out.unfolding.remove(&knot);
     }
 
     fn list(&self, out: &mut Output<'_>, items: &[Term], separator: &str, context: Binding) {

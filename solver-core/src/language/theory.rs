@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use crate::language::{Base, Constructor, Direction, Error, ErrorKind, Names, Order, nearest};
+use crate::language::{
+    Base, Constructor, Direction, Error, ErrorKind, Features, Names, Order, Subject, nearest,
+};
 
 /// How a constructor's argument is related when the whole is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -27,6 +29,14 @@ impl Variance {
         }
     }
 
+    /// The one or two (subtype, supertype) pairs that relate the arguments of a subtype and of its
+    /// supertype.
+    #[inline]
+    pub fn relate<T: Copy>(self, lower: T, upper: T) -> impl Iterator<Item = (T, T)> {
+        let forward = (self != Variance::Contravariant).then_some((lower, upper));
+        forward.into_iter().chain((self != Variance::Covariant).then_some((upper, lower)))
+    }
+
     /// Which way an argument moves when the whole moves in `direction`; `None` if it cannot.
     #[inline]
     pub fn apply(self, direction: Direction) -> Option<Direction> {
@@ -38,7 +48,8 @@ impl Variance {
     }
 }
 
-/// The base types and their order, the declared constructors, and whether `Top` exists.
+/// The base types and their order, the declared constructors, and whether `Top`, `Bot` and
+/// recursive types exist.
 ///
 /// Build it once and clone it for each problem: clones share their tables. The default theory
 /// is open: its bases are whatever a problem mentions, all unrelated.
@@ -50,6 +61,8 @@ struct Tables {
     order: Order,
     open: bool,
     top: bool,
+    bot: bool,
+    recursive: bool,
     arrow: Variance,
     constructors: Names,
     variances: Vec<Vec<Variance>>,
@@ -85,6 +98,38 @@ impl Theory {
     #[inline]
     pub fn has_top(&self) -> bool {
         self.0.top
+    }
+
+    /// Whether `Bot` exists.
+    #[inline]
+    pub fn has_bot(&self) -> bool {
+        self.0.bot
+    }
+
+    /// Whether types may be infinite regular trees.
+    #[inline]
+    pub fn is_recursive(&self) -> bool {
+        self.0.recursive
+    }
+
+    /// For a reader that has met a recursive type.
+    ///
+    /// # Errors
+    /// If the theory has none.
+    #[doc(hidden)]
+    pub fn require_recursion(&self) -> Result<(), Error> {
+        if self.is_recursive() {
+            return Ok(());
+        }
+        Err(Error::invalid("recursive types are not part of this theory; set \"recursive\": true"))
+    }
+
+    /// The features that every problem of this theory has.
+    pub(crate) fn features(&self) -> Features {
+        let mut features = Features::empty();
+        features.set(Features::OPTIONAL_BOT, self.has_bot());
+        features.set(Features::RECURSION, self.is_recursive());
+        features
     }
 
     /// The variance of a function's parameters.
@@ -153,6 +198,8 @@ pub struct TheoryBuilder {
     edges: Vec<(u32, u32)>,
     closed: bool,
     top: bool,
+    bot: bool,
+    recursive: bool,
     invariant_arrow: bool,
     constructors: Vec<(String, Vec<Variance>)>,
 }
@@ -182,6 +229,18 @@ impl TheoryBuilder {
         self
     }
 
+    /// Says whether `Bot` exists.
+    pub fn bot(&mut self, exists: bool) -> &mut Self {
+        self.bot = exists;
+        self
+    }
+
+    /// Says whether types may be infinite regular trees.
+    pub fn recursive(&mut self, allowed: bool) -> &mut Self {
+        self.recursive = allowed;
+        self
+    }
+
     /// Says whether a function's parameters are invariant, which gives positive subtyping.
     pub fn invariant_arrow(&mut self, invariant: bool) -> &mut Self {
         self.invariant_arrow = invariant;
@@ -197,7 +256,7 @@ impl TheoryBuilder {
     /// Builds the theory.
     ///
     /// # Errors
-    /// If the order has a cycle or is too large, or a constructor is declared twice.
+    /// If the order has a cycle or is too large, or a constructor is declared twice or is in the order.
     pub fn build(&self) -> Result<Theory, Error> {
         check_size(self.bases.len())?;
         let mut constructors = Names::default();
@@ -205,12 +264,20 @@ impl TheoryBuilder {
             if constructors.find(name).is_some() {
                 return Err(Error::invalid(format!("the constructor {name} is declared twice")));
             }
+            if self.bases.find(name).is_some() {
+                let message = format!(
+                    "{name} is a constructor, and the order relates only base types; give its supertypes under \"inherits\""
+                );
+                return Err(Error::invalid(message).about(Subject::Order));
+            }
             constructors.push(name);
         }
         Ok(Theory(Arc::new(Tables {
             order: Order::new(self.bases.clone(), self.edges.clone())?,
             open: !self.closed,
             top: self.top,
+            bot: self.bot,
+            recursive: self.recursive,
             arrow: if self.invariant_arrow { Variance::Invariant } else { Variance::Contravariant },
             constructors,
             variances: self.constructors.iter().map(|(_, variances)| variances.clone()).collect(),

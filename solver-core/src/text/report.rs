@@ -3,7 +3,8 @@
 use std::fmt::{self, Write};
 
 use crate::driver::{Cause, Conflict};
-use crate::language::{Direction, Printer, Problem, Role, Step, Term};
+use crate::language::{Direction, Features, Printer, Problem, Role, Step, Term, View};
+use crate::util::Set;
 
 /// Lists in a message are cut off after this many members.
 const LONGEST_LIST: usize = 8;
@@ -34,10 +35,66 @@ impl<'a> Report<'a> {
 
     /// One sentence that says what goes wrong, and where in the types.
     pub fn message(&self) -> String {
-        match self.conflict.place.as_slice() {
-            [] => self.cause(),
-            place => format!("{}, in {}", self.cause(), self.place(place)),
+        let mut message = self.cause();
+        if !self.conflict.place.is_empty() {
+            _ = write!(message, ", in {}", self.place(&self.conflict.place));
         }
+        if let Some(hint) = self.hint() {
+            _ = write!(message, "; {hint}");
+        }
+        message
+    }
+
+    /// The same in the terms of the method, where those say more: the fence that is too short.
+    pub fn detail(&self) -> Option<String> {
+        let Cause::Fence { from, to, first, length, distance } = self.conflict.cause else {
+            return None;
+        };
+        let (article, kind) = if first == Direction::Up { ("an", "up") } else { ("a", "down") };
+        let (from, to) = (self.printer.term(from), self.printer.term(to));
+        let distance = distance.map_or("infinite".to_owned(), |distance| distance.to_string());
+        Some(format!(
+            "{article} {kind}-fence of length {length} links {from} to {to}, but their {kind}-distance in the order is {distance}"
+        ))
+    }
+
+    /// What a person who meets this conflict may not know.
+    fn hint(&self) -> Option<&'static str> {
+        let problem = self.problem;
+        let is_opaque = |term: Term| {
+            problem.is_universal(term) && term.as_var().and_then(|var| problem.bound(var)).is_none()
+        };
+        match self.conflict.cause {
+            Cause::Occurs { .. } => {
+                Some("types are finite unless \"recursive\" is set, which may or may not be enough")
+            }
+            Cause::Mismatch { left, right } if is_opaque(left) && is_opaque(right) => {
+                Some("give each a bound, or use --backend strictness if they are bits")
+            }
+            Cause::Bits { .. } | Cause::Other(_) => None,
+            _ => self.has_join().then_some("`|` is the join of its operands, not a union"),
+        }
+    }
+
+    /// Whether a constraint of the core has a `|`.
+    fn has_join(&self) -> bool {
+        let problem = self.problem;
+        let core = self.conflict.core.iter().filter_map(|&index| problem.constraints().get(index));
+        let sides = core.flat_map(|constraint| [constraint.left(), constraint.right()]);
+        let has_operation = |term: &Term| {
+            term.as_compound().is_some()
+                && problem.features(*term).contains(Features::MEETS_AND_JOINS)
+        };
+        let (mut pending, mut seen) = (Vec::from_iter(sides.filter(has_operation)), Set::default());
+        while let Some(term) = pending.pop() {
+            if let View::Join(_) = problem.view(term) {
+                return true;
+            }
+            if seen.insert(term) {
+                pending.extend(problem.parts(term).iter().copied().filter(has_operation));
+            }
+        }
+        false
     }
 
     /// Appends a constraint with its origin, as one of the conflict's [`steps`](Conflict::steps).
@@ -58,6 +115,15 @@ impl<'a> Report<'a> {
             Cause::MissingField { record, label } => {
                 format!("{} has no field `{}`", show(record), self.problem.label_name(*label))
             }
+            Cause::Mismatch { left, right }
+                if self.problem.is_universal(*left) && self.problem.is_universal(*right) =>
+            {
+                format!(
+                    "{} and {} are unrelated, with no common supertype",
+                    show(left),
+                    show(right)
+                )
+            }
             Cause::Mismatch { left, right } => {
                 format!("{} and {} would need the same shape", show(left), show(right))
             }
@@ -65,21 +131,30 @@ impl<'a> Report<'a> {
                 format!("{} and {} would have to be the same type", show(left), show(right))
             }
             Cause::Fence { from, to, first, length, distance } => {
-                let kind = if *first == Direction::Up { "up" } else { "down" };
-                let order = match distance {
-                    Some(distance) => format!("their {kind}-distance in the order is {distance}"),
-                    None => format!("their {kind}-distance in the order is infinite"),
+                let relation = match (length, first, distance) {
+                    (2, Direction::Up, _) => "have no common supertype",
+                    (2, Direction::Down, _) => "have no common subtype",
+                    (_, _, None) => "are linked by these constraints, but not by the order",
+                    _ => "are further apart in the order than these constraints allow",
                 };
-                let (from, to) = (show(from), show(to));
-                let article = if *first == Direction::Up { "an" } else { "a" };
-                let plainly = match (length, first) {
-                    (2, Direction::Up) => format!("{from} and {to} have no common supertype: "),
-                    (2, Direction::Down) => format!("{from} and {to} have no common subtype: "),
-                    _ => String::new(),
-                };
+                format!("{} and {} {relation}", show(from), show(to))
+            }
+            Cause::UnhandledTag { variant, tag } => {
                 format!(
-                    "{plainly}{article} {kind}-fence of length {length} links {from} to {to}, but {order}"
+                    "{} does not take the tag `{}`",
+                    show(variant),
+                    self.problem.label_name(*tag)
                 )
+            }
+            Cause::NoBound { operation, operand: Some(operand) } => {
+                format!("{} needs base types, and {} is not one", show(operation), show(operand))
+            }
+            Cause::NoBound { operation, operand: None } => {
+                let bound = match self.problem.view(*operation) {
+                    View::Join(_) => "least common supertype",
+                    _ => "greatest common subtype",
+                };
+                format!("the operands of {} have no {bound} among the base types", show(operation))
             }
             Cause::NoType { variable, lower, upper } => {
                 let name =
@@ -134,6 +209,7 @@ impl<'a> Report<'a> {
             Step::Bound(at) => format!("the bound of type parameter {}", at + 1),
             Step::Item(at) => format!("item {}", at + 1),
             Step::Field(label) => format!("field `{}`", self.problem.label_name(label)),
+            Step::Tag(tag) => format!("tag `{}`", self.problem.label_name(tag)),
             Step::TypeArgument(constructor, at) => {
                 format!(
                     "argument {} of {}",

@@ -1,6 +1,6 @@
 //! Copying terms between arenas, in time linear in their size as a graph.
 
-use crate::language::{Constraint, Model, Parts, Term, Terms, Var};
+use crate::language::{Constraint, Features, Knots, Model, Parts, Term, Terms, Var};
 use crate::util::{Map, deep};
 
 /// Copies terms into a small arena of their own and back, so that solving a few constraints of
@@ -42,48 +42,47 @@ impl Excerpt {
         term: Term,
         pinned: &impl Fn(Var) -> Option<Term>,
     ) -> Term {
-        if term.as_var().is_none() && term.as_compound().is_none() {
-            return term;
+        let mut inward = Inward {
+            excerpt: self,
+            source,
+            pinned,
+            knots: Knots::default(),
+            unbounded: Vec::new(),
+        };
+        let copy = inward.copy(term);
+        // A bound may lead back to its own variable, so bounds wait until all else is copied.
+        let mut bounds = Vec::new();
+        while let Some((var, bound)) = inward.unbounded.pop() {
+            bounds.push((var, inward.copy(bound)));
         }
-        if let Some(&copy) = self.inward.get(&term) {
-            return copy;
-        }
-        let copy = deep(|| match term.as_var() {
-            Some(var) => match pinned(var) {
-                Some(value) => self.import(source, value, pinned),
-                None => {
-                    let bound = source.bound(var).map(|bound| self.import(source, bound, pinned));
-                    self.originals.push(term);
-                    self.terms.declare(None, source.role(var), source.scope(term), bound)
-                }
-            },
-            None => {
-                let parts: Parts = source
-                    .parts(term)
-                    .iter()
-                    .map(|&part| self.import(source, part, pinned))
-                    .collect();
-                self.terms.with_head_from(source, term, &parts)
-            }
-        });
-        self.inward.insert(term, copy);
+        inward.knots.finish(&mut inward.excerpt.terms);
+        bounds.into_iter().for_each(|(var, bound)| self.terms.set_bound(var, bound));
         copy
     }
 
     /// The values that a model of the excerpt gives to the variables that were copied in.
     pub(crate) fn export_model(&mut self, target: &mut Terms, model: &Model) -> Vec<(Var, Term)> {
-        let count = self.originals.len();
-        let exported = |at: usize| {
-            Some((
-                self.originals[at].as_var()?,
-                self.export(target, model.get(Var::from_index(at))?),
-            ))
-        };
-        (0..count).filter_map(exported).collect()
+        let (mut values, mut knots) = (Vec::new(), Knots::default());
+        for at in 0..self.originals.len() {
+            if let (Some(var), Some(value)) =
+                (self.originals[at].as_var(), model.get(Var::from_index(at)))
+            {
+                values.push((var, self.copy_out(target, value, &mut knots)));
+            }
+        }
+        knots.finish(target);
+        values
     }
 
     /// Copies a term back out. A variable that a back end made in the excerpt is made anew.
     pub(crate) fn export(&mut self, target: &mut Terms, term: Term) -> Term {
+        let mut knots = Knots::default();
+        let copy = self.copy_out(target, term, &mut knots);
+        knots.finish(target);
+        copy
+    }
+
+    fn copy_out(&mut self, target: &mut Terms, term: Term, knots: &mut Knots) -> Term {
         if let Some(&original) = term.as_var().and_then(|var| self.originals.get(var.index())) {
             return original;
         }
@@ -95,16 +94,80 @@ impl Excerpt {
         }
         let copy = deep(|| match term.as_var() {
             Some(var) => {
-                let bound = self.terms.bound(var).map(|bound| self.export(target, bound));
+                let bound = self.terms.bound(var).map(|bound| self.copy_out(target, bound, knots));
                 target.declare(None, self.terms.role(var), self.terms.scope(term), bound)
+            }
+            None if self.terms.is_knot(term) => {
+                let knot = knots.open(target);
+                self.outward.insert(term, knot);
+                let body = self.copy_out(target, self.terms.unfold(term), knots);
+                knots.tie(target, knot, body);
+                knot
             }
             None => {
                 let mut parts: Parts = self.terms.parts(term).into();
-                parts.iter_mut().for_each(|part| *part = self.export(target, *part));
+                parts.iter_mut().for_each(|part| *part = self.copy_out(target, *part, knots));
                 target.with_head_from(&self.terms, term, &parts)
             }
         });
         self.outward.insert(term, copy);
+        copy
+    }
+}
+
+/// One import in progress.
+struct Inward<'a, P> {
+    excerpt: &'a mut Excerpt,
+    source: &'a Terms,
+    pinned: &'a P,
+    knots: Knots,
+    /// The copies of universal variables that wait for their bounds, and those bounds in `source`.
+    unbounded: Vec<(Var, Term)>,
+}
+
+impl<P: Fn(Var) -> Option<Term>> Inward<'_, P> {
+    fn copy(&mut self, term: Term) -> Term {
+        if term.as_var().is_none() && term.as_compound().is_none() {
+            return term;
+        }
+        if let Some(&copy) = self.excerpt.inward.get(&term) {
+            return copy;
+        }
+        let source = self.source;
+        let copy = deep(|| match term.as_var() {
+            Some(var) => self.copy_variable(var),
+            None if source.is_knot(term) => {
+                let knot = self.knots.open(&mut self.excerpt.terms);
+                self.excerpt.inward.insert(term, knot);
+                if !source.features(term).contains(Features::EXISTS) {
+                    self.excerpt.outward.insert(knot, term);
+                }
+                let body = self.copy(source.unfold(term));
+                self.knots.tie(&mut self.excerpt.terms, knot, body);
+                knot
+            }
+            None => {
+                let parts: Parts = source.parts(term).iter().map(|&part| self.copy(part)).collect();
+                self.excerpt.terms.with_head_from(source, term, &parts)
+            }
+        });
+        self.excerpt.inward.insert(term, copy);
+        copy
+    }
+
+    fn copy_variable(&mut self, var: Var) -> Term {
+        if let Some(value) = (self.pinned)(var) {
+            return self.copy(value);
+        }
+        let (source, bound) = (self.source, self.source.bound(var));
+        // A variable that is the bound of another stays before it in the prefix.
+        if let Some(parent) = bound.filter(|&bound| source.is_universal(bound)) {
+            self.copy(parent);
+        }
+        self.excerpt.originals.push(var.into());
+        let copy =
+            self.excerpt.terms.declare(None, source.role(var), source.scope(var.into()), None);
+        self.unbounded.extend(copy.as_var().zip(bound));
         copy
     }
 }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::language::{Direction, Label, Term, Terms, Var, Variance, View};
+use crate::language::{Direction, Features, Head, Key, Term, Terms, Theory, Var};
 use crate::util::{Map, deep};
 
 /// Operations on known types, which remember their results. Use one only with one [`Terms`].
@@ -19,6 +19,8 @@ pub struct Lattice {
     combined: Map<(Term, Term, Direction), Option<Term>>,
     eliminated: Map<(Term, u32, Direction), Option<Term>>,
     guessed: bool,
+    /// The pairs that the comparison in progress has taken to hold, in case they recur.
+    assumed: Vec<(Term, Term)>,
 }
 
 impl Lattice {
@@ -27,12 +29,18 @@ impl Lattice {
         Lattice { top, bot, ..Lattice::default() }
     }
 
+    /// For the types of a theory.
+    pub fn of(theory: &Theory) -> Self {
+        Lattice::new(theory.has_top(), theory.has_bot())
+    }
+
     /// Replaces the bound of a universal variable, before any operation has met the variable.
     pub fn set_bound(&mut self, var: Var, bound: Term) {
         self.bounds.insert(var, bound);
     }
 
-    /// Whether some join or meet so far had several candidates, and took the first.
+    /// Whether some join or meet so far may not be the nearest bound: it had several candidates
+    /// and took the first, or met a recursive type.
     pub fn has_guessed(&self) -> bool {
         self.guessed
     }
@@ -56,6 +64,18 @@ impl Lattice {
 
     /// Whether `sub <: sup`.
     pub fn is_below(&mut self, terms: &mut Terms, sub: Term, sup: Term) -> bool {
+        let holds = self.compare(terms, sub, sup);
+        // Every rule is a conjunction. So the assumptions were right unless the whole has failed.
+        for pair in self.assumed.drain(..) {
+            if !holds && self.below.get(&pair) == Some(&true) {
+                self.below.remove(&pair);
+            }
+        }
+        holds
+    }
+
+    fn compare(&mut self, terms: &mut Terms, sub: Term, sup: Term) -> bool {
+        let (sub, sup) = (terms.unfold(sub), terms.unfold(sup));
         if sub == sup || sup == Term::TOP || sub == Term::BOT {
             return true;
         }
@@ -68,26 +88,33 @@ impl Lattice {
         if let Some(&known) = self.below.get(&(sub, sup)) {
             return known;
         }
+        if (terms.features(sub) | terms.features(sup)).contains(Features::RECURSION) {
+            self.below.insert((sub, sup), true);
+            self.assumed.push((sub, sup));
+        }
         let holds = deep(|| match sub.as_var() {
             Some(var) => {
-                self.bound(terms, var).is_some_and(|bound| self.is_below(terms, bound, sup))
+                self.bound(terms, var).is_some_and(|bound| self.compare(terms, bound, sup))
             }
-            None => {
-                let binders = terms.binders_for(sup);
-                (0..terms.parts(sup).len()).all(|at| {
-                    let Some((low, high)) = terms.opened_pair(sub, sup, at, &binders) else {
-                        return false;
-                    };
-                    match terms.variance(sup, at) {
-                        Variance::Covariant => self.is_below(terms, low, high),
-                        Variance::Contravariant => self.is_below(terms, high, low),
-                        Variance::Invariant => low == high,
-                    }
-                })
-            }
+            None => self.compare_parts(terms, sub, sup),
         });
         self.below.insert((sub, sup), holds);
         holds
+    }
+
+    fn compare_parts(&mut self, terms: &mut Terms, sub: Term, sup: Term) -> bool {
+        let Ok(pairs) = terms.decompose(sub, sup) else { return false };
+        let binders = terms.binders_for(sup);
+        for mut pair in pairs {
+            if !binders.is_empty() {
+                pair.lower = terms.open(sub, pair.key.position(), &binders);
+                pair.upper = terms.open(sup, pair.key.position(), &binders);
+            }
+            if !pair.inequalities().all(|(sub, sup)| self.compare(terms, sub, sup)) {
+                return false;
+            }
+        }
+        true
     }
 
     /// The join (up) or the meet (down) of two types.
@@ -108,10 +135,40 @@ impl Lattice {
         if let Some(&known) = self.combined.get(&(a, b, direction)) {
             return known;
         }
-        let found =
-            deep(|| self.combine_by_rule(terms, a, b, direction)).or(self.extreme(direction));
+        let found = match (terms.features(a) | terms.features(b)).contains(Features::RECURSION) {
+            true => deep(|| self.combine_recursive(terms, a, b, direction)),
+            false => deep(|| self.combine_by_rule(terms, a, b, direction)),
+        };
+        let found = found.or(self.extreme(direction));
         self.combined.insert((a, b, direction), found);
         found
+    }
+
+    /// The one of two types that lies beyond the other, if one does.
+    fn further(&mut self, terms: &mut Terms, a: Term, b: Term, way: Direction) -> Option<Term> {
+        for (near, far) in [(a, b), (b, a)] {
+            let (sub, sup) = way.orient(near, far);
+            if self.is_below(terms, sub, sup) {
+                return Some(far);
+            }
+        }
+        None
+    }
+
+    /// A bound of two recursive types. Where the pair recurs, it settles for `Top` or `Bot`.
+    fn combine_recursive(
+        &mut self,
+        terms: &mut Terms,
+        a: Term,
+        b: Term,
+        direction: Direction,
+    ) -> Option<Term> {
+        if let Some(far) = self.further(terms, a, b, direction) {
+            return Some(far);
+        }
+        self.guessed = true;
+        self.combined.insert((a, b, direction), self.extreme(direction));
+        self.combine_by_rule(terms, terms.unfold(a), terms.unfold(b), direction)
     }
 
     fn combine_by_rule(
@@ -127,11 +184,8 @@ impl Lattice {
             return nearest.first().map(|&base| base.into());
         }
         if let Some(var) = a.as_var().max(b.as_var()) {
-            for (near, far) in [(a, b), (b, a)] {
-                let (sub, sup) = direction.orient(near, far);
-                if self.is_below(terms, sub, sup) {
-                    return Some(far);
-                }
+            if let Some(far) = self.further(terms, a, b, direction) {
+                return Some(far);
             }
             // Only variables lie below a variable. Above it lies what is above its bound.
             let bound = self.bound(terms, var).filter(|_| direction == Direction::Up)?;
@@ -142,11 +196,9 @@ impl Lattice {
                 direction,
             );
         }
-        if !terms.same_head(a, b) {
-            return None;
-        }
-        if let View::Record(..) = terms.view(a) {
-            return self.combine_records(terms, a, b, direction);
+        let head = terms.head(a).filter(|&head| terms.head(b) == Some(head))?;
+        if head.labels_spread().is_some() {
+            return self.combine_labelled(terms, head, [a, b], direction);
         }
         let binders = terms.binders_for(a);
         let mut parts: SmallVec<[Term; 4]> = SmallVec::new();
@@ -154,39 +206,36 @@ impl Lattice {
             let (x, y) = terms.opened_pair(a, b, at, &binders)?;
             parts.push(match terms.variance(a, at).apply(direction) {
                 Some(direction) => self.combine(terms, x, y, direction)?,
-                None => (x == y).then_some(x)?,
+                None => (self.is_below(terms, x, y) && self.is_below(terms, y, x)).then_some(x)?,
             });
         }
         Some(terms.with_opened_parts(a, &binders, &parts))
     }
 
-    /// A join keeps the common fields that have a join. A meet has all fields.
-    fn combine_records(
+    /// In the direction in which labels spread, the bound has them all. In the other it has the
+    /// common ones whose parts have a bound.
+    fn combine_labelled(
         &mut self,
         terms: &mut Terms,
-        a: Term,
-        b: Term,
+        head: Head,
+        [a, b]: [Term; 2],
         direction: Direction,
     ) -> Option<Term> {
-        let mut fields: SmallVec<[(Label, Term); 4]> = SmallVec::new();
-        for (label, x) in terms.fields(a) {
-            match (terms.field(b, label), direction) {
-                (Some(y), Direction::Up) => {
-                    fields.extend(self.combine(terms, x, y, direction).map(|z| (label, z)))
-                }
-                (Some(y), Direction::Down) => {
-                    fields.push((label, self.combine(terms, x, y, direction)?))
-                }
-                (None, Direction::Up) => {}
-                (None, Direction::Down) => fields.push((label, x)),
+        let keeps_all = head.forces_parts(direction);
+        let own: SmallVec<[(Key, Term); 4]> = terms.keyed_parts(a).collect();
+        let mut parts: SmallVec<[(Key, Term); 4]> = SmallVec::new();
+        for (key, x) in own {
+            match terms.part_at(b, key).map(|y| self.combine(terms, x, y, direction)) {
+                Some(Some(bound)) => parts.push((key, bound)),
+                Some(None) if keeps_all => return None,
+                None if keeps_all => parts.push((key, x)),
+                Some(None) | None => {}
             }
         }
-        if direction == Direction::Down {
-            fields.extend(
-                terms.fields(b).into_iter().filter(|&(label, _)| terms.field(a, label).is_none()),
-            );
+        if keeps_all {
+            parts.extend(terms.keyed_parts(b).filter(|&(key, _)| terms.part_at(a, key).is_none()));
         }
-        terms.record(&fields).ok()
+        Some(terms.compose(head, &parts))
     }
 
     /// The least supertype (up) or greatest subtype (down) of a type that mentions only the
@@ -204,7 +253,12 @@ impl Lattice {
         if let Some(&known) = self.eliminated.get(&(term, scope, direction)) {
             return known;
         }
-        let found = deep(|| self.eliminate_by_rule(terms, term, scope, direction))
+        if terms.is_knot(term) {
+            self.guessed = true;
+            self.eliminated.insert((term, scope, direction), self.extreme(direction));
+        }
+        let term_itself = terms.unfold(term);
+        let found = deep(|| self.eliminate_by_rule(terms, term_itself, scope, direction))
             .or(self.extreme(direction));
         self.eliminated.insert((term, scope, direction), found);
         found
@@ -221,12 +275,12 @@ impl Lattice {
             let bound = self.bound(terms, var).filter(|_| direction == Direction::Up)?;
             return self.eliminate(terms, bound, scope, direction);
         }
-        if let (View::Record(..), Direction::Up) = (terms.view(term), direction) {
-            let mut fields = terms.fields(term);
-            fields.retain_mut(|(_, field)| {
-                self.eliminate(terms, *field, scope, direction).map(|new| *field = new).is_some()
-            });
-            return terms.record(&fields).ok();
+        if let Some(head) = terms.head(term).filter(|head| !head.forces_parts(direction)) {
+            let mut kept = Vec::new();
+            for (key, part) in Vec::from_iter(terms.keyed_parts(term)) {
+                kept.extend(self.eliminate(terms, part, scope, direction).map(|new| (key, new)));
+            }
+            return Some(terms.compose(head, &kept));
         }
         let mut parts: SmallVec<[Term; 4]> = terms.parts(term).into();
         for (at, part) in parts.iter_mut().enumerate() {

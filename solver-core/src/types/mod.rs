@@ -2,6 +2,7 @@
 
 mod circuit;
 mod excerpt;
+mod folding;
 mod lattice;
 mod split;
 mod substitution;

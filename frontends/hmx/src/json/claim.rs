@@ -4,7 +4,8 @@ use super::entries;
 use super::problem::named_entries;
 use super::scan::{Read, Scanner};
 use super::sections::Sections;
-use crate::syntax::code::{Builder, Code};
+use crate::syntax::build::Builder;
+use crate::syntax::code::Code;
 use crate::syntax::{DefaultScope, Fault, Scope};
 use crate::{Error, ErrorKind, Model, Problem, Term, Terms};
 
@@ -121,10 +122,14 @@ fn read_model(values: Scanner<'_>, sections: &Sections<'_>, problem: &mut Proble
         builder.term(&code, terms, &mut Existing)
     };
     if let Some(shared) = sections.get("shared") {
+        builder.begin_shared();
         named_entries(shared, "an object of terms", |scanner, name| {
-            value(scanner, &mut builder, problem)
-                .map(|term| _ = builder.shared.insert(name.value.to_string(), term))
+            let term = value(scanner, &mut builder, problem)?;
+            builder.define_shared(problem, &name.value, term);
+            Ok(())
         })?;
+        let span = sections.key_span("shared").unwrap_or(0..1);
+        builder.end_shared(problem).map_err(|error| Fault { error, span })?;
     }
     named_entries(values, "an object of terms", |scanner, name| {
         let mut code = Code::default();

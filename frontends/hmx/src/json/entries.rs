@@ -9,8 +9,10 @@ use crate::syntax::parse::Parser;
 use crate::syntax::{Fault, MAX_DEPTH, deep, too_deep};
 use crate::{ErrorKind, Origin, Relation};
 
-const TREES: [&str; 12] =
-    ["var", "base", "fun", "tuple", "record", "app", "meet", "join", "forall", "bit", "top", "bot"];
+const TREES: [&str; 14] = [
+    "var", "base", "fun", "tuple", "record", "app", "meet", "join", "forall", "bit", "top", "bot",
+    "variant", "rec",
+];
 
 const CONSTRAINT_KEYS: [&str; 7] =
     ["constraint", "sub", "sup", "equal", "joinable", "meetable", "origin"];
@@ -168,14 +170,14 @@ fn tree(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>, depth: usize
             code.emit(kind, 0, at);
             return Ok(());
         }
-        "record" => {
+        "record" | "variant" => {
             let mut count = 0;
             scanner.object("an object of fields", |scanner, label| {
                 code.emit_named(Kind::Label, &label.value, 0, label.span.start + 1);
                 count += 1;
                 term(scanner, code, depth)
             })?;
-            code.emit(Kind::Record, count, at);
+            code.emit(if form == "record" { Kind::Record } else { Kind::Variant }, count, at);
             return Ok(());
         }
         "app" => {
@@ -191,6 +193,7 @@ fn tree(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>, depth: usize
             code.emit_named(Kind::App, &name.value, count - 1, name.span.start + 1);
             return Ok(());
         }
+        "rec" => return recursive(scanner, code, key, depth),
         "forall" => return polymorphic(scanner, code, key, depth),
         "fun" => (Kind::Function, 1),
         "tuple" => (Kind::Tuple, 2),
@@ -203,6 +206,23 @@ fn tree(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>, depth: usize
     }
     code.emit(kind, count, at);
     Ok(())
+}
+
+/// `[name, body]`
+fn recursive(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>, depth: usize) -> Read {
+    let malformed = || key.fault("\"rec\" takes a variable's name, and then a type");
+    let mut items = scanner.open(b'[', "an array")?;
+    if !scanner.more(&mut items)? {
+        return Err(malformed());
+    }
+    let name = scanner.string("a variable's name")?;
+    code.emit_named(Kind::RecBinder, &name.value, 0, name.span.start);
+    if !scanner.more(&mut items)? {
+        return Err(malformed());
+    }
+    term(scanner, code, depth)?;
+    code.emit(Kind::Rec, 1, key.span.start);
+    if scanner.more(&mut items)? { Err(malformed()) } else { Ok(()) }
 }
 
 /// `[[name, bound], ..., function]`

@@ -12,10 +12,13 @@
 //! ```
 
 mod claim;
+mod dump;
 mod entries;
 mod problem;
 mod scan;
 mod sections;
+mod theory;
+mod tree;
 mod write;
 
 use std::fmt;

@@ -7,18 +7,20 @@ use solver_core::util::parallel;
 use super::entries;
 use super::scan::{Items, Read, Scanner, Text};
 use super::sections::Sections;
-use crate::syntax::code::{Builder, Code, Item};
+use super::theory::read_theory;
+use crate::syntax::build::{Builder, Item};
+use crate::syntax::code::Code;
 use crate::syntax::{Fault, Scope, skip_blanks_and_comments};
-use crate::{
-    Error, ErrorKind, Prefer, Problem, Subject, Term, Terms, Theory, TheoryBuilder, Variance,
-};
+use crate::{Error, ErrorKind, Prefer, Problem, Subject, Term, Terms};
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 13] = [
     "constraints",
     "version",
     "backend",
     "order",
     "top",
+    "bot",
+    "recursive",
     "arrow",
     "constructors",
     "prefix",
@@ -122,29 +124,6 @@ fn read(text: &str, sections: &Sections<'_>) -> Read<(Problem, usize)> {
     Ok((problem, end))
 }
 
-fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
-    let mut theory = Theory::builder();
-    theory.invariant_arrow(
-        sections.keyword("arrow", &["contravariant", "invariant"])? == Some("invariant"),
-    );
-    theory.top(
-        sections
-            .get("top")
-            .map(|mut value| value.parsed("true or false"))
-            .transpose()?
-            .unwrap_or(false),
-    );
-    if let Some(order) = sections.get("order") {
-        read_order(order, theory.closed())?;
-    }
-    if let Some(constructors) = sections.get("constructors") {
-        read_constructors(constructors, &mut theory)?;
-    }
-    theory
-        .build()
-        .map_err(|error| Fault { error, span: sections.key_span("order").unwrap_or(0..1) })
-}
-
 /// Calls `entry` for each key of an object of users' names, which must all differ.
 pub(super) fn named_entries<'a>(
     mut scanner: Scanner<'a>,
@@ -157,39 +136,6 @@ pub(super) fn named_entries<'a>(
             return Err(key.fault(format!("the key \"{}\" is repeated", key.value)));
         }
         entry(scanner, &key)
-    })
-}
-
-fn read_order(scanner: Scanner<'_>, theory: &mut TheoryBuilder) -> Read {
-    named_entries(scanner, "an object such as {\"Nat\": [\"Int\"]}", |scanner, base| {
-        theory.base(&base.value);
-        let supertype = |scanner: &mut Scanner<'_>| {
-            scanner
-                .string("a base type's name")
-                .map(|sup| _ = theory.subtype(&base.value, &sup.value))
-        };
-        scanner.array("an array of direct supertypes", supertype).map(drop)
-    })
-}
-
-fn read_constructors(scanner: Scanner<'_>, theory: &mut TheoryBuilder) -> Read {
-    named_entries(scanner, "an object such as {\"List\": [\"+\"]}", |scanner, name| {
-        let mut variances = Vec::new();
-        scanner.array("an array of variances", |scanner| {
-            variances.push(
-                match scanner
-                    .string("\"+\", \"-\" or \"=\"")?
-                    .keyword("variance", &["+", "-", "="])?
-                {
-                    "+" => Variance::Covariant,
-                    "-" => Variance::Contravariant,
-                    _ => Variance::Invariant,
-                },
-            );
-            Ok(())
-        })?;
-        theory.constructor(&name.value, &variances);
-        Ok(())
     })
 }
 

@@ -11,6 +11,7 @@
 //! # Ok::<(), hmx::Error>(())
 //! ```
 
+pub(crate) mod build;
 pub(crate) mod code;
 mod lex;
 pub(crate) mod parse;
@@ -18,7 +19,8 @@ pub(crate) mod parse;
 use std::ops::Range;
 
 use crate::{Constraint, Error, ErrorKind, Term, Terms};
-use code::{Builder, Code, Item};
+use build::{Builder, Item};
+use code::Code;
 use parse::Parser;
 
 pub use lex::{name_at, skip_blanks_and_comments};
@@ -150,7 +152,7 @@ impl Written {
     /// Makes the term.
     ///
     /// # Errors
-    /// If a name has no meaning, or a record repeats a label.
+    /// If a name has no meaning, a label is repeated, or a `rec` is not allowed.
     pub fn build(&self, terms: &mut Terms, scope: &mut impl Scope) -> Result<Term, Fault> {
         Builder::default().term(&self.code, terms, scope)
     }

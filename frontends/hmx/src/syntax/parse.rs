@@ -323,6 +323,25 @@ impl<'a> Parser<'a> {
         self.code.quantify(binders, start).map_err(Box::new)
     }
 
+    /// Without a variable after it, `rec` is a name like any other.
+    fn variable_follows(&self) -> bool {
+        self.text[lex::skip_blanks(self.text, self.end)..].starts_with('\'')
+    }
+
+    fn recursive(&mut self) -> Parsed {
+        let start = self.at();
+        self.advance();
+        if !self.at_variable() {
+            return Err(self.unexpected("a variable such as 't"));
+        }
+        let (at, name) = (self.at(), self.take_name());
+        self.code.emit_named(Kind::RecBinder, &name, 0, at);
+        self.expect(Token::Sign(b'.'), "`.`")?;
+        self.nested()?;
+        self.code.emit(Kind::Rec, 1, start);
+        Ok(())
+    }
+
     /// Gives the number of terms read, which is 1 unless they are a list of parameters.
     #[inline]
     fn atom(&mut self) -> Parsed<usize> {
@@ -344,6 +363,7 @@ impl<'a> Parser<'a> {
             (Token::Word, "forall") | (Token::Forall, _) => {
                 return Err(self.unexpected("a type (a polymorphic one needs parentheses here)"));
             }
+            (Token::Word, "rec") if self.variable_follows() => return self.recursive().map(|()| 1),
             (token @ (Token::Word | Token::QuotedWord | Token::QuotedVar | Token::Shared), _) => {
                 let name = self.take_name();
                 let (kind, count) = match token {
@@ -361,6 +381,11 @@ impl<'a> Parser<'a> {
             (Token::Sign(b'{'), _) => {
                 let fields = self.list(b'}', Self::field)?;
                 self.code.emit(Kind::Record, fields, at);
+                return Ok(1);
+            }
+            (Token::Sign(b'['), _) => {
+                let tags = self.list(b']', Self::field)?;
+                self.code.emit(Kind::Variant, tags, at);
                 return Ok(1);
             }
             _ => return Err(self.unexpected("a type")),

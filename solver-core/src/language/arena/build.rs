@@ -59,15 +59,30 @@ impl Terms {
     /// # Errors
     /// If a label is repeated.
     pub fn record(&mut self, fields: &[(Label, Term)]) -> Result<Term, Error> {
+        self.labelled(Kind::Record, fields)
+    }
+
+    /// A variant with these tags, in any order.
+    ///
+    /// # Errors
+    /// If a tag is repeated.
+    pub fn variant(&mut self, tags: &[(Label, Term)]) -> Result<Term, Error> {
+        self.labelled(Kind::Variant, tags)
+    }
+
+    fn labelled(&mut self, kind: Kind, fields: &[(Label, Term)]) -> Result<Term, Error> {
         let mut sorted: SmallVec<[(Label, Term); 8]> = fields.into();
         sorted.sort_unstable();
         if let Some(pair) = sorted.windows(2).find(|pair| pair[0].0 == pair[1].0) {
             let name = self.label_name(pair[0].0);
-            return Err(Error::invalid(format!("the label {name} appears twice in one record")));
+            return Err(Error::invalid(match kind {
+                Kind::Variant => format!("the tag {name} appears twice in one variant"),
+                _ => format!("the label {name} appears twice in one record"),
+            }));
         }
         let labels: SmallVec<[Label; 8]> = sorted.iter().map(|field| field.0).collect();
         let parts: SmallVec<[Term; 8]> = sorted.iter().map(|field| field.1).collect();
-        Ok(self.intern(Kind::Record, 0, &labels, &parts))
+        Ok(self.intern(kind, 0, &labels, &parts))
     }
 
     /// A declared constructor applied to arguments.
@@ -117,11 +132,12 @@ impl Terms {
             return like;
         }
         match self.node(like) {
+            Some(node) if node.kind == Kind::Knot && parts.len() == 1 => parts[0],
             Some(&node) if self.parts(like).len() == parts.len() => {
                 let labels: SmallVec<[Label; 8]> = self.labels_of(&node).into();
                 self.intern(
                     node.kind,
-                    if node.kind == Kind::Record { 0 } else { node.detail },
+                    if node.kind.has_labels() { 0 } else { node.detail },
                     &labels,
                     parts,
                 )
@@ -133,7 +149,7 @@ impl Terms {
     /// [`with_parts`](Self::with_parts), for a term `like` of a sibling arena.
     pub(crate) fn with_head_from(&mut self, source: &Terms, like: Term, parts: &[Term]) -> Term {
         let Some(node) = source.node(like) else { return like };
-        let detail = if node.kind == Kind::Record { 0 } else { node.detail };
+        let detail = if node.kind.has_labels() { 0 } else { node.detail };
         self.intern(node.kind, detail, source.labels_of(node), parts)
     }
 }

@@ -2,7 +2,9 @@
 
 mod binders;
 mod build;
+mod decompose;
 mod index;
+mod knots;
 mod variables;
 mod walk;
 
@@ -10,11 +12,12 @@ use std::hash::Hasher as _;
 use std::sync::Arc;
 
 use crate::language::{
-    Base, Constructor, Features, Function, Label, Names, Step, Tag, Term, Theory, Var, Variance,
-    View,
+    Base, Constructor, Features, Function, Label, Names, Tag, Term, Theory, Var, View,
 };
 use crate::util::NONE;
+pub use decompose::{Misfit, PartPair};
 use index::Index;
+pub use knots::{Knots, Progress};
 pub(crate) use variables::Role;
 use variables::Variable;
 pub(crate) use walk::Parts;
@@ -30,7 +33,7 @@ pub struct Terms {
     theory: Theory,
     nodes: Vec<Node>,
     parts: Vec<Term>,
-    /// The labels of each record, one run after another.
+    /// The labels of each record and variant, one run after another.
     label_runs: Vec<Label>,
     /// Has each node that is not the `first_parent` of a part.
     index: Index,
@@ -52,12 +55,21 @@ pub(crate) enum Kind {
     App,
     Meet,
     Join,
+    Variant,
+    Knot,
+}
+
+impl Kind {
+    #[inline]
+    fn has_labels(self) -> bool {
+        matches!(self, Kind::Record | Kind::Variant)
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
 struct Node {
     kind: Kind,
-    /// A function's number of binders, a record's place in `label_runs`, or a constructor.
+    /// A function's number of binders, the place of the labels in `label_runs`, or a constructor.
     detail: u32,
     /// Where its parts lie in `parts`.
     start: u32,
@@ -82,6 +94,13 @@ impl Facts {
     #[inline]
     fn of(features: Features) -> Facts {
         Facts { features: features.bits() as u16, ..Facts::default() }
+    }
+
+    /// Adds the features and the scope of a part.
+    #[inline]
+    fn include(&mut self, part: Facts) {
+        self.features |= part.features;
+        self.scope = self.scope.max(part.scope);
     }
 
     #[inline]
@@ -118,7 +137,7 @@ impl Terms {
         &self.theory
     }
 
-    /// Every compound term made so far, each after its parts.
+    /// Every compound term made so far, each after its parts, but a recursive type before its body.
     pub fn compounds(
         &self,
     ) -> impl DoubleEndedIterator<Item = Term> + ExactSizeIterator + Clone + use<> {
@@ -152,7 +171,7 @@ impl Terms {
     #[inline]
     fn labels_of(&self, node: &Node) -> &[Label] {
         match node.kind {
-            Kind::Record => {
+            Kind::Record | Kind::Variant => {
                 &self.label_runs[node.detail as usize..][..(node.end - node.start) as usize]
             }
             _ => &[],
@@ -196,85 +215,16 @@ impl Terms {
             Kind::App => View::App(Constructor(node.detail), parts),
             Kind::Meet => View::Meet(parts),
             Kind::Join => View::Join(parts),
+            Kind::Variant => View::Variant(self.labels_of(node), parts),
+            Kind::Knot => View::Rec(parts[0]),
         }
     }
 
-    /// The immediate parts of a term. A function's are its bounds, parameters and result.
+    /// The immediate parts of a term. A function's are its bounds, parameters and result, and
+    /// a recursive type's only part is its [body](View::Rec).
     #[inline]
     pub fn parts(&self, term: Term) -> &[Term] {
         self.node(term).map_or(&[], |node| self.parts_of(node))
-    }
-
-    /// The type of a record's field; `None` if `term` is no record or lacks the label.
-    #[inline]
-    pub fn field(&self, term: Term, label: Label) -> Option<Term> {
-        let node = self.node(term)?;
-        self.labels_of(node).binary_search(&label).ok().map(|at| self.parts_of(node)[at])
-    }
-
-    /// A copy of a record's fields; none if `term` is no record.
-    pub fn fields(&self, term: Term) -> Vec<(Label, Term)> {
-        match self.view(term) {
-            View::Record(labels, fields) => {
-                labels.iter().copied().zip(fields.iter().copied()).collect()
-            }
-            _ => Vec::new(),
-        }
-    }
-
-    /// The variance of one of a term's [`parts`](Self::parts).
-    #[inline]
-    pub fn variance(&self, term: Term, part: usize) -> Variance {
-        match self.view(term) {
-            View::Function(f) if part < f.bounds.len() => Variance::Invariant,
-            View::Function(f) if part < f.bounds.len() + f.parameters.len() => self.theory.arrow(),
-            View::App(constructor, _) => {
-                self.theory.variances(constructor).get(part).copied().unwrap_or(Variance::Invariant)
-            }
-            _ => Variance::Covariant,
-        }
-    }
-
-    /// The step from a term to one of its [`parts`](Self::parts).
-    pub fn step(&self, term: Term, part: usize) -> Step {
-        match self.view(term) {
-            View::Function(f) => match part.checked_sub(f.bounds.len()) {
-                None => Step::Bound(part),
-                Some(at) if at >= f.parameters.len() => Step::Result,
-                Some(_) if f.parameters.len() == 1 => Step::Argument,
-                Some(at) => Step::Parameter(at),
-            },
-            View::Record(labels, _) if part < labels.len() => Step::Field(labels[part]),
-            View::App(constructor, _) => Step::TypeArgument(constructor, part),
-            _ => Step::Item(part),
-        }
-    }
-
-    /// Whether both terms are records, or both have one other constructor and arity. Only then
-    /// are two compound types related part by part.
-    #[inline]
-    pub fn same_head(&self, a: Term, b: Term) -> bool {
-        let (Some(a), Some(b)) = (self.node(a), self.node(b)) else { return false };
-        a.kind == b.kind
-            && (a.kind == Kind::Record
-                || a.detail == b.detail && a.end - a.start == b.end - b.start)
-    }
-
-    /// For terms with the [same head](Self::same_head), the part of `term` that corresponds to
-    /// this part of `other`. Only a record can lack it.
-    #[inline]
-    pub fn counterpart(&self, term: Term, other: Term, part: usize) -> Option<Term> {
-        match self.view(other) {
-            View::Record(labels, _) => self.field(term, *labels.get(part)?),
-            _ => self.parts(term).get(part).copied(),
-        }
-    }
-
-    /// The corresponding parts of two terms, if they have the same head and the same labels.
-    pub fn paired_parts(&self, a: Term, b: Term) -> Option<impl Iterator<Item = (Term, Term)>> {
-        let alike =
-            self.same_head(a, b) && self.labels_of(self.node(a)?) == self.labels_of(self.node(b)?);
-        alike.then(|| self.parts(a).iter().copied().zip(self.parts(b).iter().copied()))
     }
 
     /// The features that a term uses. [`Features::EXISTS`] says whether it has unknowns.
@@ -317,13 +267,13 @@ impl Terms {
         }
     }
 
-    /// Finds or adds a node. `detail` is ignored for records, whose `labels` are sorted.
+    /// Finds or adds a node. `detail` is 0 where there are `labels`, which are sorted.
     fn intern(&mut self, kind: Kind, detail: u32, labels: &[Label], parts: &[Term]) -> Term {
         let same = |terms: &Terms, node: u32| {
             let node = &terms.nodes[node as usize];
             node.kind == kind
                 && terms.parts_of(node) == parts
-                && if kind == Kind::Record {
+                && if kind.has_labels() {
                     terms.labels_of(node) == labels
                 } else {
                     node.detail == detail
@@ -377,15 +327,16 @@ impl Terms {
         let binders = if kind == Kind::Function { detail as usize } else { 0 };
         let mut facts = Facts::of(match kind {
             Kind::Meet | Kind::Join => Features::MEETS_AND_JOINS,
-            Kind::Function if parts.len() != 2 || binders > 0 => {
-                Features::STRUCTURE | Features::POLYMORPHISM
+            Kind::Function if binders > 0 => {
+                Features::STRUCTURE | Features::POLYMORPHISM | Features::TYPE_PARAMETERS
             }
+            Kind::Function if parts.len() != 2 => Features::STRUCTURE | Features::POLYMORPHISM,
+            Kind::Variant => Features::STRUCTURE | Features::VARIANTS,
             _ => Features::STRUCTURE,
         });
         for (at, &part) in parts.iter().enumerate() {
             let part = self.facts(part);
-            facts.features |= part.features;
-            facts.scope = facts.scope.max(part.scope);
+            facts.include(part);
             facts.loose =
                 facts.loose.max(usize::from(part.loose).saturating_sub(at.min(binders)) as u16);
         }
@@ -393,7 +344,7 @@ impl Terms {
         if full || facts.features().contains(Features::INVALID) {
             return Term::INVALID;
         }
-        if kind == Kind::Record {
+        if kind.has_labels() {
             detail = self.label_runs.len() as u32;
             self.label_runs.extend_from_slice(labels);
         }

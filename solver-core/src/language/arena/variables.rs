@@ -131,11 +131,10 @@ impl Terms {
             Some(name) => self.variable_names.push(name),
             None => self.variable_names.push_anonymous(),
         });
-        let bounded = bound.is_some();
         self.variables.push(Variable {
             scope,
-            bound: bound.unwrap_or(Term::TOP),
-            bounded,
+            bound: Term::TOP,
+            bounded: false,
             role,
             in_a_bound: false,
             first_parent: NONE,
@@ -143,11 +142,21 @@ impl Terms {
         self.all_plain &= role == Role::Existential && scope == 0;
         if role == Role::Universal {
             self.universals.push(var);
-            for inner in self.variables_in(bound.as_slice()) {
+        }
+        if let Some(bound) = bound {
+            self.set_bound(var, bound);
+        }
+        var.into()
+    }
+
+    pub(crate) fn set_bound(&mut self, var: Var, bound: Term) {
+        let variable = &mut self.variables[var.index()];
+        (variable.bound, variable.bounded) = (bound, true);
+        if variable.role == Role::Universal {
+            for inner in self.variables_in(&[bound]) {
                 self.variables[inner.index()].in_a_bound = true;
             }
         }
-        var.into()
     }
 
     /// The variable with this name (without the quote).

@@ -10,12 +10,15 @@ pub(crate) type Parts = SmallVec<[Term; 4]>;
 
 impl Terms {
     /// Rebuilds a term from what `rewrite` makes of each numbered part. A `rewrite` that recurses
-    /// through here cannot overflow the stack.
+    /// through here cannot overflow the stack. It ends, too: a recursive type is left as it is.
     pub fn map_parts(
         &mut self,
         term: Term,
         mut rewrite: impl FnMut(&mut Terms, usize, Term) -> Term,
     ) -> Term {
+        if self.is_knot(term) {
+            return term;
+        }
         let mut parts: Parts = self.parts(term).into();
         deep(|| (0..parts.len()).for_each(|at| parts[at] = rewrite(self, at, parts[at])));
         self.with_parts(term, &parts)

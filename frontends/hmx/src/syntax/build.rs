@@ -1,0 +1,275 @@
+//! Running [`Code`] to make its terms.
+
+use solver_core::Knots;
+use solver_core::util::Map;
+
+use super::code::{Code, Kind, Op};
+use super::{Fault, Scope};
+use crate::{Constraint, Error, ErrorKind, Features, Label, Origin, Term, Terms};
+
+/// Something complete that code describes.
+pub(crate) enum Item<'a> {
+    Constraint(Constraint),
+    Origin(&'a Origin),
+    Exists(&'a str, Op),
+    ExistsRest(Op),
+    Forall(&'a str, Option<Term>, Op),
+}
+
+/// Runs code.
+#[derive(Default)]
+pub(crate) struct Builder {
+    next_op: usize,
+    next_name: usize,
+    next_origin: usize,
+    /// For each variable still to come, the problem's variable of that name, if it was there.
+    looked_up: std::vec::IntoIter<Option<Term>>,
+    in_batch: bool,
+    stack: Vec<Term>,
+    labels: Vec<Label>,
+    fields: Vec<(Label, Term)>,
+    /// The type parameters and `rec` variables in scope, innermost last, each with the meaning that it hides.
+    binders: Vec<(String, Term, Option<Term>)>,
+    bound_names: Map<String, Term>,
+    bound: Option<Term>,
+    /// The meanings of `$1` and its like.
+    shared: Map<String, Term>,
+    /// While `shared` is being read, the knots for those that were used before their entries.
+    awaited: Option<Map<String, Term>>,
+    knots: Knots,
+    /// How many `rec` binders are in scope.
+    open_recursions: usize,
+}
+
+impl Builder {
+    /// Starts on a large batch of code, in which a name that `terms` has means its variable.
+    pub(crate) fn start_batch(&mut self, code: &Code, terms: &Terms) {
+        self.rewind();
+        self.in_batch = true;
+        self.looked_up = terms.find_vars(&code.lookups).into_iter();
+    }
+
+    fn rewind(&mut self) {
+        (self.next_op, self.next_name, self.next_origin) = (0, 0, 0);
+    }
+
+    /// Runs code that describes one term.
+    pub(crate) fn term(
+        &mut self,
+        code: &Code,
+        terms: &mut Terms,
+        scope: &mut impl Scope,
+    ) -> Result<Term, Fault> {
+        self.rewind();
+        self.next(code, terms, scope)?;
+        Ok(self.pop())
+    }
+
+    /// The parsers emit each operation after its operands.
+    #[inline]
+    fn pop(&mut self) -> Term {
+        self.stack.pop().unwrap_or(Term::TOP)
+    }
+
+    #[inline]
+    fn binder(&self, name: &str) -> Option<Term> {
+        if self.binders.is_empty() {
+            None
+        } else {
+            self.bound_names.get(&*solver_core::normalise(name)).copied()
+        }
+    }
+
+    /// Runs up to the next item, or to the end.
+    #[inline]
+    pub(crate) fn next<'c>(
+        &mut self,
+        code: &'c Code,
+        terms: &mut Terms,
+        scope: &mut impl Scope,
+    ) -> Result<Option<Item<'c>>, Fault> {
+        while let Some(&op) = code.ops.get(self.next_op) {
+            let start = self.next_name;
+            self.next_op += 1;
+            self.next_name += op.name_length();
+            if op.kind == Kind::Var
+                && let Some(variable) = self.looked_up.next().flatten()
+                && self.binders.is_empty()
+            {
+                self.stack.push(variable);
+                continue;
+            }
+            let name = &code.names[start..self.next_name];
+            let fault = |error: Error| Fault { error, span: op.span() };
+            let term = match op.kind {
+                Kind::Var => match self.binder(name) {
+                    Some(binder) => binder,
+                    None => scope.variable(terms, name).map_err(fault)?,
+                },
+                Kind::Base => scope.named(terms, name, None).map_err(fault)?,
+                Kind::Relation(relation, reversed) => {
+                    let (right, left) = (self.pop(), self.pop());
+                    let (left, right) = if reversed { (right, left) } else { (left, right) };
+                    return Ok(Some(Item::Constraint(Constraint::new(
+                        terms, left, relation, right,
+                    ))));
+                }
+                Kind::Origin => {
+                    self.next_origin += 1;
+                    return Ok(Some(Item::Origin(&code.origins[self.next_origin - 1])));
+                }
+                Kind::Exists => return Ok(Some(Item::Exists(name, op))),
+                Kind::ExistsRest => return Ok(Some(Item::ExistsRest(op))),
+                Kind::Forall => return Ok(Some(Item::Forall(name, self.bound, op))),
+                _ => match self.compose(op, name, terms, scope).map_err(fault)? {
+                    Some(term) => term,
+                    None => continue,
+                },
+            };
+            self.stack.push(term);
+        }
+        Ok(None)
+    }
+
+    #[inline]
+    fn compose(
+        &mut self,
+        op: Op,
+        name: &str,
+        terms: &mut Terms,
+        scope: &mut impl Scope,
+    ) -> Result<Option<Term>, Error> {
+        let first = self.stack.len() - op.count as usize;
+        let operands = &self.stack[first..];
+        let term = match (op.kind, operands) {
+            (Kind::Meet | Kind::Join, [_, _, ..]) if self.in_batch => {
+                Some(terms.unshared(op.kind == Kind::Meet, operands))
+            }
+            (Kind::Meet, _) => Some(terms.meet(operands)),
+            (Kind::Join, _) => Some(terms.join(operands)),
+            (Kind::Tuple, _) => Some(terms.tuple(operands)),
+            (Kind::Top, _) => Some(Term::TOP),
+            (Kind::Bot, _) => Some(Term::BOT),
+            (Kind::Zero, _) => Some(Term::ZERO),
+            (Kind::One, _) => Some(Term::ONE),
+            (Kind::App, _) => Some(scope.named(terms, name, Some(operands))?),
+            (Kind::Function, &[parameter, result]) => Some(terms.function(parameter, result)),
+            (Kind::Function | Kind::Polymorphic, [parameters @ .., result]) => {
+                let count = op.name_length as usize;
+                let binders = end_binders(&mut self.binders, &mut self.bound_names, count);
+                Some(terms.polymorphic(&binders, parameters, *result))
+            }
+            (Kind::Record | Kind::Variant, _) => {
+                self.fields.clear();
+                self.fields.extend(
+                    self.labels
+                        .drain(self.labels.len() - operands.len()..)
+                        .zip(operands.iter().copied()),
+                );
+                Some(match op.kind {
+                    Kind::Record => terms.record(&self.fields)?,
+                    _ => terms.variant(&self.fields)?,
+                })
+            }
+            (Kind::Shared, _) => Some(self.shared_term(name, terms)?),
+            (Kind::RecBinder, _) => {
+                terms.theory().require_recursion()?;
+                let knot = self.knots.open(terms);
+                self.open_recursions += 1;
+                self.bind(name, knot);
+                None
+            }
+            (Kind::Rec, &[body]) => Some(self.end_recursion(body, terms)?),
+            (Kind::Label, _) => {
+                self.labels.push(terms.label(name));
+                None
+            }
+            (Kind::Binder, &[bound]) => {
+                self.bind(name, terms.binder(bound));
+                None
+            }
+            _ => {
+                self.bound = operands.first().copied();
+                None
+            }
+        };
+        self.stack.truncate(first);
+        Ok(term)
+    }
+
+    fn bind(&mut self, name: &str, meaning: Term) {
+        let name = solver_core::normalise(name).into_owned();
+        let hidden = self.bound_names.insert(name.clone(), meaning);
+        self.binders.push((name, meaning, hidden));
+    }
+
+    fn end_recursion(&mut self, body: Term, terms: &mut Terms) -> Result<Term, Error> {
+        let knot = end_binders(&mut self.binders, &mut self.bound_names, 1)[0];
+        let recurs = terms.features(body).contains(Features::RECURSION);
+        self.knots.tie(terms, knot, body);
+        self.open_recursions -= 1;
+        if self.open_recursions == 0 && self.awaited.is_none() {
+            self.finish_knots(terms)?;
+        }
+        Ok(if recurs { knot } else { body })
+    }
+
+    fn finish_knots(&mut self, terms: &mut Terms) -> Result<(), Error> {
+        self.knots.finish(terms).map_or(Ok(()), |_| Err(Error::unguarded_recursion()))
+    }
+
+    fn shared_term(&mut self, name: &str, terms: &mut Terms) -> Result<Term, Error> {
+        if let Some(&term) = self.shared.get(name) {
+            return Ok(term);
+        }
+        let message = match &mut self.awaited {
+            Some(awaited) if terms.theory().is_recursive() => {
+                return Ok(*awaited.entry_ref(name).or_insert_with(|| self.knots.open(terms)));
+            }
+            Some(_) => format!(
+                "{name} is not defined yet; an entry of \"shared\" may use itself or later ones only if the problem is \"recursive\""
+            ),
+            None => format!(
+                "{name} is not defined; such names stand only in an answer, with an entry in \"shared\""
+            ),
+        };
+        Err(Error::new(ErrorKind::Syntax, message))
+    }
+
+    /// Starts on the entries of an answer's `shared`.
+    pub(crate) fn begin_shared(&mut self) {
+        self.awaited = Some(Map::default());
+    }
+
+    pub(crate) fn define_shared(&mut self, terms: &mut Terms, name: &str, mut term: Term) {
+        if let Some(knot) = self.awaited.as_mut().and_then(|awaited| awaited.remove(name)) {
+            self.knots.tie(terms, knot, term);
+            term = knot;
+        }
+        self.shared.insert(name.to_owned(), term);
+    }
+
+    pub(crate) fn end_shared(&mut self, terms: &mut Terms) -> Result<(), Error> {
+        if let Some(name) = self.awaited.take().and_then(|awaited| awaited.into_keys().min()) {
+            return Err(Error::new(ErrorKind::Syntax, format!("{name} is used, but has no entry")));
+        }
+        self.finish_knots(terms)
+    }
+}
+
+/// Takes the innermost `count` binders out of scope, and gives them, outermost first.
+fn end_binders(
+    binders: &mut Vec<(String, Term, Option<Term>)>,
+    names: &mut Map<String, Term>,
+    count: usize,
+) -> Vec<Term> {
+    let ended = binders.split_off(binders.len() - count);
+    let meanings = ended.iter().map(|binder| binder.1).collect();
+    for (name, _, hidden) in ended.into_iter().rev() {
+        match hidden {
+            Some(hidden) => names.insert(name, hidden),
+            None => names.remove(&name),
+        };
+    }
+    meanings
+}

@@ -1,0 +1,74 @@
+//! The value of a term under a model.
+
+use smallvec::SmallVec;
+
+use crate::language::{Base, Direction, Features, Knots, Model, Term, Terms, View};
+use crate::util::{Map, deep};
+
+pub(super) struct Values<'a> {
+    model: &'a Model,
+    /// For each compound term of the problem, once it is known.
+    known: Vec<Option<Term>>,
+    /// The nearest common bounds of pairs of bases.
+    pairs: Map<(Base, Base, Direction), SmallVec<[Base; 4]>>,
+    knots: Knots,
+}
+
+impl<'a> Values<'a> {
+    pub(super) fn new(terms: &Terms, model: &'a Model) -> Self {
+        let known = vec![None; terms.compounds().len()];
+        Values { model, known, pairs: Map::default(), knots: Knots::default() }
+    }
+
+    /// A term without unknowns, meets or joins. `None` if one of those has no value.
+    #[inline]
+    pub(super) fn of(&mut self, terms: &mut Terms, term: Term) -> Option<Term> {
+        let value = self.evaluate(terms, term);
+        self.knots.finish(terms);
+        (!terms.features(value).contains(Features::INVALID)).then_some(value)
+    }
+
+    fn evaluate(&mut self, terms: &mut Terms, term: Term) -> Term {
+        if !terms.features(term).intersects(Features::EXISTS | Features::MEETS_AND_JOINS) {
+            return term;
+        }
+        let Some(index) = term.as_compound() else {
+            return self.model.get(term).unwrap_or(Term::INVALID);
+        };
+        if let Some(value) = self.known[index] {
+            return value;
+        }
+        let value = match terms.view(term) {
+            View::Join(_) => self.bound_of_bases(terms, term, Direction::Up),
+            View::Meet(_) => self.bound_of_bases(terms, term, Direction::Down),
+            View::Rec(body) => {
+                let knot = self.knots.open(terms);
+                self.known[index] = Some(knot);
+                let body = deep(|| self.evaluate(terms, body));
+                self.knots.tie(terms, knot, body);
+                Some(knot)
+            }
+            _ => Some(terms.map_parts(term, |terms, _, part| self.evaluate(terms, part))),
+        };
+        *self.known[index].insert(value.unwrap_or(Term::INVALID))
+    }
+
+    /// The least upper or greatest lower bound of a term's operands, which must be bases. In a
+    /// finite order, that is the only nearest common bound.
+    fn bound_of_bases(&mut self, terms: &mut Terms, term: Term, way: Direction) -> Option<Term> {
+        let mut nearest: SmallVec<[Base; 4]> = SmallVec::new();
+        for at in 0..terms.parts(term).len() {
+            let operand = deep(|| self.evaluate(terms, terms.parts(term)[at]));
+            let (base, order) = (terms.unfold(operand).as_base()?, terms.theory().order());
+            nearest = match nearest[..] {
+                _ if at == 0 => SmallVec::from_elem(base, 1),
+                [only] => {
+                    let find = || order.nearest_common(&[only], &[base], way);
+                    SmallVec::from_slice(self.pairs.entry((only, base, way)).or_insert_with(find))
+                }
+                _ => order.nearest_common(&nearest, &[base], way),
+            };
+        }
+        (nearest.len() == 1).then(|| nearest[0].into())
+    }
+}
