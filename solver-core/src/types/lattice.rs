@@ -264,6 +264,12 @@ impl Lattice {
         found
     }
 
+    /// An equal type within `scope`. There can be one because a variable below `Bot` equals `Bot`.
+    fn equal_within(&mut self, terms: &mut Terms, term: Term, scope: u32) -> Option<Term> {
+        let lower = self.eliminate(terms, term, scope, Direction::Down)?;
+        self.is_below(terms, term, lower).then_some(lower)
+    }
+
     fn eliminate_by_rule(
         &mut self,
         terms: &mut Terms,
@@ -286,7 +292,7 @@ impl Lattice {
         for (at, part) in parts.iter_mut().enumerate() {
             *part = match terms.variance(term, at).apply(direction) {
                 Some(direction) => self.eliminate(terms, *part, scope, direction)?,
-                None => (terms.scope(*part) <= scope).then_some(*part)?,
+                None => self.equal_within(terms, *part, scope)?,
             };
         }
         Some(terms.with_parts(term, &parts))

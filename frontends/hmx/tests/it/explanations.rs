@@ -20,14 +20,9 @@ fn conflicts_are_told_in_the_users_terms() {
             fence,
             &["'y <: E", "A <: 'x", "'y <: 'x"],
             &[1, 2, 0],
-            "an up-fence of length 3 links A to E, but their up-distance in the order is 4",
+            "A and E are further apart in the order than these constraints allow",
         ),
-        (
-            numbers,
-            &["Int <: 'a", "Bool <: 'a"],
-            &[0, 1],
-            "Int and Bool have no common supertype: an up-fence of length 2 links Int to Bool, but their up-distance in the order is infinite",
-        ),
+        (numbers, &["Int <: 'a", "Bool <: 'a"], &[0, 1], "Int and Bool have no common supertype"),
         (
             interfaces,
             &["A <: 'x", "B <: 'x", "'x <: I", "'x <: J"],
@@ -51,7 +46,7 @@ fn conflicts_are_told_in_the_users_terms() {
             numbers,
             &["'a <: {x: 'b * Int}", "'b <: 'a"],
             &[],
-            "'a would have to be infinite: it recurs in item 1 of field `x`",
+            "'a would have to be infinite: it recurs in item 1 of field `x`; types are finite unless \"recursive\" is set, which may or may not be enough",
         ),
         (
             r#""prefix": ["exists 'a", "forall 'g"]"#,
