@@ -315,14 +315,13 @@ impl Grid {
         let mut points: Vec<Point> = path.iter().map(|&slot| self.centre(slot)).collect();
         points[0] = self.port(path[0], path[1]);
         points[last] = self.port(path[last], path[last - 1]);
-        // An edge crosses each row upright, and so passes beside what stands there.
         let mut curves = vec![points[0]];
         for (at, link) in points.windows(2).enumerate() {
             let (from, to) = (link[0], link[1]);
-            let (y, lean) = ((from.y + to.y) / 2.0, (to.x - from.x) / 3.0);
-            let leaving = if at == 0 { from.x + lean } else { from.x };
-            let arriving = if at + 1 == last { to.x - lean } else { to.x };
-            curves.extend([Point { x: leaving, y }, Point { x: arriving, y }, to]);
+            let third = (to.y - from.y) / 3.0;
+            let leaving = Point { x: from.x + slant(&points, at) * third, y: from.y + third };
+            let arriving = Point { x: to.x - slant(&points, at + 1) * third, y: to.y - third };
+            curves.extend([leaving, arriving, to]);
         }
         let beside = self.centre(labelled(path));
         Route { curves, label: Point { x: beside.x + LABEL_GAP, y: beside.y } }
@@ -344,6 +343,15 @@ impl Grid {
 /// The slot of a path that has its label: one near the middle, in a row without nodes.
 fn labelled(path: &[NodeIndex]) -> NodeIndex {
     path[(path.len() / 2) | 1]
+}
+
+/// The slant of a route at one of its points. It is that of the more upright link there, so the
+/// curve never swings out beyond its points.
+fn slant(points: &[Point], at: usize) -> f64 {
+    let of_link =
+        |from: usize| (points[from + 1].x - points[from].x) / (points[from + 1].y - points[from].y);
+    let (before, after) = (of_link(at.saturating_sub(1)), of_link(at.min(points.len() - 2)));
+    if before * after <= 0.0 { 0.0 } else { before.abs().min(after.abs()).copysign(before) }
 }
 
 fn mean(values: impl Iterator<Item = f64>) -> Option<f64> {
