@@ -1,6 +1,6 @@
 //! Choosing from each interval so that the result type is smallest (Pierce and Turner, 3.6).
 
-use solver_core::support::{Set, deep};
+use solver_core::util::{Set, deep};
 use solver_core::{Lattice, Prefer, Term, Terms, Variance};
 
 use crate::intervals::Interval;

@@ -1,7 +1,7 @@
 //! Constraint generation (Pierce and Turner, sections 3.3 and 3.4): from `S <: T`, with unknowns
 //! on one side, to the weakest interval for each unknown.
 
-use solver_core::support::{Map, Set, deep};
+use solver_core::util::{Map, Set, deep};
 use solver_core::{
     Cause, Direction, Features, Lattice, Refutation, Step, Term, Terms, Variance, View,
 };

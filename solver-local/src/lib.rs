@@ -31,6 +31,7 @@ impl Backend for Local {
     }
 
     fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {
+        task.terms.theory().order().pair_without_join_within(task.meter)?;
         admit(task)?;
         let _span = tracing::trace_span!("intervals").entered();
         let inequalities = task.inequalities()?;

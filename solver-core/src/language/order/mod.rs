@@ -1,5 +1,6 @@
 //! The declared order on base types.
 
+mod joins;
 mod reach;
 
 use std::collections::BinaryHeap;
@@ -228,37 +229,6 @@ impl Order {
         }
         found.sort_unstable();
         Some(found)
-    }
-
-    /// Two types with several minimal common supertypes. There are none exactly when the order
-    /// becomes a lattice once `Top` and `Bot` are added.
-    pub fn pair_without_join(&self) -> Option<(Base, Base)> {
-        // It is enough to try pairs that lie directly above one type, `Bot` included (Björner,
-        // Edelman and Ziegler). A type with one supertype has the joins of that supertype.
-        *self.without_join.get_or_init(|| {
-            let mut downward: Vec<Base> = self.bases().collect();
-            downward.sort_unstable_by_key(|&base| self.height(base, Direction::Down));
-            let mut fork: Vec<Option<Base>> = vec![None; downward.len()];
-            for base in downward {
-                fork[base.index()] = match self.neighbours(base, Direction::Up) {
-                    [] => None,
-                    [parent] => fork[parent.index()],
-                    _ => Some(base),
-                };
-            }
-            let groups = self.bases().map(|base| self.neighbours(base, Direction::Up));
-            groups.chain([self.extremes(Direction::Down)]).find_map(|group| {
-                let mut forks: Vec<Base> =
-                    group.iter().filter_map(|base| fork[base.index()]).collect();
-                forks.sort_unstable();
-                forks.dedup();
-                let mut pairs = (0..forks.len()).flat_map(|j| (0..j).map(move |i| (i, j)));
-                let ambiguous = |&(i, j): &(usize, usize)| {
-                    self.nearest_common(&[forks[i]], &[forks[j]], Direction::Up).len() > 1
-                };
-                pairs.find(ambiguous).map(|(i, j)| (forks[i], forks[j]))
-            })
-        })
     }
 }
 
