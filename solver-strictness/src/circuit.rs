@@ -1,6 +1,28 @@
 //! The constraints as a circuit with feedback: each unknown is the join of its lower bounds.
 
-use solver_core::{Task, Term, Terms, Unknown, View};
+use solver_core::{Term, Terms, View};
+
+/// A variable, a compound term or a constant. They are numbered in that order.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Node(pub(crate) u32);
+
+impl Node {
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A parameter's place among those that occur, outermost first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Parameter(pub(crate) u32);
+
+impl Parameter {
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Gate {
@@ -11,6 +33,12 @@ pub(crate) enum Gate {
     Parameter,
 }
 
+#[derive(Clone, Copy)]
+pub(crate) struct Wire {
+    pub(crate) reader: Node,
+    pub(crate) input: Node,
+}
+
 /// An inequality whose right side is not an unknown.
 pub(crate) struct Check {
     pub(crate) constraint: u32,
@@ -18,10 +46,8 @@ pub(crate) struct Check {
     pub(crate) sup: Term,
 }
 
-/// The nodes are the variables, then the compound terms, then 0 and 1.
 pub(crate) struct Circuit {
-    pub(crate) gates: Vec<Gate>,
-
+    gates: Vec<Gate>,
     /// (constraint, lower bound, unknown)
     pub(crate) definitions: Vec<(u32, Term, Term)>,
     pub(crate) checks: Vec<Check>,
@@ -32,64 +58,60 @@ pub(crate) struct Circuit {
 }
 
 impl Circuit {
-    pub(crate) fn new(task: &Task<'_>) -> Result<Self, Unknown> {
-        let terms = &*task.terms;
-        let (variables, compounds) = (terms.variables().len(), terms.compounds().len());
-        let mut circuit = Circuit {
-            gates: Vec::with_capacity(variables + compounds + 2),
-
-            definitions: task.inequalities()?,
-            checks: Vec::new(),
-            parameters: Vec::new(),
-            visible: vec![0; variables],
-        };
-        circuit.definitions.retain(|&(constraint, sub, sup)| {
+    /// `inequalities` are (constraint, subtype, supertype).
+    pub(crate) fn new(terms: &Terms, inequalities: Vec<(u32, Term, Term)>) -> Self {
+        let (mut definitions, mut checks) = (inequalities, Vec::new());
+        definitions.retain(|&(constraint, sub, sup)| {
             let defines = terms.is_unknown(sup);
-            circuit.checks.extend((!defines).then_some(Check { constraint, sub, sup }));
+            if !defines {
+                checks.push(Check { constraint, sub, sup });
+            }
             defines
         });
-        circuit.gates.extend(
-            terms
-                .variables()
-                .map(|var| if terms.is_unknown(var.into()) { Gate::Join } else { Gate::Parameter }),
-        );
-        circuit.gates.extend(terms.compounds().map(|term| {
-            if let View::Meet(_) = terms.view(term) { Gate::Meet } else { Gate::Join }
-        }));
-        circuit.gates.extend([Gate::Join, Gate::Meet]);
-
-        if !terms.universals().is_empty() {
-            let mut occurs = vec![false; circuit.len()];
-            let inputs = circuit.wires(terms).map(|(_, input)| input);
-            inputs.chain(circuit.checked()).for_each(|node| occurs[node as usize] = true);
-            circuit.parameters = terms
-                .universals()
-                .iter()
-                .filter(|var| occurs[var.index()])
-                .map(|&var| var.into())
-                .collect();
-            circuit.parameters.sort_by_key(|&parameter| terms.scope(parameter));
-            let seen_by = |var: Term| {
-                circuit
-                    .parameters
-                    .partition_point(|&parameter| terms.scope(parameter) <= terms.scope(var))
-            };
-            circuit.visible = terms.variables().map(|var| seen_by(var.into()) as u32).collect();
+        let variables = terms.variables().len();
+        let mut gates = Vec::with_capacity(variables + terms.compounds().len() + 2);
+        for var in terms.variables() {
+            gates.push(if terms.is_unknown(var.into()) { Gate::Join } else { Gate::Parameter });
         }
-        Ok(circuit)
+        for term in terms.compounds() {
+            gates.push(if let View::Meet(_) = terms.view(term) { Gate::Meet } else { Gate::Join });
+        }
+        // 0 is the join of nothing, and 1 the meet of nothing.
+        gates.extend([Gate::Join, Gate::Meet]);
+        let (parameters, visible) = (Vec::new(), vec![0; variables]);
+        let mut circuit = Circuit { gates, definitions, checks, parameters, visible };
+        if !terms.universals().is_empty() {
+            circuit.find_parameters(terms);
+        }
+        circuit
     }
 
-    /// Every (reader, input): those of the compound terms in order, and then the lower bounds.
-    pub(crate) fn wires(&self, terms: &Terms) -> impl Iterator<Item = (u32, u32)> + Clone {
+    fn find_parameters(&mut self, terms: &Terms) {
+        let mut occurs = vec![false; self.len()];
+        let inputs = self.wires(terms).map(|wire| wire.input);
+        inputs.chain(self.checked()).for_each(|node| occurs[node.index()] = true);
+        let universals = terms.universals().iter().filter(|var| occurs[var.index()]);
+        self.parameters = universals.map(|&var| var.into()).collect();
+        self.parameters.sort_by_key(|&parameter| terms.scope(parameter));
+        let scopes: Vec<u32> = self.parameters.iter().map(|&one| terms.scope(one)).collect();
+        for var in terms.variables() {
+            let own = terms.scope(var.into());
+            self.visible[var.index()] = scopes.partition_point(|&scope| scope <= own) as u32;
+        }
+    }
+
+    /// Those of the compound terms in order, and then those of the lower bounds.
+    pub(crate) fn wires(&self, terms: &Terms) -> impl Iterator<Item = Wire> + Clone {
         let compounds = terms.compounds().take(self.len() - 2 - self.variables());
         let parts =
             compounds.flat_map(|term| terms.parts(term).iter().map(move |&part| (term, part)));
         let lower_bounds = self.definitions.iter().map(|&(_, sub, sup)| (sup, sub));
-        parts.chain(lower_bounds).map(|(reader, input)| (self.node(reader), self.node(input)))
+        let wire = |(reader, input)| Wire { reader: self.node(reader), input: self.node(input) };
+        parts.chain(lower_bounds).map(wire)
     }
 
     /// The nodes that the checks compare.
-    pub(crate) fn checked(&self) -> impl Iterator<Item = u32> {
+    pub(crate) fn checked(&self) -> impl Iterator<Item = Node> {
         self.checks.iter().flat_map(|check| [check.sub, check.sup]).map(|side| self.node(side))
     }
 
@@ -97,22 +119,56 @@ impl Circuit {
         self.gates.len()
     }
 
+    pub(crate) fn nodes(&self) -> impl DoubleEndedIterator<Item = Node> + Clone + use<> {
+        (0..self.len() as u32).map(Node)
+    }
+
     pub(crate) fn variables(&self) -> usize {
         self.visible.len()
     }
 
     #[inline]
-    pub(crate) fn node(&self, term: Term) -> u32 {
-        (match (term.as_var(), term.as_compound()) {
+    pub(crate) fn is_variable(&self, node: Node) -> bool {
+        node.index() < self.variables()
+    }
+
+    #[inline]
+    pub(crate) fn is_constant(&self, node: Node) -> bool {
+        node.index() >= self.len() - 2
+    }
+
+    #[inline]
+    pub(crate) fn gate(&self, node: Node) -> Gate {
+        self.gates[node.index()]
+    }
+
+    #[inline]
+    pub(crate) fn node(&self, term: Term) -> Node {
+        let index = match (term.as_var(), term.as_compound()) {
             (Some(var), _) => var.index(),
             (_, Some(index)) => self.variables() + index,
-            _ => self.len() - 2 + usize::from(term == Term::ONE),
-        }) as u32
+            _ if term == Term::ONE => self.len() - 1,
+            _ => self.len() - 2,
+        };
+        Node(index as u32)
     }
 
     /// How many of the parameters a node's value may depend on.
     #[inline]
-    pub(crate) fn visible(&self, node: u32) -> usize {
-        self.visible.get(node as usize).map_or(self.parameters.len(), |&count| count as usize)
+    pub(crate) fn visible(&self, node: Node) -> usize {
+        self.visible.get(node.index()).map_or(self.parameters.len(), |&count| count as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::examples::Example;
+
+    #[test]
+    fn lower_bounds_define_and_the_rest_is_checked() {
+        let example =
+            Example::new(3, |terms, p, x| vec![(terms.meet(&[p[0], x[1]]), x[0]), (x[0], p[2])]);
+        assert_eq!((example.circuit.definitions.len(), example.circuit.checks.len()), (1, 1));
+        assert_eq!(example.circuit.parameters, [example.p[0], example.p[2]]);
     }
 }

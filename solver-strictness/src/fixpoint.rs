@@ -3,30 +3,47 @@
 use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
-use solver_core::graph::{Adjacency, Components};
-use solver_core::support::NONE;
+use solver_core::util::graph::{Adjacency, Components};
 use solver_core::{Meter, Term, Terms, Unknown};
 
-use crate::circuit::{Circuit, Gate};
+use crate::circuit::{Circuit, Gate, Node, Wire};
 
-/// A function of the parameters for each node of a circuit.
+/// Where a function is held during the iteration.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Slot(pub(crate) u32);
+
+impl Slot {
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Functions of the parameters.
 pub(crate) trait Functions {
-    /// Values of the parameters at which `sub` is 1 and `sup` is 0.
-    fn counterexample(&mut self, sub: u32, sup: u32) -> Result<Option<Vec<bool>>, Unknown>;
+    /// What names a function.
+    type Key: Copy;
 
-    /// A node's function as a term. Equal functions give equal terms.
-    fn expression(&mut self, terms: &mut Terms, node: u32) -> Result<Term, Unknown>;
+    /// Values of the parameters at which `sub` is 1 and `sup` is 0.
+    fn counterexample(
+        &mut self,
+        sub: Self::Key,
+        sup: Self::Key,
+    ) -> Result<Option<Vec<bool>>, Unknown>;
+
+    /// Functions as terms. Equal functions give equal terms.
+    fn expressions(&mut self, terms: &mut Terms, keys: &[Self::Key]) -> Result<Vec<Term>, Unknown>;
 }
 
 /// Functions that start at 0, apart from the parameters, and can be recomputed.
-pub(crate) trait Iterate: Functions {
-    /// Sets a node to the meet or join of `inputs`, with 1 for each parameter after the first
+pub(crate) trait Iterate: Functions<Key = Slot> {
+    /// Sets a slot to the meet or join of `inputs`, with 1 for each parameter after the first
     /// `visible`. Says whether it changed.
     fn update(
         &mut self,
-        node: u32,
+        slot: Slot,
         gate: Gate,
-        inputs: &[u32],
+        inputs: &[Slot],
         visible: usize,
     ) -> Result<bool, Unknown>;
 }
@@ -37,16 +54,16 @@ pub(crate) trait Iterate: Functions {
 /// A term with just one reader is computed as part of that reader, in a scratch slot. The other
 /// nodes are *kept*. They are usually a small share, and only they cost a function and a search.
 pub(crate) struct Schedule {
-    /// Where each node's function is. A kept node's slot is its place in the order.
-    slots: Vec<u32>,
-    /// For each place, the gates that compute it. The last is the kept node's own.
+    /// The kept nodes have the first slots, in the order of evaluation.
+    slots: Vec<Slot>,
+    /// For each kept slot, the gates that compute it. The last is the kept node's own.
     steps: Adjacency<Step>,
-    /// The slots that the steps read, in order.
-    inputs: Adjacency,
-    /// For each place, the places that depend on it directly.
-    readers: Adjacency,
-    /// The place at which each component ends.
-    ends: Vec<usize>,
+    /// For each of all those steps, the slots that it reads.
+    inputs: Adjacency<Slot>,
+    /// For each kept slot, those that depend on it directly.
+    readers: Adjacency<Slot>,
+    /// The kept slots of each component.
+    components: Vec<Range<usize>>,
 }
 
 #[derive(Clone, Copy, Default)]
@@ -56,74 +73,91 @@ struct Step {
     visible: u32,
 }
 
-/// The kept nodes, and for each node the number among those of the one that computes it.
-fn owners(circuit: &Circuit, terms: &Terms) -> (Vec<u32>, Vec<u32>) {
-    const KEPT: u32 = NONE - 1;
-    let mut readers = vec![NONE; circuit.len()];
-    circuit.wires(terms).for_each(|(reader, input)| {
-        let sole = &mut readers[input as usize];
-        *sole = if *sole == NONE { reader } else { KEPT };
-    });
-    let leaves = (0..circuit.variables()).chain(circuit.len() - 2..circuit.len());
-    leaves.chain(circuit.checked().map(|node| node as usize)).for_each(|node| readers[node] = KEPT);
-    let kept: Vec<u32> =
-        (0..circuit.len() as u32).filter(|&node| readers[node as usize] >= KEPT).collect();
-    let mut owners = vec![NONE; circuit.len()];
-    (0..).zip(&kept).for_each(|(number, &node)| owners[node as usize] = number);
-    // A term's reader is a variable or a later term.
-    for node in (0..circuit.len()).rev().filter(|&node| readers[node] < KEPT) {
-        owners[node] = owners[readers[node] as usize];
+/// Which nodes are kept, and which of those computes each of the others.
+struct Ownership {
+    kept: Vec<Node>,
+    /// For each node, an index into `kept`.
+    owners: Vec<u32>,
+    is_kept: FixedBitSet,
+}
+
+impl Ownership {
+    fn new(circuit: &Circuit, wires: &[Wire]) -> Self {
+        let mut is_kept = FixedBitSet::with_capacity(circuit.len());
+        is_kept.insert_range(..circuit.variables());
+        is_kept.insert_range(circuit.len() - 2..);
+        is_kept.extend(circuit.checked().map(Node::index));
+        let mut first_readers: Vec<Option<Node>> = vec![None; circuit.len()];
+        for wire in wires.iter().filter(|wire| !circuit.is_variable(wire.input)) {
+            if first_readers[wire.input.index()].replace(wire.reader).is_some() {
+                is_kept.insert(wire.input.index());
+            }
+        }
+        let (mut kept, mut owners) = (Vec::new(), vec![0; circuit.len()]);
+        for node in circuit.nodes() {
+            if is_kept[node.index()] || first_readers[node.index()].is_none() {
+                is_kept.insert(node.index());
+                owners[node.index()] = kept.len() as u32;
+                kept.push(node);
+            }
+        }
+        // A term's reader is a variable or a later term.
+        for node in circuit.nodes().rev().filter(|node| !is_kept[node.index()]) {
+            if let Some(reader) = first_readers[node.index()] {
+                owners[node.index()] = owners[reader.index()];
+            }
+        }
+        Ownership { kept, owners, is_kept }
     }
-    (kept, owners)
 }
 
 impl Schedule {
     pub(crate) fn new(circuit: &Circuit, terms: &Terms) -> Self {
-        let (kept, owners) = owners(circuit, terms);
-        let mut is_kept = vec![false; circuit.len()];
-        kept.iter().for_each(|&node| is_kept[node as usize] = true);
-        let wires: Vec<(u32, u32)> = circuit.wires(terms).collect();
-        let between_kept = wires.iter().filter(|wire| is_kept[wire.1 as usize]);
+        let wires: Vec<Wire> = circuit.wires(terms).collect();
+        let Ownership { kept, owners, is_kept } = Ownership::new(circuit, &wires);
+        let between_kept = wires.iter().filter(|wire| is_kept[wire.input.index()]);
         let needs = Adjacency::new(
             kept.len(),
-            between_kept.map(|&(reader, input)| (owners[reader as usize], owners[input as usize])),
+            between_kept.map(|wire| (owners[wire.reader.index()], owners[wire.input.index()])),
         );
         let members = Components::new(&needs).members;
-        let ends =
-            members.lists().scan(0, |end, list| Some((*end += list.len(), *end).1)).collect();
-        let mut places = vec![0; kept.len()];
-        (0..).zip(members.items()).for_each(|(place, &number)| places[number as usize] = place);
+        let (mut components, mut start) = (Vec::new(), 0);
+        for component in members.lists() {
+            components.push(start..start + component.len());
+            start += component.len();
+        }
+        let mut kept_slots = vec![Slot::default(); kept.len()];
+        for (slot, &owner) in (0..).map(Slot).zip(members.items()) {
+            kept_slots[owner as usize] = slot;
+        }
+        let slot_of = |owner: u32| kept_slots[owner as usize];
         let readers = Adjacency::new(
             kept.len(),
-            needs.edges().map(|(reader, input)| (places[input as usize], places[reader as usize])),
+            needs.edges().map(|(reader, input)| (slot_of(input).0, slot_of(reader))),
         );
-        let inner = (0..circuit.len() as u32).filter(|&node| !is_kept[node as usize]);
+        let inner = circuit.nodes().filter(|node| !is_kept[node.index()]);
         let groups = Adjacency::new(
             kept.len(),
-            inner
-                .chain(kept.iter().copied())
-                .map(|node| (places[owners[node as usize] as usize], node)),
+            inner.chain(kept.iter().copied()).map(|node| (slot_of(owners[node.index()]).0, node)),
         );
-        let (mut slots, mut positions) = (owners, vec![0; circuit.len()]);
+        let mut slots = vec![Slot::default(); circuit.len()];
+        let mut step_numbers = vec![0; circuit.len()];
         let mut steps = Adjacency::with_capacity(kept.len(), circuit.len());
-        for (place, group) in (0..).zip(groups.lists()) {
+        for (own, group) in (0..).map(Slot).zip(groups.lists()) {
             for (at, &node) in group.iter().enumerate() {
-                slots[node as usize] =
-                    if at + 1 == group.len() { place } else { (kept.len() + at) as u32 };
-                positions[node as usize] = (steps.items().len() + at) as u32;
+                let scratch = Slot((kept.len() + at) as u32);
+                slots[node.index()] = if at + 1 == group.len() { own } else { scratch };
+                step_numbers[node.index()] = (steps.items().len() + at) as u32;
             }
-            steps.push(group.iter().map(|&node| Step {
-                gate: circuit.gates[node as usize],
-                visible: circuit.visible(node) as u32,
-            }));
+            let step =
+                |&node| Step { gate: circuit.gate(node), visible: circuit.visible(node) as u32 };
+            steps.push(group.iter().map(step));
         }
         let inputs = Adjacency::new(
             circuit.len(),
-            wires
-                .iter()
-                .map(|&(reader, input)| (positions[reader as usize], slots[input as usize])),
+            wires.iter().map(|wire| (step_numbers[wire.reader.index()], slots[wire.input.index()])),
         );
-        Schedule { slots, steps, inputs, readers, ends }
+        Schedule { slots, steps, inputs, readers, components }
     }
 
     /// How many functions an iteration holds at once.
@@ -131,12 +165,17 @@ impl Schedule {
         self.steps.keys() + self.steps.lists().map(|steps| steps.len() - 1).max().unwrap_or(0)
     }
 
-    /// The number by which the functions know a variable, or a side of a check.
-    pub(crate) fn slot(&self, circuit: &Circuit, term: Term) -> u32 {
-        self.slots[circuit.node(term) as usize]
+    /// The slot of a variable, or of a side of a check.
+    pub(crate) fn slot(&self, circuit: &Circuit, term: Term) -> Slot {
+        self.slots[circuit.node(term).index()]
     }
 
-    /// Iterates to the least fixed point, in sweeps over the places that are out of date. One
+    /// The first slot to be computed from this one.
+    pub(crate) fn first_reader(&self, slot: Slot) -> Option<Slot> {
+        self.readers.of(slot.0).iter().copied().min_by_key(|reader| reader.0)
+    }
+
+    /// Iterates to the least fixed point, in sweeps over the slots that are out of date. One
     /// sweep carries a change along every edge that points forward, however long the path.
     pub(crate) fn iterate<F: Iterate>(
         &self,
@@ -145,70 +184,72 @@ impl Schedule {
     ) -> Result<F, Unknown> {
         let mut stale = FixedBitSet::with_capacity(self.steps.keys());
         stale.insert_range(..);
-        let mut start = 0;
-        for &end in &self.ends {
-            let (mut from, mut restart) = (start, end);
-            while let Some(place) = first_set(&stale, from..end)
-                .or_else(|| first_set(&stale, std::mem::replace(&mut restart, end)..end))
-            {
-                stale.remove(place);
-                if self.recompute(place as u32, &mut functions, meter)? {
-                    for &reader in self.readers.of(place as u32) {
-                        stale.insert(reader as usize);
-                        restart = restart.min(reader as usize);
+        for &Range { mut start, end } in &self.components {
+            while start < end {
+                let mut next = std::mem::replace(&mut start, end);
+                while let Some(at) = first_set(&stale, next..end) {
+                    stale.remove(at);
+                    if self.recompute(Slot(at as u32), &mut functions, meter)? {
+                        for reader in self.readers.of(at as u32) {
+                            stale.insert(reader.index());
+                            start = start.min(reader.index());
+                        }
                     }
+                    next = at + 1;
                 }
-                from = place + 1;
             }
-            start = end;
         }
         Ok(functions)
     }
 
-    /// Says whether the function at a place changed.
+    /// Says whether the function in a kept slot changed.
     #[inline]
     fn recompute(
         &self,
-        place: u32,
+        own: Slot,
         functions: &mut impl Iterate,
         meter: &Meter,
     ) -> Result<bool, Unknown> {
-        let (steps, mut changed) = (self.steps.of(place), false);
-        let positions = self.steps.start(place)..;
-        for (at, (step, position)) in steps.iter().zip(positions).enumerate() {
+        let (steps, mut changed) = (self.steps.of(own.0), false);
+        for (at, (step, number)) in steps.iter().zip(self.steps.start(own.0)..).enumerate() {
             meter.tick()?;
-            let slot = if at + 1 == steps.len() { place } else { (self.steps.keys() + at) as u32 };
+            let slot =
+                if at + 1 == steps.len() { own } else { Slot((self.steps.keys() + at) as u32) };
             changed = step.gate != Gate::Parameter
                 && functions.update(
                     slot,
                     step.gate,
-                    self.inputs.of(position),
+                    self.inputs.of(number),
                     step.visible as usize,
                 )?;
         }
         Ok(changed)
     }
 }
+
 fn first_set(bits: &FixedBitSet, range: Range<usize>) -> Option<usize> {
     const WIDTH: usize = usize::BITS as usize;
-    let words = bits
-        .as_slice()
-        .iter()
-        .enumerate()
-        .take(range.end.div_ceil(WIDTH))
-        .skip(range.start / WIDTH);
-    let mut within = words.map(|(at, &word)| {
-        (
-            at,
-            if at == range.start / WIDTH {
-                word & usize::MAX << (range.start % WIDTH)
-            } else {
-                word
-            },
-        )
-    });
-    within
-        .find(|&(_, word)| word != 0)
-        .map(|(at, word)| at * WIDTH + word.trailing_zeros() as usize)
-        .filter(|&first| first < range.end)
+    let mut at = range.start;
+    while at < range.end {
+        let rest = bits.as_slice()[at / WIDTH] >> (at % WIDTH);
+        if rest != 0 {
+            return Some(at + rest.trailing_zeros() as usize).filter(|&first| first < range.end);
+        }
+        at = (at / WIDTH + 1) * WIDTH;
+    }
+    None
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::examples::Example;
+
+    #[test]
+    fn a_cycle_is_one_component_and_comes_before_its_reader() {
+        let Example { circuit, schedule, x, .. } =
+            Example::new(3, |_, _, x| vec![(x[1], x[0]), (x[1], x[2]), (x[2], x[1])]);
+        let [reader, a, b] = [0, 1, 2].map(|at| schedule.slot(&circuit, x[at]).index());
+        let cycle = schedule.components.iter().find(|slots| slots.contains(&a)).unwrap();
+        assert!(cycle.len() == 2 && cycle.contains(&b) && cycle.end <= reader);
+    }
 }

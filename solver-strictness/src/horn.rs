@@ -1,10 +1,10 @@
 //! The least solution for one value of the parameters, in linear time (Dowling and Gallier).
 
-use solver_core::graph::Adjacency;
-use solver_core::support::{Map, NONE, Set};
-use solver_core::{Meter, Term, Terms, Unknown, parallel};
+use solver_core::util::graph::Adjacency;
+use solver_core::util::{Map, Set, parallel};
+use solver_core::{Meter, Term, Terms, Unknown};
 
-use crate::circuit::{Circuit, Gate};
+use crate::circuit::{Circuit, Gate, Node, Wire};
 use crate::fixpoint::Functions;
 
 /// So many signals are delivered together: their targets are then still in the cache.
@@ -13,42 +13,61 @@ const BATCH: usize = 1024;
 const PARALLEL_SIZE: usize = 50_000;
 
 pub(crate) struct Horn {
-    nodes: Vec<Node>,
+    states: Vec<State>,
 }
 
 /// All that a signal needs to know of its target, so that it costs one miss of the cache.
 #[derive(Clone, Copy)]
-struct Node {
+struct State {
     /// How many more inputs must be 1. A join's count goes on below 0, and so reaches 0 only once.
     missing: i32,
-    /// While the node is 0, the one node that reads it, or `NONE` or `SEVERAL`. Afterwards, the
-    /// input that made it 1, or else the node itself.
-    link: u32,
+    /// While the node is 0, who reads it. Afterwards, the input that made it 1, or else itself.
+    link: Link,
 }
 
-const SEVERAL: u32 = NONE - 1;
+/// No node, one or several, in the room of one.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Link(u32);
 
-/// Every node at 0, and the readers of each compound term or constant that has several.
-fn unraised(circuit: &Circuit, terms: &Terms) -> (Vec<Node>, Adjacency) {
-    let variables = circuit.variables() as u32;
-    let node = |(at, &gate): (u32, &Gate)| Node {
-        missing: (gate != Gate::Meet).into(),
-        link: if at < variables { SEVERAL } else { NONE },
+impl Link {
+    const NOBODY: Link = Link(u32::MAX);
+    const SEVERAL: Link = Link(u32::MAX - 1);
+
+    fn to(node: Node) -> Link {
+        Link(node.0)
+    }
+
+    /// For a link to one node.
+    fn node(self) -> Node {
+        Node(self.0)
+    }
+}
+
+/// Every node at 0, and the readers of each compound term or constant that has several. Those
+/// are listed by the node's number after the variables.
+fn unraised(circuit: &Circuit, terms: &Terms) -> (Vec<State>, Adjacency<Node>) {
+    let state = |node: Node| State {
+        missing: if circuit.gate(node) == Gate::Meet { 0 } else { 1 },
+        link: if circuit.is_variable(node) { Link::SEVERAL } else { Link::NOBODY },
     };
-    let (mut nodes, mut shared): (Vec<Node>, _) =
-        ((0..).zip(&circuit.gates).map(node).collect(), Vec::new());
-    circuit.wires(terms).for_each(|(reader, input)| {
-        if reader >= variables && circuit.gates[reader as usize] == Gate::Meet {
-            nodes[reader as usize].missing += 1;
+    let mut states: Vec<State> = circuit.nodes().map(state).collect();
+    let mut shared = Vec::new();
+    circuit.wires(terms).for_each(|Wire { reader, input }| {
+        if !circuit.is_variable(reader) && circuit.gate(reader) == Gate::Meet {
+            states[reader.index()].missing += 1;
         }
-        let Some(key) = input.checked_sub(variables) else { return };
-        match &mut nodes[input as usize].link {
-            link @ &mut NONE => *link = reader,
-            &mut SEVERAL => shared.push((key, reader)),
-            link => shared.extend([(key, std::mem::replace(link, SEVERAL)), (key, reader)]),
+        let Some(key) = input.0.checked_sub(circuit.variables() as u32) else { return };
+        let link = &mut states[input.index()].link;
+        match *link {
+            Link::NOBODY => *link = Link::to(reader),
+            Link::SEVERAL => shared.push((key, reader)),
+            first => {
+                shared.extend([(key, first.node()), (key, reader)]);
+                *link = Link::SEVERAL;
+            }
         }
     });
-    (nodes, Adjacency::new(circuit.len() - circuit.variables(), shared.iter().copied()))
+    (states, Adjacency::new(circuit.len() - circuit.variables(), shared.iter().copied()))
 }
 
 impl Horn {
@@ -60,98 +79,138 @@ impl Horn {
         meter: &Meter,
     ) -> Result<Self, Unknown> {
         // Variables are read from all over, and compound terms from nearby: each kind gets a thread.
-        let variables = circuit.variables() as u32;
-        let (of_variables, (mut nodes, of_terms)) = parallel::join(
+        let (of_variables, (mut states, of_terms)) = parallel::join(
             circuit.len() >= PARALLEL_SIZE,
             || {
-                let wires = circuit.wires(terms).filter(|wire| wire.1 < variables);
-                Adjacency::new(circuit.variables(), wires.map(|(reader, input)| (input, reader)))
+                let wires = circuit.wires(terms).filter(|wire| circuit.is_variable(wire.input));
+                Adjacency::new(circuit.variables(), wires.map(|wire| (wire.input.0, wire.reader)))
             },
             || unraised(circuit, terms),
         );
-        let readers = |node: u32| {
-            if node < variables { of_variables.of(node) } else { of_terms.of(node - variables) }
+        let readers = |node: Node| match node.0.checked_sub(circuit.variables() as u32) {
+            None => of_variables.of(node.0),
+            Some(key) => of_terms.of(key),
         };
-        let ones = circuit.parameters.iter().zip(row).filter(|pair| *pair.1).map(|pair| *pair.0);
-        // (target, source). A node that is given as 1 signals itself.
-        let mut signals: Vec<(u32, u32)> =
-            ones.chain([Term::ONE]).map(|term| (circuit.node(term), circuit.node(term))).collect();
-        signals.iter().for_each(|&(given, _)| nodes[given as usize].missing = 1);
+        // A signal is a wire whose input has become 1. A node that is given as 1 signals itself.
+        let mut signals = Vec::new();
+        let ones = circuit.parameters.iter().zip(row).filter(|(_, bit)| **bit);
+        for given in ones.map(|(&parameter, _)| parameter).chain([Term::ONE]) {
+            let node = circuit.node(given);
+            states[node.index()].missing = 1;
+            signals.push(Wire { reader: node, input: node });
+        }
         // A wave at a time, in short loops whose loads from memory can overlap.
         let (mut wave, mut lists) = (Vec::new(), Vec::new());
         while !signals.is_empty() {
-            meter.tick()?;
             std::mem::swap(&mut wave, &mut signals);
             for batch in wave.chunks_mut(BATCH) {
+                meter.tick()?;
+                // The signals that raise their reader move to the front, without a branch.
                 let mut firing = 0;
                 for at in 0..batch.len() {
-                    let missing = &mut nodes[batch[at].0 as usize].missing;
+                    let missing = &mut states[batch[at].reader.index()].missing;
                     *missing -= 1;
                     batch[firing] = batch[at];
                     firing += usize::from(*missing == 0);
                 }
-                for &(raised, by) in &batch[..firing] {
-                    match std::mem::replace(&mut nodes[raised as usize].link, by) {
-                        NONE => {}
-                        SEVERAL => lists.push((raised, readers(raised))),
-                        reader => signals.push((reader, raised)),
+                for &Wire { reader: raised, input } in &batch[..firing] {
+                    match std::mem::replace(&mut states[raised.index()].link, Link::to(input)) {
+                        Link::NOBODY => {}
+                        Link::SEVERAL => lists.push((raised, readers(raised))),
+                        sole => signals.push(Wire { reader: sole.node(), input: raised }),
                     }
                 }
-                for (raised, list) in lists.drain(..) {
-                    signals.extend(list.iter().map(|&reader| (reader, raised)));
+                for (input, list) in lists.drain(..) {
+                    signals.extend(list.iter().map(|&reader| Wire { reader, input }));
                 }
             }
             wave.clear();
         }
-        Ok(Horn { nodes })
+        Ok(Horn { states })
     }
 
     /// For a node that is 1.
-    fn raised_by(&self, node: u32) -> u32 {
-        self.nodes[node as usize].link
+    fn raised_by(&self, node: Node) -> Node {
+        self.states[node.index()].link.node()
     }
 
     #[inline]
-    fn is_one(&self, node: u32) -> bool {
-        self.nodes[node as usize].missing <= 0
+    fn is_one(&self, node: Node) -> bool {
+        self.states[node.index()].missing <= 0
     }
+
     /// The constraints that make a node 1, each after those that it relies on.
-    pub(crate) fn derivation(&self, circuit: &Circuit, terms: &Terms, node: u32) -> Vec<u32> {
-        let inputs = Adjacency::new(circuit.len(), circuit.wires(terms));
-        let (mut seen, mut unknowns) = (Set::default(), Map::default());
-        let mut stack = vec![(node, false)];
-        while let Some((node, finished)) = stack.pop() {
-            if finished {
-                unknowns.insert(node, unknowns.len());
-            } else if self.is_one(node) && seen.insert(node) {
-                stack.extend(((node as usize) < circuit.variables()).then_some((node, true)));
-                match circuit.gates[node as usize] {
-                    Gate::Meet => stack.extend(inputs.of(node).iter().map(|&input| (input, false))),
-                    _ => stack.push((self.raised_by(node), false)),
+    pub(crate) fn derivation(&self, circuit: &Circuit, terms: &Terms, node: Node) -> Vec<u32> {
+        enum Visit {
+            Enter(Node),
+            Leave(Node),
+        }
+        let inputs = Adjacency::new(
+            circuit.len(),
+            circuit.wires(terms).map(|wire| (wire.reader.0, wire.input)),
+        );
+        let (mut seen, mut places) = (Set::default(), Map::default());
+        let mut stack = vec![Visit::Enter(node)];
+        while let Some(visit) = stack.pop() {
+            match visit {
+                Visit::Leave(variable) => {
+                    places.insert(variable, places.len());
                 }
+                Visit::Enter(node) if self.is_one(node) && seen.insert(node) => {
+                    if circuit.is_variable(node) {
+                        stack.push(Visit::Leave(node));
+                    }
+                    match circuit.gate(node) {
+                        Gate::Meet => {
+                            stack.extend(inputs.of(node.0).iter().copied().map(Visit::Enter))
+                        }
+                        _ => stack.push(Visit::Enter(self.raised_by(node))),
+                    }
+                }
+                Visit::Enter(_) => {}
             }
         }
-        let mut constraints = vec![NONE; unknowns.len()];
+        let mut constraints = vec![None; places.len()];
         for &(constraint, sub, sup) in &circuit.definitions {
             let unknown = circuit.node(sup);
-            if let Some(&at) =
-                unknowns.get(&unknown).filter(|_| self.raised_by(unknown) == circuit.node(sub))
+            if let Some(&at) = places.get(&unknown)
+                && self.raised_by(unknown) == circuit.node(sub)
             {
-                constraints[at] = constraint;
+                constraints[at] = Some(constraint);
             }
         }
-        constraints.retain(|&constraint| constraint != NONE);
-        constraints
+        constraints.into_iter().flatten().collect()
     }
 }
 
 impl Functions for Horn {
-    fn counterexample(&mut self, sub: u32, sup: u32) -> Result<Option<Vec<bool>>, Unknown> {
+    type Key = Node;
+
+    fn counterexample(&mut self, sub: Node, sup: Node) -> Result<Option<Vec<bool>>, Unknown> {
         Ok((self.is_one(sub) && !self.is_one(sup)).then(Vec::new))
     }
 
-    #[inline]
-    fn expression(&mut self, _: &mut Terms, node: u32) -> Result<Term, Unknown> {
-        Ok(if self.is_one(node) { Term::ONE } else { Term::ZERO })
+    fn expressions(&mut self, _: &mut Terms, nodes: &[Node]) -> Result<Vec<Term>, Unknown> {
+        Ok(nodes
+            .iter()
+            .map(|&node| if self.is_one(node) { Term::ONE } else { Term::ZERO })
+            .collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::examples::Example;
+
+    #[test]
+    fn a_meet_waits_for_all_its_inputs_and_the_derivation_names_them() {
+        let Example { terms, x, circuit, meter, .. } = Example::new(3, |terms, p, x| {
+            vec![(terms.meet(&[x[1], p[0]]), x[0]), (Term::ONE, x[2]), (Term::ONE, x[1])]
+        });
+        let [low, high] =
+            [false, true].map(|bit| Horn::new(&circuit, &terms, &[bit], &meter).unwrap());
+        assert!(!low.is_one(circuit.node(x[0])) && high.is_one(circuit.node(x[0])));
+        assert_eq!(high.derivation(&circuit, &terms, circuit.node(x[0])), [2, 0]);
     }
 }

@@ -5,6 +5,8 @@
 
 mod circuit;
 mod diagrams;
+#[cfg(test)]
+mod examples;
 mod fixpoint;
 mod horn;
 mod products;
@@ -13,7 +15,7 @@ mod summary;
 mod tables;
 
 use solver_core::{
-    Backend, Cause, Draft, Failure, Features, Meter, Model, Refutation, Task, Term, Terms,
+    Backend, Cause, Draft, Failure, Features, Meter, Model, Refutation, Task, Term, Terms, Var,
 };
 
 use circuit::{Check, Circuit};
@@ -38,7 +40,7 @@ impl Backend for Strictness {
     }
 
     fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {
-        let circuit = Circuit::new(task)?;
+        let circuit = Circuit::new(task.terms, task.inequalities()?);
         let _span = tracing::trace_span!(
             "fixpoint",
             nodes = circuit.len(),
@@ -51,7 +53,7 @@ impl Backend for Strictness {
         }
         let (schedule, meter) = (Schedule::new(&circuit, task.terms), task.meter);
         let slot = |term: Term| schedule.slot(&circuit, term);
-        match Tables::new(&circuit, &schedule, meter) {
+        match Tables::new(&circuit, task.terms, &schedule, meter) {
             Some(tables) => conclude(schedule.iterate(tables, meter)?, slot, &circuit, task),
             None => {
                 let diagrams = Diagrams::new(&circuit, task.terms, &schedule, meter)?;
@@ -59,22 +61,23 @@ impl Backend for Strictness {
             }
         }
     }
+
     fn simplify(&self, terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
         summary::normalise(terms, draft, meter);
     }
 }
 
 /// Tests the other constraints against the least solution of the lower bounds.
-fn conclude(
-    mut least: impl Functions,
-    node: impl Fn(Term) -> u32,
+fn conclude<F: Functions>(
+    mut least: F,
+    key: impl Fn(Term) -> F::Key,
     circuit: &Circuit,
     task: &mut Task<'_>,
 ) -> Result<Model, Failure> {
     let mut doubtful = None;
     for check in &circuit.checks {
         task.meter.tick()?;
-        let Some(row) = least.counterexample(node(check.sub), node(check.sup))? else {
+        let Some(row) = least.counterexample(key(check.sub), key(check.sup))? else {
             continue;
         };
         // A larger solution only raises the left side. It can help if it raises the right too.
@@ -86,11 +89,12 @@ fn conclude(
     if let Some(check) = doubtful {
         return search::minimal_model(circuit, task, check);
     }
+    let unknowns: Vec<Var> =
+        task.terms.variables().filter(|&var| task.terms.is_unknown(var.into())).collect();
+    let keys: Vec<F::Key> = unknowns.iter().map(|&var| key(var.into())).collect();
     let mut model = Model::with_capacity(task.terms.variables().len());
-    for var in task.terms.variables() {
-        if task.terms.is_unknown(var.into()) {
-            model.set(var, least.expression(task.terms, node(var.into()))?);
-        }
+    for (var, value) in unknowns.into_iter().zip(least.expressions(task.terms, &keys)?) {
+        model.set(var, value);
     }
     Ok(model)
 }

@@ -2,12 +2,12 @@
 //! the lower bounds fails it. That is a choice, so it takes a search: one copy of the circuit
 //! for each value of the parameters, tied together by monotonicity.
 
-use solver_core::sat::{Lit, Sat};
-use solver_core::support::Map;
+use solver_core::util::Map;
+use solver_core::util::sat::{Lit, Sat};
 use solver_core::{Cause, Failure, Model, Refutation, Task, Term, Unknown, UnknownReason};
 
 use crate::circuit::{Check, Circuit};
-use crate::fixpoint::Functions;
+use crate::fixpoint::{Functions, Slot};
 use crate::tables::Tables;
 
 const MOST_PARAMETERS: usize = 12;
@@ -74,7 +74,10 @@ pub(crate) fn minimal_model(
         );
         let (ones, zeros): (Vec<Lit>, Vec<Lit>) =
             tables.iter().flatten().partition(|&&literal| sat.holds(literal));
-        zeros.into_iter().try_for_each(|literal| sat.require([!literal]))?;
+        // The next model must lie strictly below this one.
+        for literal in zeros {
+            sat.require([!literal])?;
+        }
         sat.require(ones.into_iter().map(|literal| !literal))?;
     }
     let Some(best) = best else {
@@ -85,12 +88,12 @@ pub(crate) fn minimal_model(
         );
         return Err(Refutation::new(Cause::Other(message), vec![failed.constraint]).into());
     };
-    let mut functions = Tables::of(&circuit.parameters, best.len(), task.meter, |at, row| {
-        best[at][row % best[at].len()]
-    });
+    let slots: Vec<Slot> = (0..best.len() as u32).map(Slot).collect();
+    let values =
+        Tables::of(&circuit.parameters, &best, task.meter).expressions(task.terms, &slots)?;
     let mut model = Model::default();
-    for (at, var) in (0..).zip(unknowns.iter().filter_map(|unknown| unknown.as_var())) {
-        model.set(var, functions.expression(task.terms, at)?);
+    for (var, value) in unknowns.iter().filter_map(|unknown| unknown.as_var()).zip(values) {
+        model.set(var, value);
     }
     Ok(model)
 }

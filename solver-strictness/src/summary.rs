@@ -1,22 +1,33 @@
 //! Amtoft's normal form: a constraint set with its interior variables eliminated.
 
-use solver_core::support::{Map, deep};
+use solver_core::util::{Map, deep};
 use solver_core::{
     Answer, Budget, Constraint, Draft, Error, ErrorKind, Meter, Problem, Solver, Substitution,
     Term, Terms, Unknown, UnknownReason, Variance, View, operands,
 };
 
 use crate::Strictness;
+use crate::circuit::Gate;
 
 /// Some outputs as their least functions of some parameters, and the conditions that the
 /// parameters must meet. It is a small circuit that owes nothing to the problem it came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Summary {
     parameters: usize,
-    /// The wires are the parameters, then 0 and 1, then these gates: (is a meet, inputs).
-    gates: Vec<(bool, Box<[u32]>)>,
-    outputs: Vec<u32>,
-    conditions: Vec<(u32, u32)>,
+    gates: Vec<(Gate, Box<[Wire]>)>,
+    outputs: Vec<Wire>,
+    /// (subtype, supertype)
+    conditions: Vec<(Wire, Wire)>,
+}
+
+/// A value in a summary. The parameters come first, then 0 and 1, then the gates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Wire(u32);
+
+impl Wire {
+    fn of<T: Copy>(self, values: &[T]) -> T {
+        values[self.0 as usize]
+    }
 }
 
 /// A [`Summary`] applied to arguments.
@@ -50,16 +61,17 @@ impl Summary {
         for (sub, sup) in constraints.iter().flat_map(Constraint::inequalities) {
             let (sub, sup) = (copy.term(sub)?, copy.term(sup)?);
             for sup in operands(&copy.problem, sup, false) {
-                match copy.problem.is_unknown(sup) {
-                    true => _ = copy.problem.subtype(sub, sup),
-                    false => checks.push((sub, sup)),
+                if copy.problem.is_unknown(sup) {
+                    copy.problem.subtype(sub, sup);
+                } else {
+                    checks.push((sub, sup));
                 }
             }
         }
         // Values are canonical, so `sub <: sup` holds just when `sub | sup` has the value of `sup`.
         let probes: Vec<[Term; 3]> = checks
             .iter()
-            .map(|&(sub, sup)| [&[sub][..], &[sup], &[sub, sup]].map(|sides| copy.probe(sides)))
+            .map(|&(sub, sup)| [copy.probe(&[sub]), copy.probe(&[sup]), copy.probe(&[sub, sup])])
             .collect();
         let outputs: Vec<Term> = outputs
             .iter()
@@ -87,7 +99,7 @@ impl Summary {
             .iter()
             .map(|parameter| copy.copies[parameter])
             .chain([Term::ZERO, Term::ONE]);
-        let mut wires: Map<Term, u32> = inputs.zip(0..).collect();
+        let mut wires: Map<Term, Wire> = inputs.zip((0..).map(Wire)).collect();
         for (&(_, written), [sub, sup, both]) in
             checks.iter().zip(probes.into_iter().map(|probe| probe.map(value)))
         {
@@ -115,14 +127,15 @@ impl Summary {
         Ok(Ok(summary))
     }
 
-    fn wire(&mut self, terms: &Terms, term: Term, wires: &mut Map<Term, u32>) -> u32 {
+    fn wire(&mut self, terms: &Terms, term: Term, wires: &mut Map<Term, Wire>) -> Wire {
         if let Some(&wire) = wires.get(&term) {
             return wire;
         }
         let inputs =
             deep(|| terms.parts(term).iter().map(|&part| self.wire(terms, part, wires)).collect());
-        self.gates.push((matches!(terms.view(term), View::Meet(_)), inputs));
-        let wire = (self.parameters + 1 + self.gates.len()) as u32;
+        let gate = if let View::Meet(_) = terms.view(term) { Gate::Meet } else { Gate::Join };
+        self.gates.push((gate, inputs));
+        let wire = Wire((self.parameters + 1 + self.gates.len()) as u32);
         wires.insert(term, wire);
         wire
     }
@@ -132,7 +145,7 @@ impl Summary {
         &self,
         arguments: &[T],
         constants: [T; 2],
-        mut gate: impl FnMut(bool, &mut dyn Iterator<Item = T>) -> T,
+        mut apply: impl FnMut(Gate, &mut Vec<T>) -> T,
     ) -> Result<Vec<T>, Error> {
         if arguments.len() != self.parameters {
             let message = format!(
@@ -144,9 +157,11 @@ impl Summary {
         }
         let mut wires = Vec::with_capacity(arguments.len() + 2 + self.gates.len());
         wires.extend(arguments.iter().copied().chain(constants));
-        for (meet, inputs) in &self.gates {
-            let value = gate(*meet, &mut inputs.iter().map(|&input| wires[input as usize]));
-            wires.push(value);
+        let mut operands = Vec::new();
+        for (gate, inputs) in &self.gates {
+            operands.clear();
+            operands.extend(inputs.iter().map(|input| input.of(&wires)));
+            wires.push(apply(*gate, &mut operands));
         }
         Ok(wires)
     }
@@ -156,12 +171,12 @@ impl Summary {
     /// # Errors
     /// If there is not one bit for each parameter.
     pub fn evaluate(&self, arguments: &[bool]) -> Result<Option<Vec<bool>>, Error> {
-        let wires = self.run(arguments, [false, true], |meet, mut inputs| {
-            (&mut inputs).any(|input| input != meet) != meet
+        let wires = self.run(arguments, [false, true], |gate, operands| match gate {
+            Gate::Meet => !operands.contains(&false),
+            _ => operands.contains(&true),
         })?;
-        let allowed =
-            self.conditions.iter().all(|&(sub, sup)| wires[sub as usize] <= wires[sup as usize]);
-        Ok(allowed.then(|| self.outputs.iter().map(|&wire| wires[wire as usize]).collect()))
+        let allowed = self.conditions.iter().all(|(sub, sup)| !sub.of(&wires) || sup.of(&wires));
+        Ok(allowed.then(|| self.outputs.iter().map(|wire| wire.of(&wires)).collect()))
     }
 
     /// The outputs and conditions for these expressions, built in `terms` with constants folded.
@@ -169,23 +184,22 @@ impl Summary {
     /// # Errors
     /// If there is not one expression for each parameter.
     pub fn instantiate(&self, terms: &mut Terms, arguments: &[Term]) -> Result<Instance, Error> {
-        let wires = self.run(arguments, [Term::ZERO, Term::ONE], |meet, inputs| {
+        let wires = self.run(arguments, [Term::ZERO, Term::ONE], |gate, operands| {
             let (unit, absorbing) =
-                if meet { (Term::ONE, Term::ZERO) } else { (Term::ZERO, Term::ONE) };
-            let mut operands: Vec<Term> = inputs.filter(|&input| input != unit).collect();
+                if gate == Gate::Meet { (Term::ONE, Term::ZERO) } else { (Term::ZERO, Term::ONE) };
+            operands.retain(|&operand| operand != unit);
             operands.dedup();
-            match meet {
+            match gate {
                 _ if operands.contains(&absorbing) => absorbing,
-                true => terms.meet(&operands),
-                false => terms.join(&operands),
+                Gate::Meet => terms.meet(operands),
+                _ => terms.join(operands),
             }
         })?;
-        let conditions =
-            self.conditions.iter().map(|&(sub, sup)| (wires[sub as usize], wires[sup as usize]));
+        let conditions = self.conditions.iter().map(|(sub, sup)| (sub.of(&wires), sup.of(&wires)));
         let open =
             conditions.filter(|&(sub, sup)| sub != sup && sub != Term::ZERO && sup != Term::ONE);
         Ok(Instance {
-            outputs: self.outputs.iter().map(|&wire| wires[wire as usize]).collect(),
+            outputs: self.outputs.iter().map(|wire| wire.of(&wires)).collect(),
             conditions: open.map(|(sub, sup)| Constraint::subtype(sub, sup)).collect(),
         })
     }
@@ -262,7 +276,9 @@ impl<'a> Replica<'a> {
     /// A new unknown whose least value is the join of these terms.
     fn probe(&mut self, lower_bounds: &[Term]) -> Term {
         let probe = self.problem.var();
-        lower_bounds.iter().for_each(|&bound| _ = self.problem.subtype(bound, probe));
+        for &bound in lower_bounds {
+            self.problem.subtype(bound, probe);
+        }
         probe
     }
 }
@@ -293,10 +309,9 @@ pub(crate) fn normalise(terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
     };
     let Ok(instance) = summary.instantiate(terms, &parameters) else { return };
     let mut least = Substitution::default();
-    outputs
-        .into_iter()
-        .zip(instance.outputs)
-        .for_each(|(output, value)| least.insert(output, value));
+    for (output, value) in outputs.into_iter().zip(instance.outputs) {
+        least.insert(output, value);
+    }
     draft.body = least.apply(terms, draft.body);
     draft.constraints = instance.conditions.iter().flat_map(Constraint::inequalities).collect();
 }

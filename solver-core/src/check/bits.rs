@@ -1,10 +1,13 @@
 //! Inequalities between boolean expressions, for every value of the parameters.
 
+use std::collections::VecDeque;
 use std::ops::Range;
+
+use hashbrown::hash_map::Entry;
 
 use super::Violation;
 use crate::language::{Constraint, Features, Model, Term, Terms, View};
-use crate::util::sat::Sat;
+use crate::util::sat::{Lit, Sat};
 use crate::util::{Map, Meter, parallel};
 
 /// Up to this many parameters every value is tried. Beyond it, a SAT solver seeks a bad one.
@@ -55,7 +58,7 @@ fn enumerate<const BYTES: usize>(
         (_, Some(index)) => compounds[index],
         _ => [if term == Term::ONE { u8::MAX } else { 0 }; BYTES],
     };
-    let values = terms.unknowns().filter_map(|var| model.get(var)?.as_compound());
+    let values = terms.variables().filter_map(|var| model.get(var)?.as_compound());
     let early = values.max().map_or(0, |last| last + 1);
     for first_row in rows.step_by(8 * BYTES) {
         for (position, var) in terms.universals().iter().enumerate() {
@@ -117,6 +120,9 @@ fn refute(
     const LEAST_KEPT: usize = 256;
     let mut state = None;
     for (index, constraint) in constraints.iter().enumerate() {
+        if holds_near_the_top(terms, constraint, model, meter)? {
+            continue;
+        }
         let (sat, known, first_size) =
             state.get_or_insert_with(|| (Sat::new(meter), Map::default(), 0));
         for (sub, sup) in constraint.inequalities() {
@@ -139,4 +145,49 @@ fn refute(
         }
     }
     Ok(())
+}
+
+/// Whether a constraint holds whatever the terms deep inside it are. Values often share those, and
+/// then each constraint costs the same however large they are.
+fn holds_near_the_top(
+    terms: &Terms,
+    constraint: &Constraint,
+    model: &Model,
+    meter: &Meter,
+) -> Result<bool, Violation> {
+    const MOST_SEEN: usize = 48;
+    let value = |term: Term| model.get(term).filter(|_| terms.is_unknown(term)).unwrap_or(term);
+    let mut sat = Sat::new(meter);
+    for (sub, sup) in constraint.inequalities() {
+        let (mut seen, mut known) = (Vec::new(), Map::default());
+        let mut queue = VecDeque::from([sub, sup].map(value));
+        while let Some(term) = queue.pop_front() {
+            if let Entry::Vacant(entry) = known.entry(term) {
+                entry.insert(match terms.view(term) {
+                    View::Bit(bit) => sat.constant(bit),
+                    _ => sat.literal(),
+                });
+                let parts = terms.parts(term);
+                if !parts.is_empty() && known.len() + queue.len() + parts.len() <= MOST_SEEN {
+                    seen.push(term);
+                    queue.extend(parts.iter().map(|&part| value(part)));
+                }
+            }
+        }
+        for gate in seen {
+            let inputs: Vec<Lit> =
+                terms.parts(gate).iter().map(|&part| known[&value(part)]).collect();
+            // A join is a meet with every literal negated.
+            let is_join = matches!(terms.view(gate), View::Join(_));
+            let output = known[&gate] ^ is_join;
+            for &input in &inputs {
+                sat.require([!output, input ^ is_join])?;
+            }
+            sat.require(inputs.iter().map(|&input| !(input ^ is_join)).chain([output]))?;
+        }
+        if sat.solve(&[known[&value(sub)], !known[&value(sup)]])? {
+            return Ok(false);
+        }
+    }
+    Ok(true)
 }

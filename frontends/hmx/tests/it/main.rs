@@ -1,5 +1,6 @@
 //! Tests of the public API. The random ones are seeded; `HMX_CASES` sets how many cases each tries.
 
+mod agreement;
 mod backend;
 mod explanations;
 mod flat;
