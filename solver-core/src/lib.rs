@@ -6,12 +6,13 @@
 //! the model or minimises the core before it gives an [`Answer`].
 //!
 //! Each folder uses only those before it: `util`, `language`, `types`, `check`, `driver`,
-//! `explain`, `session`, `text`. The [`Solver`] puts them together.
+//! `explain`, `search`, `session`, `text`. The [`Solver`] puts them together.
 
 mod check;
 mod driver;
 mod explain;
 mod language;
+mod search;
 mod session;
 mod solver;
 mod text;
@@ -19,18 +20,21 @@ mod types;
 pub mod util;
 
 pub use check::Violation;
-pub use driver::{Answer, Backend, Cause, Conflict, Draft, Failure, Reason, Refutation, Task};
-pub use explain::Support;
-pub use language::{
-    Base, Constraint, Constructor, Direction, Error, ErrorKind, Features, Function, Head, Key,
-    Knots, Label, Lines, Location, Lookup, Misfit, Model, Order, Origin, PartPair, Prefer, Printer,
-    Problem, Progress, Relation, Step, Subject, Term, Terms, Theory, TheoryBuilder, Var, Variance,
-    View, is_name_char, nearest, normalise, printable,
+pub use driver::{
+    Answer, Backend, Cause, Conflict, Draft, Failure, Reason, Refutation, Rejection, Task,
 };
+pub use explain::{Blamed, Bound, Bounds, Support};
+pub use language::{
+    Alternative, Base, Choice, Constraint, Constructor, Direction, Error, ErrorKind, Features,
+    Function, Head, Key, Knots, Label, Lines, Location, Lookup, Misfit, Model, Order, Origin,
+    PartPair, Prefer, Printer, Problem, Progress, Relation, Selection, Step, Subject, Term, Terms,
+    Theory, TheoryBuilder, Var, Variance, View, is_name_char, nearest, normalise, printable,
+};
+pub use search::Diagnosis;
 pub use session::{Level, Scheme, Session, Snapshot, Verdict};
 pub use solver::Solver;
 pub use text::Report;
 pub use types::{Lattice, Substitution, operands};
 #[doc(hidden)]
 pub use util::{self as support, graph, parallel, sat};
-pub use util::{Budget, Cancel, Meter, Unknown, UnknownReason};
+pub use util::{Budget, Cancel, Headway, Meter, Unknown, UnknownReason};

@@ -3,12 +3,13 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::check::{Violation, check};
+use crate::check::{Violation, check, obligations};
 use crate::driver::{Answer, Backend, Demand, Failure, Run, named};
-use crate::explain::{Support, support};
-use crate::language::{Error, Features, Model, Problem, Term, Theory};
+use crate::explain::{Bounds, Inquiry, Support, bounds, support};
+use crate::language::{Conjunction, Error, Features, Model, Problem, Selection, Term, Theory};
+use crate::search::{Aim, Diagnosis, Search, keep_going};
 use crate::session::Session;
-use crate::util::Budget;
+use crate::util::{Budget, Meter};
 
 /// Dispatches problems to back ends. It keeps nothing between calls, so threads can share one.
 #[derive(Clone, Default)]
@@ -39,58 +40,116 @@ impl Solver {
         Ok(self.run(problem)?.0.backend)
     }
 
-    fn run(&self, problem: &Problem) -> Result<(Run<'_>, Features), Error> {
-        let Problem { terms, constraints, result, prefer, .. } = problem;
-        let demand = Demand { terms, constraints, result: *result, prefer: *prefer };
-        let features = demand.features();
-        let backend = &**demand.choose(features, &self.backends, problem.backend.as_deref())?;
-        let meter =
-            self.budget.start().allowing_for(terms.memory() + size_of_val(constraints.as_slice()));
-        Ok((Run { backend, prefer: *prefer, meter }, features))
+    /// That back end, with `more` features if one has them too, and the problem's features.
+    fn choose(
+        &self,
+        problem: &Problem,
+        more: Features,
+    ) -> Result<(&Arc<dyn Backend>, Features), Error> {
+        let Problem { terms, result, prefer, backend, .. } = problem;
+        problem.entries().with_all_constraints(|constraints| {
+            let demand = Demand { terms, constraints, result: *result, prefer: *prefer };
+            let features = demand.features();
+            let choose = |features| demand.choose(features, &self.backends, backend.as_deref());
+            let roomy = (!more.is_empty()).then(|| choose(features | more).ok()).flatten();
+            Ok((roomy.map_or_else(|| choose(features), Ok)?, features))
+        })
     }
 
-    /// Decides a problem. It is borrowed mutably only so that the model's values can be built
-    /// among its terms.
+    fn meter(&self, problem: &Problem) -> Meter {
+        self.budget.start().allowing_for(problem.memory() + size_of_val(problem.constraints()))
+    }
+
+    fn run(&self, problem: &Problem) -> Result<(Run<'_>, Features), Error> {
+        let (backend, features) = self.choose(problem, Features::empty())?;
+        Ok((
+            Run { backend: &**backend, prefer: problem.prefer, meter: self.meter(problem) },
+            features,
+        ))
+    }
+
+    /// Decides a problem, at the least cost if it has choices or wishes. It is borrowed mutably
+    /// only so that the model's values can be built among its terms.
     ///
     /// # Errors
     /// If no back end can take the problem.
     pub fn solve(&self, problem: &mut Problem) -> Result<Answer, Error> {
-        let (run, features) = self.run(problem)?;
-        let Problem { terms, constraints, result, .. } = problem;
+        let ((run, features), result) = (self.run(problem)?, problem.result);
+        let (terms, entries) = problem.split();
         let _span = tracing::debug_span!(
             "solve",
             backend = run.backend.name(),
-            constraints = constraints.len()
+            constraints = entries.constraints.len()
         )
         .entered();
-        Ok(match run.decide(terms, constraints, *result, features) {
+        if !entries.options.is_empty() {
+            let inquiry = Inquiry { run: &run, terms, entries };
+            let mut search = Search { inquiry, features, result };
+            return Ok(match search.solve(Aim::LeastCost, &[]) {
+                Ok(Ok(model)) => Answer::Sat(model),
+                Ok(Err(unsat)) => Answer::Unsat(search.explain(unsat)?),
+                Err(stop) => Answer::Unknown(stop.into_unknown()?),
+            });
+        }
+        Ok(match run.decide(terms, entries.constraints, result, features) {
             Ok(model) => Answer::Sat(model),
             Err(Failure::Unsat(refutation)) => {
-                Answer::Unsat(run.explain(terms, constraints, *refutation)?)
+                Answer::Unsat(run.explain(terms, entries.constraints, *refutation)?)
             }
             Err(Failure::Unknown(unknown)) => Answer::Unknown(unknown),
             Err(Failure::Refused(error)) => return Err(error),
         })
     }
 
-    /// Runs the checker on a model from elsewhere, and gives the first thing wrong with it.
+    /// Finds every conflict of a problem, blames one constraint for each, and solves the rest.
+    ///
+    /// # Errors
+    /// If no back end can take the problem.
+    pub fn keep_going(&self, problem: &mut Problem) -> Result<Diagnosis, Error> {
+        let ((run, features), result) = (self.run(problem)?, problem.result);
+        let _span = tracing::debug_span!("keep going", backend = run.backend.name()).entered();
+        let (terms, entries) = problem.split();
+        keep_going(&mut Search { inquiry: Inquiry { run: &run, terms, entries }, features, result })
+    }
+
+    /// Runs the checker on a model from elsewhere, and gives the first thing wrong with it. That
+    /// covers its choices and its cost, but not whether the cost is the least.
     ///
     /// # Errors
     /// If no back end can take the problem, for then it has no meaning.
     pub fn check(&self, problem: &mut Problem, model: &Model) -> Result<Option<Violation>, Error> {
+        self.check_without(problem, model, &[])
+    }
+
+    /// [`check`](Self::check), for a model of all but the constraints at the indices `blamed`.
+    ///
+    /// # Errors
+    /// As for [`check`](Self::check).
+    pub fn check_without(
+        &self,
+        problem: &mut Problem,
+        model: &Model,
+        blamed: &[usize],
+    ) -> Result<Option<Violation>, Error> {
         let (run, _) = self.run(problem)?;
-        Ok(check(
-            &mut problem.terms,
-            &problem.constraints,
-            model,
-            run.backend.capabilities(),
-            &run.meter,
-        )
-        .err())
+        let mut blamed = blamed.to_vec();
+        blamed.sort_unstable();
+        blamed.dedup();
+        let nothing = Selection::default();
+        let selection = model.selection.as_ref().unwrap_or(&nothing);
+        let Conjunction { constraints, owners } =
+            match obligations(problem.entries(), selection, &blamed) {
+                Ok(conjunction) => conjunction,
+                Err(violation) => return Ok(Some(violation)),
+            };
+        Ok(match check(problem, &constraints, model, run.backend.capabilities(), &run.meter) {
+            Err(Violation::Broken(at)) => Some(Violation::Broken(owners[at].index())),
+            outcome => outcome.err(),
+        })
     }
 
     /// Finds the constraints that give `variable` the value it has in `model`, which must be
-    /// this solver's answer to the problem.
+    /// this solver's answer to the problem. A choice counts with the alternative taken.
     ///
     /// # Errors
     /// If no back end can take the problem, or the model has no value for the variable.
@@ -101,13 +160,41 @@ impl Solver {
         variable: Term,
     ) -> Result<Support, Error> {
         let (run, _) = self.run(problem)?;
-        match model.get(variable).filter(|_| problem.is_unknown(variable)) {
-            Some(value) => support(&run, problem, variable, value),
-            None => Err(Error::invalid(format!(
-                "{} is not an existential variable",
-                problem.show(variable)
-            ))),
+        problem.require_unknown(variable)?;
+        let missing = || Error::invalid(Violation::Missing(variable).describe(problem).to_string());
+        let value = model.get(variable).ok_or_else(missing)?;
+        let mut taken = Conjunction::default();
+        for entry in problem.entries().ids() {
+            taken.extend(entry, problem.required(entry.index(), model.selection.as_ref()));
         }
+        support(&run, &mut problem.terms, &taken, problem.result, variable, value)
+    }
+
+    /// Finds what flows into an unknown and what it flows into, whether or not the problem has a
+    /// solution. A choice counts with the alternative that `model` takes, and without a model not
+    /// at all. A wish counts unless `model` gives it up.
+    ///
+    /// # Errors
+    /// If `variable` is no unknown.
+    pub fn bounds(
+        &self,
+        problem: &Problem,
+        model: Option<&Model>,
+        variable: Term,
+    ) -> Result<Bounds, Error> {
+        let selection = model.and_then(|model| model.selection.as_ref());
+        bounds(problem, selection, variable, &self.meter(problem))
+    }
+
+    /// Starts an incremental session with a problem's constraints, and on the back end that it
+    /// names. If it names none, that is the first that would take it with a `forall` too, or
+    /// failing that without.
+    ///
+    /// # Errors
+    /// If no back end can take the problem.
+    pub fn session_from(&self, problem: Problem) -> Result<Session, Error> {
+        let backend = self.choose(&problem, Features::FORALL)?.0.clone();
+        Ok(Session::new(problem, backend, self.budget.clone()))
     }
 
     /// Starts an incremental session on the back end with this name. The budget applies to
@@ -116,7 +203,8 @@ impl Solver {
     /// # Errors
     /// If there is no such back end.
     pub fn session(&self, theory: Theory, backend: &str) -> Result<Session, Error> {
-        Ok(Session::new(theory, named(&self.backends, backend)?.clone(), self.budget.clone()))
+        let backend = named(&self.backends, backend)?.clone();
+        Ok(Session::new(Problem::new(theory), backend, self.budget.clone()))
     }
 }
 

@@ -10,6 +10,7 @@ const EXAMPLES: &str = "\
 Examples:
   solve problem.json                  a model, or why there is none
   solve --json a.json b.json          one line of JSON for each file
+  solve --keep-going problem.json     every conflict, and not only the first
   solve --why \"'x\" problem.json       the constraints that give 'x its value
   solve graph --svg problem.json      a picture, with the conflict marked
   solve infer program.ml              the types of a program
@@ -91,6 +92,12 @@ pub(crate) struct Solve {
     /// Tell which constraints give this variable its value
     #[arg(long, value_name = "'X")]
     pub(crate) why: Option<String>,
+    /// Tell which types flow into this variable, and which it flows into
+    #[arg(long, value_name = "'X")]
+    pub(crate) bounds: Option<String>,
+    /// Report every conflict, blame one constraint for each, and solve the rest
+    #[arg(long)]
+    pub(crate) keep_going: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
@@ -169,6 +176,9 @@ pub(crate) struct Graph {
     /// Draw only the surroundings of this variable
     #[arg(long, value_name = "'X")]
     pub(crate) around: Option<String>,
+    /// Mark every conflict, and the constraint that each blames
+    #[arg(long)]
+    pub(crate) keep_going: bool,
     #[command(flatten)]
     pub(crate) overrides: Overrides,
 }

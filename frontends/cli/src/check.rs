@@ -2,13 +2,13 @@
 
 use std::io::Write;
 
-use hmx::json::Claim;
-use hmx::{Answer, Error, Model, Printer, Problem, Solver, Violation, printable};
+use hmx::json::{Blame, Claim};
+use hmx::{Answer, Error, Model, Printer, Problem, Solver, UnknownReason, Violation, printable};
 use serde::{Deserialize, Serialize};
 
 use crate::args::{Check, Common};
 use crate::input::is_stdin;
-use crate::output::{Failure, Status, json_line};
+use crate::output::{Failure, Status, count, json_line};
 use crate::progress::while_showing;
 use crate::source::Source;
 
@@ -77,7 +77,10 @@ fn other_theory(answer: &str, own: &str) -> Option<String> {
 
 fn verify(solver: &Solver, problem: &mut Problem, claim: Claim) -> Result<Finding, Error> {
     match claim {
-        Claim::Sat(model) => verify_model(solver, problem, &model),
+        Claim::Sat(model) => verify_model(solver, problem, &model, &[]),
+        Claim::Conflicts { conflicts, core, model, .. } => {
+            verify_conflicts(solver, problem, &conflicts, &core, model.as_ref())
+        }
         Claim::Unsat { core, minimal, .. } => verify_core(solver, problem, &core, minimal),
         Claim::Mismatch(error) => {
             Ok((Status::Fails, format!("the answer does not fit the problem, at {error}")))
@@ -86,15 +89,77 @@ fn verify(solver: &Solver, problem: &mut Problem, claim: Claim) -> Result<Findin
     }
 }
 
-fn verify_model(solver: &Solver, problem: &mut Problem, model: &Model) -> Result<Finding, Error> {
-    Ok(match solver.check(problem, model)? {
-        None => (Status::Holds, "the model satisfies every constraint".into()),
-        Some(Violation::Unknown(unknown)) => (Status::Unknown, unknown.message),
+/// Checks a model of all but the constraints at the ascending indices `blamed`.
+fn verify_model(
+    solver: &Solver,
+    problem: &mut Problem,
+    model: &Model,
+    blamed: &[usize],
+) -> Result<Finding, Error> {
+    match solver.check_without(problem, model, blamed)? {
+        None => {}
+        Some(Violation::Unknown(unknown)) => return Ok((Status::Unknown, unknown.message)),
         Some(violation @ Violation::Broken(index)) => {
-            let constraint = Printer::brief(problem).constraint(&problem.constraints()[index]);
-            (Status::Fails, format!("{}: {constraint}", violation.describe(problem)))
+            let constraint = Printer::brief(problem).entry(problem, index);
+            return Ok((Status::Fails, format!("{}: {constraint}", violation.describe(problem))));
         }
-        Some(violation) => (Status::Fails, violation.describe(problem).to_string()),
+        Some(violation) => return Ok((Status::Fails, violation.describe(problem).to_string())),
+    }
+    let Some(selection) = &model.selection else {
+        return Ok((Status::Holds, "the model satisfies every constraint".into()));
+    };
+    let holds = format!("the model satisfies all that it takes, at the cost of {}", selection.cost);
+    if !selection.optimal || selection.cost == 0 {
+        return Ok((Status::Holds, holds));
+    }
+    // No model can show that its cost is the least, so that is found out again.
+    let all = 0..problem.constraints().len();
+    let kept: Vec<usize> = all.filter(|index| blamed.binary_search(index).is_err()).collect();
+    let answer = solver.solve(&mut problem.restricted_to(&kept))?;
+    Ok(match answer.model().and_then(|model| model.selection.as_ref()) {
+        Some(best) if best.cost < selection.cost => {
+            (Status::Fails, format!("the cost is not the least: a solution costs {}", best.cost))
+        }
+        Some(best) if best.optimal => (Status::Holds, format!("{holds}, which is the least")),
+        _ => (Status::Unknown, format!("{holds}, but that was not shown to be the least")),
+    })
+}
+
+fn verify_conflicts(
+    solver: &Solver,
+    problem: &mut Problem,
+    conflicts: &[Blame],
+    first_core: &[usize],
+    model: Option<&Model>,
+) -> Result<Finding, Error> {
+    if conflicts.first().is_none_or(|first| first.core != first_core) {
+        return Ok((Status::Fails, "the answer's core is not that of its first conflict".into()));
+    }
+    let blamed: Vec<usize> = conflicts.iter().map(|conflict| conflict.blame).collect();
+    if !blamed.is_sorted_by(|a, b| a < b) {
+        return Ok((Status::Fails, "the blamed constraints do not ascend".into()));
+    }
+    for Blame { blame, core, minimal, .. } in conflicts {
+        let dropped = core.iter().filter(|index| blamed.binary_search(index).is_ok());
+        let (status, message) = if dropped.eq([blame]) {
+            verify_core(solver, problem, core, *minimal)?
+        } else {
+            (Status::Fails, "the core must hold that constraint, and no other dropped one".into())
+        };
+        if status != Status::Holds {
+            return Ok((
+                status,
+                format!("in the conflict that blames constraint {blame}, {message}"),
+            ));
+        }
+    }
+    let cores = count(conflicts.len(), "core");
+    let Some(model) = model else { return Ok((Status::Holds, format!("{cores} cannot hold"))) };
+    Ok(match verify_model(solver, problem, model, &blamed)? {
+        (Status::Holds, _) => {
+            (Status::Holds, format!("{cores} cannot hold, and the model satisfies the rest"))
+        }
+        finding => finding,
     })
 }
 
@@ -104,6 +169,9 @@ fn verify_core(
     core: &[usize],
     minimal: bool,
 ) -> Result<Finding, Error> {
+    if let Some(wish) = core.iter().find(|&&index| problem.weight(index).is_some()) {
+        return Ok((Status::Fails, format!("the core holds constraint {wish}, which is a wish")));
+    }
     let smaller = match solver.solve(&mut problem.restricted_to(core))? {
         Answer::Sat(_) => return Ok((Status::Fails, "the core is satisfiable".into())),
         Answer::Unknown(unknown) => return Ok((Status::Unknown, unknown.message)),
@@ -121,6 +189,10 @@ fn verify_core(
     if smaller.minimal {
         return Ok((Status::Holds, "the core is unsatisfiable, and minimal".into()));
     }
-    let doubt = "the core is unsatisfiable, but the budget ended before it was shown minimal";
+    let doubt = if smaller.unfinished == Some(UnknownReason::Incomplete) {
+        "the core is unsatisfiable, but the back end cannot tell whether it is minimal"
+    } else {
+        "the core is unsatisfiable, but the budget ended before it was shown minimal"
+    };
     Ok((Status::Unknown, doubt.into()))
 }

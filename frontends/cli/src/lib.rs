@@ -8,6 +8,7 @@ mod infer;
 mod input;
 mod order;
 mod output;
+mod people;
 mod picture;
 mod progress;
 mod snippet;

@@ -1,13 +1,30 @@
 //! A progress bar on a terminal, for work that passes a second.
 
 use std::io::{self, IsTerminal};
+use std::sync::Mutex;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+use hmx::{Budget, Headway};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
+
+use crate::output::count;
 
 const PATIENCE: Duration = Duration::from_secs(1);
 const FRAME: Duration = Duration::from_millis(100);
+
+/// A budget whose searches tell the bar how far they have come.
+pub(crate) fn observed(budget: Budget, bar: &ProgressBar) -> Budget {
+    let bar = Mutex::new(bar.clone());
+    budget.with_observer(move |headway| {
+        let message = match headway {
+            Headway::Conflicts(found) => format!("solving: {} so far", count(found, "conflict")),
+            Headway::Cost { at_least, best } => format!("solving: a cost of {at_least} to {best}"),
+            _ => return,
+        };
+        _ = bar.lock().map(|bar| bar.set_message(message));
+    })
+}
 
 /// Runs `work`, which counts the `inputs` that it finishes on the bar that it is given. The bar
 /// is gone from the screen when this returns.

@@ -4,17 +4,15 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use hmx::{Answer, Conflict, Model, Printer, Problem, Report, Support, Term, printable};
+use hmx::{Answer, Bounds, Budget, Diagnosis, Error, Problem, Solver, Support, Term, printable};
 use rayon::prelude::*;
 
 use crate::args::{Common, Solve, TermForm};
 use crate::input;
 use crate::output::{Failure, Status, count, faint, remark};
-use crate::progress::while_showing;
+use crate::people::Page;
+use crate::progress::{observed, while_showing};
 use crate::source::Source;
-
-/// For people, a longer list of constraints loses its middle.
-const MOST_STEPS: usize = 60;
 
 /// So many files are solved at once, before their answers are printed.
 const BATCH: usize = 1024;
@@ -26,7 +24,8 @@ pub(crate) fn run(
 ) -> io::Result<Status> {
     let job = Job { arguments, common };
     if let [path] = &arguments.files[..] {
-        let solved = while_showing("solving", 1, |_| job.solve(path));
+        let solved =
+            while_showing("solving", 1, |bar| job.solve(path, observed(common.budget(), bar)));
         let status = solved.and_then(|solved| {
             let status = job.write(&solved, None, out)?;
             // The process is about to end, which is the quickest way to free a large problem.
@@ -46,7 +45,14 @@ pub(crate) fn run(
     for batch in arguments.files.chunks(BATCH) {
         let answer = |path: &Path| -> Result<_, Failure> {
             let mut text = Vec::new();
-            Ok((job.write(&job.solve(path)?, Some(&path.to_string_lossy()), &mut text)?, text))
+            Ok((
+                job.write(
+                    &job.solve(path, common.budget())?,
+                    Some(&path.to_string_lossy()),
+                    &mut text,
+                )?,
+                text,
+            ))
         };
         let answers: Vec<_> = while_showing("solving", batch.len(), |bar| {
             batch.par_iter().map(|path| answer(path)).inspect(|_| bar.inc(1)).collect()
@@ -61,6 +67,19 @@ pub(crate) fn run(
     Ok(worst)
 }
 
+/// The answer, and with `keep_going` all conflicts if there are any.
+pub(crate) fn decide(
+    solver: &Solver,
+    problem: &mut Problem,
+    keep_going: bool,
+) -> Result<(Answer, Option<Diagnosis>), Error> {
+    if !keep_going {
+        return Ok((solver.solve(problem)?, None));
+    }
+    let diagnosis = solver.keep_going(problem)?;
+    Ok((diagnosis.answer(), Some(diagnosis).filter(|it| !it.conflicts.is_empty())))
+}
+
 struct Job<'a> {
     arguments: &'a Solve,
     common: &'a Common,
@@ -71,38 +90,46 @@ struct Solved {
     problem: Problem,
     backend: String,
     answer: Answer,
+    /// Only if the problem has conflicts.
+    diagnosis: Option<Diagnosis>,
     why: Option<(Term, Support)>,
+    bounds: Option<Bounds>,
     reading: Duration,
     solving: Duration,
 }
 
 impl Job<'_> {
-    fn solve(&self, path: &Path) -> Result<Solved, Failure> {
-        let (start, solver) = (Instant::now(), hmx::solver().with_budget(self.common.budget()));
+    fn solve(&self, path: &Path, budget: Budget) -> Result<Solved, Failure> {
+        let (start, solver) = (Instant::now(), hmx::solver().with_budget(budget));
         let source = Source::read(path)?;
         let mut problem = source.problem(&self.arguments.overrides)?;
         let reading = start.elapsed();
         let mut solve = || {
-            let subject = self
-                .arguments
-                .why
-                .as_ref()
-                .map(|name| input::variable(&problem, name))
-                .transpose()?;
+            let variable = |name: &Option<String>| {
+                name.as_ref().map(|name| input::variable(&problem, name)).transpose()
+            };
+            let (why, bounds) = (variable(&self.arguments.why)?, variable(&self.arguments.bounds)?);
             let backend = solver.backend_for(&problem)?.name().to_owned();
-            let answer = solver.solve(&mut problem)?;
-            let why = subject.zip(answer.model()).map(|(variable, model)| {
+            let (answer, diagnosis) = decide(&solver, &mut problem, self.arguments.keep_going)?;
+            let why = why.zip(answer.model()).map(|(variable, model)| {
                 solver.why(&mut problem, model, variable).map(|why| (variable, why))
             });
-            Ok((backend, why.transpose()?, answer))
+            let model =
+                answer.model().or(diagnosis.as_ref().and_then(|it| it.remainder.as_ref().ok()));
+            let bounds =
+                bounds.map(|variable| solver.bounds(&problem, model, variable)).transpose()?;
+            Ok((backend, answer, diagnosis, why.transpose()?, bounds))
         };
-        let (backend, why, answer) = solve().map_err(|error| source.problem_failure(error))?;
+        let (backend, answer, diagnosis, why, bounds) =
+            solve().map_err(|error| source.problem_failure(error))?;
         Ok(Solved {
             name: source.name,
             problem,
             backend,
             answer,
+            diagnosis,
             why,
+            bounds,
             reading,
             solving: start.elapsed() - reading,
         })
@@ -125,7 +152,11 @@ impl Job<'_> {
             writer.file = file;
             writer.trees = self.arguments.terms == TermForm::Tree;
             writer.why = solved.why.as_ref().map(|(variable, support)| (*variable, support));
-            writer.answer(out, problem, &solved.backend, answer)?;
+            writer.bounds = solved.bounds.as_ref();
+            match &solved.diagnosis {
+                Some(diagnosis) => writer.diagnosis(out, problem, &solved.backend, diagnosis)?,
+                None => writer.answer(out, problem, &solved.backend, answer)?,
+            }
         } else {
             let file = file.map_or(String::new(), |file| format!("{}: ", printable(file)));
             write!(
@@ -134,16 +165,19 @@ impl Job<'_> {
                 status.paint(word),
                 faint(format_args!("({})", solved.backend))
             )?;
-            match (answer, &solved.why) {
-                (Answer::Sat(model), Some((variable, support))) => {
-                    write_why(out, problem, model, *variable, support)?
+            let page = Page { problem, verbose: self.common.verbose > 0 };
+            match (answer, &solved.why, &solved.diagnosis) {
+                (_, _, Some(diagnosis)) => page.diagnosis(out, diagnosis)?,
+                (Answer::Sat(model), Some((variable, support)), _) => {
+                    page.why(out, model, *variable, support)?;
                 }
-                (Answer::Sat(model), None) => write_model(out, problem, model)?,
-                (Answer::Unsat(conflict), _) => write_conflict(out, problem, conflict)?,
-                (Answer::Unknown(unknown), _) => {
+                (Answer::Sat(model), None, _) => page.model(out, model)?,
+                (Answer::Unsat(conflict), ..) => page.conflict(out, conflict, None)?,
+                (Answer::Unknown(unknown), ..) => {
                     writeln!(out, ": {}", printable(&unknown.message))?
                 }
             }
+            solved.bounds.iter().try_for_each(|bounds| page.bounds(out, bounds))?;
         }
         if let Some(model) = answer.model() {
             for warning in hmx::warnings(problem, model) {
@@ -167,88 +201,5 @@ impl Job<'_> {
             ));
         }
         Ok(status)
-    }
-}
-
-fn write_model(out: &mut impl Write, problem: &Problem, model: &Model) -> io::Result<()> {
-    let printer = model.printer(problem);
-    let mut line =
-        |left: &str, right: &str| write!(out, "\n  {} = {}", printable(left), printable(right));
-    for (variable, value) in model.values(problem) {
-        line(&printer.term(variable), &printer.term(value))?;
-    }
-    for (index, value) in model.witnesses(problem) {
-        line(
-            &format!(
-                "common type of {}",
-                Printer::brief(problem).constraint(&problem.constraints()[index])
-            ),
-            &printer.term(value),
-        )?;
-    }
-    if let Some(result) = model.result {
-        line("result", &printer.term(result))?;
-    }
-    for &shared in printer.shared() {
-        line(&printer.term(shared), &printer.definition(shared))?;
-    }
-    if model.best == Some(false) {
-        write!(out, "\n  No solution gives a smallest result: this one takes lower bounds.")?;
-    }
-    writeln!(out)
-}
-
-fn write_conflict(out: &mut impl Write, problem: &Problem, conflict: &Conflict) -> io::Result<()> {
-    writeln!(out, ": {}", printable(&Report::new(problem, conflict).message()))?;
-    write_constraints(out, problem, &conflict.steps, conflict.minimal)
-}
-
-fn write_why(
-    out: &mut impl Write,
-    problem: &Problem,
-    model: &Model,
-    variable: Term,
-    support: &Support,
-) -> io::Result<()> {
-    let because = if support.constraints.is_empty() {
-        "by default: no constraint is needed for that"
-    } else {
-        "because of"
-    };
-    let (name, value) =
-        (problem.show(variable), problem.show(model.get(variable).unwrap_or(variable)));
-    writeln!(out, ": {} = {} {because}", printable(&name), printable(&value))?;
-    write_constraints(out, problem, &support.constraints, support.minimal)
-}
-
-fn write_constraints(
-    out: &mut impl Write,
-    problem: &Problem,
-    indices: &[usize],
-    minimal: bool,
-) -> io::Result<()> {
-    let (printer, width) =
-        (Printer::brief(problem), indices.iter().max().map_or(0, |index| index.to_string().len()));
-    let hidden = MOST_STEPS / 2..indices.len().saturating_sub(MOST_STEPS / 2);
-    for (at, &index) in indices.iter().enumerate() {
-        if !hidden.contains(&at) || hidden.len() == 1 {
-            let origin =
-                problem.origin(index).map_or(String::new(), |origin| format!("  (from {origin})"));
-            let constraint = printer.constraint(&problem.constraints()[index]);
-            writeln!(
-                out,
-                "  {}  {}{}",
-                faint(format_args!("#{index:<width$}")),
-                printable(&constraint),
-                faint(printable(&origin))
-            )?;
-        } else if at == hidden.start {
-            writeln!(out, "  ... {} more; --json lists them all", hidden.len())?;
-        }
-    }
-    if minimal {
-        Ok(())
-    } else {
-        writeln!(out, "  The budget ended before this list was known to be minimal.")
     }
 }

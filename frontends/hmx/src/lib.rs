@@ -20,6 +20,9 @@
 //! |---|---|
 //! | solve one problem | [`Problem`], [`Terms`], [`solve`], [`Answer`] |
 //! | explain a failure | [`Conflict`], [`Report`] |
+//! | report every conflict at once | [`Solver::keep_going`], [`Diagnosis`] |
+//! | resolve overloads and pick defaults | [`Choice`], [`Problem::add_wish`], [`Selection`] |
+//! | ask what flows into an unknown | [`Solver::bounds`] |
 //! | type check as you walk a program | [`tutorial`], [`Session`], [`Scheme`] |
 //! | infer type arguments at a call | [`local::Kernel`] |
 //! | summarise boolean constraints | [`strictness::Summary`] |
@@ -34,11 +37,12 @@ mod warnings;
 use std::sync::LazyLock;
 
 pub use solver_core::{
-    Answer, Base, Budget, Cancel, Cause, Conflict, Constraint, Constructor, Direction, Error,
-    ErrorKind, Features, Function, Label, Level, Lines, Location, Model, Origin, Prefer, Printer,
-    Problem, Reason, Relation, Report, Scheme, Session, Snapshot, Solver, Step, Subject,
-    Substitution, Support, Term, Terms, Theory, TheoryBuilder, Unknown, UnknownReason, Var,
-    Variance, Verdict, View, Violation, printable,
+    Alternative, Answer, Base, Blamed, Bound, Bounds, Budget, Cancel, Cause, Choice, Conflict,
+    Constraint, Constructor, Diagnosis, Direction, Error, ErrorKind, Features, Function, Headway,
+    Label, Level, Lines, Location, Model, Origin, Prefer, Printer, Problem, Reason, Rejection,
+    Relation, Report, Scheme, Selection, Session, Snapshot, Solver, Step, Subject, Substitution,
+    Support, Term, Terms, Theory, TheoryBuilder, Unknown, UnknownReason, Var, Variance, Verdict,
+    View, Violation, printable,
 };
 pub use text::{MAX_INPUT_BYTES, decode};
 pub use warnings::warnings;

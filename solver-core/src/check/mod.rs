@@ -2,6 +2,7 @@
 
 mod bits;
 mod chains;
+mod selection;
 mod types;
 mod values;
 
@@ -9,6 +10,7 @@ use std::fmt;
 
 use crate::language::{Constraint, Features, Model, Role, Term, Terms, Var};
 use crate::util::{Meter, Unknown};
+pub(crate) use selection::obligations;
 
 /// Why a model is not a solution.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,6 +26,17 @@ pub enum Violation {
     Broken(usize),
     /// The budget ended before the check did.
     Unknown(Unknown),
+    /// The choice with this index has no alternative taken, or one that it lacks. Or it is no choice.
+    WrongChoice(usize),
+    /// The constraint with this index is dropped, but is no wish.
+    NoWish(usize),
+    /// The stated cost is not that of the alternatives taken and the wishes dropped.
+    Cost {
+        /// What the model says.
+        stated: u64,
+        /// What they add up to.
+        actual: u64,
+    },
 }
 
 impl Violation {
@@ -43,6 +56,11 @@ impl Violation {
             }
             Violation::Broken(index) => format!("the model breaks constraint {index}"),
             Violation::Unknown(unknown) => unknown.to_string(),
+            Violation::WrongChoice(index) => {
+                format!("the choices do not give constraint {index} one of its alternatives")
+            }
+            Violation::NoWish(index) => format!("constraint {index} is dropped, but has no weight"),
+            Violation::Cost { stated, actual } => format!("the cost is {actual}, not {stated}"),
         }
     }
 }

@@ -126,6 +126,25 @@ pub enum Cause {
         /// The type that one of its operands would have to be, if that is the trouble.
         operand: Option<Term>,
     },
+    /// No alternative of a choice holds together with the rest of the core.
+    NoAlternative {
+        /// The index of the choice.
+        choice: usize,
+        /// Why the alternatives that come nearest fail, under one solution of the rest.
+        nearest: Vec<Rejection>,
+    },
+}
+
+/// Why one alternative of a choice fails.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Rejection {
+    /// Its number, from 0.
+    pub alternative: usize,
+    /// What goes wrong.
+    pub cause: Cause,
+    /// Where in the types, outermost step first.
+    pub place: Vec<Step>,
 }
 
 impl Cause {
@@ -134,6 +153,9 @@ impl Cause {
         match self {
             Cause::Occurs { .. } => Reason::Occurs,
             Cause::Escape { .. } => Reason::Scope,
+            Cause::NoAlternative { nearest, .. } => {
+                nearest.first().map_or(Reason::Clash, |rejection| rejection.cause.reason())
+            }
             _ => Reason::Clash,
         }
     }
@@ -167,6 +189,10 @@ impl Cause {
                     .into_iter()
                     .chain(parameters.iter_mut().map(|pair| &mut pair.0))
                     .for_each(visit);
+            }
+            Cause::NoAlternative { nearest, .. } => {
+                let visit: &mut dyn FnMut(&mut Term) = &mut visit;
+                nearest.iter_mut().for_each(|it| it.cause.for_each_term(&mut *visit));
             }
             Cause::Other(_) => {}
         }

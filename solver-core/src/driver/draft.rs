@@ -1,6 +1,7 @@
 //! What a back end sees of a scheme that it may simplify.
 
 use crate::language::{Term, Var};
+use crate::util::Set;
 
 /// A scheme on its way to being generalised, for [`Backend::simplify`](crate::Backend::simplify).
 ///
@@ -16,12 +17,14 @@ pub struct Draft {
     /// Whether the caller has promised that no universal variable is bounded by a base type.
     pub sealed_bases: bool,
     pub(crate) first_quantified: usize,
+    /// Variables of the level that occur in constraints which the back end does not see.
+    pub(crate) held: Set<Var>,
 }
 
 impl Draft {
     /// Whether the scheme quantifies a variable. It quantifies all that are made from now on.
     #[inline]
     pub fn quantifies(&self, var: Var) -> bool {
-        var.index() >= self.first_quantified
+        var.index() >= self.first_quantified && !self.held.contains(&var)
     }
 }

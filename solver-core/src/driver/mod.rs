@@ -9,7 +9,7 @@ mod run;
 
 pub use answer::Answer;
 pub use backend::{Backend, Failure, Refutation, Task};
-pub use conflict::{Cause, Conflict, Reason};
+pub use conflict::{Cause, Conflict, Reason, Rejection};
 pub(crate) use demand::{Demand, named};
 pub use draft::Draft;
 pub(crate) use run::{Run, among};

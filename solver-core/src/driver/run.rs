@@ -71,6 +71,16 @@ impl Run<'_> {
         }
     }
 
+    /// Whether `Top` is a type that an unknown may have.
+    pub(crate) fn has_top(&self, terms: &Terms) -> bool {
+        terms.theory().has_top() || self.backend.capabilities().contains(Features::BOT)
+    }
+
+    /// Whether `Bot` is.
+    pub(crate) fn has_bot(&self, terms: &Terms) -> bool {
+        terms.theory().has_bot() || self.backend.capabilities().contains(Features::BOT)
+    }
+
     pub(crate) fn is_boolean(&self) -> bool {
         self.backend.capabilities().contains(Features::BITS)
     }

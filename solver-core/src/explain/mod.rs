@@ -1,10 +1,26 @@
-//! Explanations that hold for any back end: minimal cores, and why a variable has its value.
+//! Explanations that hold for any back end: minimal cores, every conflict, why a variable has its
+//! value, and its bounds.
 
+mod bounds;
 mod cores;
+mod every;
+mod flows;
+mod inquiry;
+mod links;
 mod minimise;
 mod path;
 mod rotate;
+mod shapes;
+mod sweep;
 mod why;
 
+pub(crate) use bounds::bounds;
+pub use bounds::{Bound, Bounds};
+pub use every::Blamed;
+pub(crate) use every::{Lead, Triage};
+pub(crate) use inquiry::{Inquiry, Stop, core_of, separate};
+pub(crate) use links::Links;
+pub(crate) use shapes::{Class, Shapes};
+pub(crate) use sweep::sweep;
 pub use why::Support;
 pub(crate) use why::support;

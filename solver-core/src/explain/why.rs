@@ -4,7 +4,7 @@ use petgraph::unionfind::UnionFind;
 
 use super::minimise::Minimiser;
 use crate::driver::{Failure, Run};
-use crate::language::{Constraint, Direction, Error, Prefer, Problem, Relation, Term, Terms};
+use crate::language::{Conjunction, Constraint, Direction, Error, Prefer, Relation, Term, Terms};
 use crate::util::{Map, UnknownReason};
 
 /// The constraints that give a variable its value.
@@ -21,12 +21,14 @@ pub struct Support {
 
 pub(crate) fn support(
     run: &Run<'_>,
-    problem: &mut Problem,
+    terms: &mut Terms,
+    conjunction: &Conjunction,
+    result: Option<Term>,
     variable: Term,
     value: Term,
 ) -> Result<Support, Error> {
     let _span = tracing::debug_span!("why").entered();
-    let Problem { terms, constraints, result, prefer, .. } = problem;
+    let constraints = &conjunction.constraints[..];
     // A last constraint that always holds keeps the variable in every subset.
     let extended = [constraints, &[Constraint::subtype(variable, variable)][..]].concat();
     let all: Vec<u32> = (0..constraints.len() as u32).collect();
@@ -40,12 +42,15 @@ pub(crate) fn support(
         indices.push(constraints.len() as u32);
         indices.sort_unstable();
         let (model, mut excerpt) =
-            run.decide_part(terms, &extended, &indices, *result, &|_| None)?;
+            run.decide_part(terms, &extended, &indices, result, &|_| None)?;
         let copy = excerpt.import(terms, variable, &|_| None);
-        Ok(model.get(copy).map(|found| excerpt.export(terms, found)) == Some(value))
+        Ok(model
+            .get(copy)
+            .map(|found| excerpt.export(terms, found))
+            .is_some_and(|found| terms.same_unfolding(found, value)))
     };
     // A least value is better explained by what pushes it up than by what holds it down.
-    let push = if *prefer == Prefer::Least { Direction::Up } else { Direction::Down };
+    let push = if run.prefer == Prefer::Least { Direction::Up } else { Direction::Down };
     let pushes = |&index: &u32| {
         let constraint = constraints[index as usize];
         constraint.relation() != Relation::Subtype
@@ -66,8 +71,9 @@ pub(crate) fn support(
     let minimiser = Minimiser { terms, constraints, run, subject: Some(variable), test };
     let (set, unfinished) = minimiser.run(&[])?;
     let mut constraints: Vec<usize> =
-        relevant(&set).into_iter().map(|index| index as usize).collect();
+        relevant(&set).into_iter().map(|at| conjunction.owners[at as usize].index()).collect();
     constraints.sort_unstable();
+    constraints.dedup();
     Ok(Support { constraints, minimal: unfinished.is_none(), unfinished })
 }
 

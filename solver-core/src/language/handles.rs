@@ -193,7 +193,7 @@ pub enum View<'a> {
 }
 
 /// One step from a type into a part of it. Positions count from 0.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Step {
     /// A function's only parameter.

@@ -1,6 +1,8 @@
 //! The constraint language: names, terms, the order, the theory, problems and models.
 
 mod arena;
+mod choice;
+mod entries;
 mod error;
 mod features;
 mod handles;
@@ -15,6 +17,8 @@ mod theory;
 
 pub use arena::{Knots, Misfit, PartPair, Progress, Terms};
 pub(crate) use arena::{Parts, Role};
+pub use choice::{Alternative, Choice, Selection};
+pub(crate) use entries::{Conjunction, Entries, EntryId, Options, Pick};
 pub use error::{Error, ErrorKind, Lines, Location, Subject};
 pub use features::Features;
 pub(crate) use handles::Tag;

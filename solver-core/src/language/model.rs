@@ -1,6 +1,6 @@
 //! The values that solve a problem.
 
-use crate::language::{Printer, Problem, Term, Var};
+use crate::language::{Printer, Problem, Selection, Term, Var};
 
 /// A value for each existential variable. The values are terms of the problem that was solved.
 #[derive(Clone, Debug, Default)]
@@ -10,12 +10,14 @@ pub struct Model {
     pub best: Option<bool>,
     /// The problem's `result`, with the model applied.
     pub result: Option<Term>,
+    /// What is taken of the problem's choices and wishes, if it has any.
+    pub selection: Option<Selection>,
 }
 
 impl Model {
     /// A model with room for `variables` values, and none set.
     pub fn with_capacity(variables: usize) -> Self {
-        Model { values: vec![Term::INVALID; variables], best: None, result: None }
+        Model { values: vec![Term::INVALID; variables], ..Model::default() }
     }
 
     /// The value of an existential variable, or of a constraint's
@@ -31,12 +33,15 @@ impl Model {
         problem.unknowns().filter_map(|var| Some((var.into(), self.get(var)?))).collect()
     }
 
-    /// (index, common type) for each `joinable` or `meetable` constraint of a problem.
+    /// (index, common type) for each `joinable` or `meetable` constraint of a problem. Those of the
+    /// alternative taken at a choice all have the choice's index.
     pub fn witnesses(&self, problem: &Problem) -> Vec<(usize, Term)> {
-        let constraints = problem.constraints().iter().enumerate();
-        constraints
-            .filter_map(|(index, constraint)| Some((index, self.get(constraint.witness()?)?)))
-            .collect()
+        let mut found = Vec::new();
+        for index in 0..problem.constraints().len() {
+            let required = problem.required(index, self.selection.as_ref());
+            found.extend(required.iter().filter_map(|it| Some((index, self.get(it.witness()?)?))));
+        }
+        found
     }
 
     /// A printer that [shares](Printer::sharing) the large terms which this model repeats.

@@ -154,6 +154,7 @@ impl<'a> Printer<'a> {
             Relation::Equal => ("", " = ", ""),
             Relation::Joinable => ("joinable(", ", ", ")"),
             Relation::Meetable => ("meetable(", ", ", ")"),
+            Relation::Choice => return text.push_str("any(...)"),
         };
         text.push_str(open);
         self.write(text, constraint.left());

@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
-use crate::language::{Term, Terms, Theory};
+use crate::language::{Choice, Entries, Error, Options, Selection, Term, Terms, Theory};
 
 /// How the two sides of a constraint are related.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -19,6 +19,9 @@ pub enum Relation {
     Joinable,
     /// They have a common subtype.
     Meetable,
+    /// The entry is a [`Choice`], which [`Problem::choice`] gives. Its sides mean nothing, and a
+    /// back end is never given it.
+    Choice,
 }
 
 /// One constraint between two terms.
@@ -32,6 +35,19 @@ pub struct Constraint {
 }
 
 impl Constraint {
+    /// Stands among a problem's constraints for a choice. Its sides are no terms, so a copy that is
+    /// added as a constraint is reported as an error.
+    pub(crate) const CHOICE: Constraint = Constraint {
+        relation: Relation::Choice,
+        left: Term::INVALID,
+        right: Term::INVALID,
+        witness: Term::TOP,
+    };
+
+    pub(crate) fn is_choice(&self) -> bool {
+        self.relation == Relation::Choice
+    }
+
     /// `sub <: sup`.
     #[inline]
     pub fn subtype(sub: Term, sup: Term) -> Self {
@@ -49,6 +65,7 @@ impl Constraint {
     pub fn new(terms: &mut Terms, left: Term, relation: Relation, right: Term) -> Self {
         let witness = match relation {
             Relation::Subtype | Relation::Equal => Term::TOP,
+            Relation::Choice => return Constraint::CHOICE,
             Relation::Joinable | Relation::Meetable => terms.witness(),
         };
         Constraint { relation, left, right, witness }
@@ -83,7 +100,7 @@ impl Constraint {
     pub fn inequalities(&self) -> impl Iterator<Item = (Term, Term)> + Clone + use<> {
         let Constraint { left, right, witness, .. } = *self;
         let (first, second) = match self.relation {
-            Relation::Subtype => ((left, right), None),
+            Relation::Subtype | Relation::Choice => ((left, right), None),
             Relation::Equal => ((left, right), Some((right, left))),
             Relation::Joinable => ((left, witness), Some((right, witness))),
             Relation::Meetable => ((witness, left), Some((witness, right))),
@@ -148,6 +165,7 @@ pub enum Prefer {
 pub struct Problem {
     pub(crate) terms: Terms,
     pub(crate) constraints: Vec<Constraint>,
+    pub(crate) options: Options,
     /// Only as long as it needs to be.
     origins: Vec<Option<Origin>>,
     /// Which solution to give.
@@ -164,6 +182,7 @@ impl Problem {
         Problem {
             terms: Terms::new(theory),
             constraints: Vec::new(),
+            options: Options::default(),
             origins: Vec::new(),
             prefer: Prefer::Least,
             result: None,
@@ -199,7 +218,66 @@ impl Problem {
         self.add(Constraint::subtype(sub, sup))
     }
 
-    /// The constraints.
+    /// Adds a choice, and gives its index. It counts as one constraint.
+    pub fn add_choice(&mut self, choice: Choice) -> usize {
+        let index = self.add(Constraint::CHOICE);
+        self.options.set_choice(index, choice);
+        index
+    }
+
+    /// Adds a constraint that may be given up at the cost of `weight`, and gives its index.
+    pub fn add_wish(&mut self, constraint: Constraint, weight: u32) -> usize {
+        let index = self.add(constraint);
+        self.set_weight(index, weight);
+        index
+    }
+
+    /// Makes a wish of the constraint or choice with this index, if there is one.
+    pub fn set_weight(&mut self, index: usize, weight: u32) {
+        if index < self.constraints.len() {
+            self.options.set_weight(index, weight);
+        }
+    }
+
+    /// The choice with this index, if it is one.
+    pub fn choice(&self, index: usize) -> Option<&Choice> {
+        self.options.choice(index)
+    }
+
+    /// The weight of the wish with this index, if it is one.
+    pub fn weight(&self, index: usize) -> Option<u32> {
+        self.options.weight(index)
+    }
+
+    /// What the entry with this index comes to: a plain constraint itself, the alternative that
+    /// `selection` takes of a choice, and nothing of a wish that it gives up.
+    pub fn required(&self, index: usize, selection: Option<&Selection>) -> &[Constraint] {
+        if selection.is_some_and(|selection| selection.drops(index)) {
+            return &[];
+        }
+        let Some(choice) = self.choice(index) else {
+            return self.constraints.get(index..=index).unwrap_or_default();
+        };
+        let taken = selection.and_then(|it| choice.alternatives().get(it.alternative(index)?));
+        taken.map_or(&[], |alternative| alternative.constraints())
+    }
+
+    pub(crate) fn require_unknown(&self, term: Term) -> Result<(), Error> {
+        if self.is_unknown(term) {
+            return Ok(());
+        }
+        Err(Error::invalid(format!("{} is not an existential variable", self.show(term))))
+    }
+
+    pub(crate) fn entries(&self) -> Entries<'_> {
+        Entries { constraints: &self.constraints, options: &self.options }
+    }
+
+    pub(crate) fn split(&mut self) -> (&mut Terms, Entries<'_>) {
+        (&mut self.terms, Entries { constraints: &self.constraints, options: &self.options })
+    }
+
+    /// The constraints. A choice has a stand-in, whose relation is [`Relation::Choice`].
     pub fn constraints(&self) -> &[Constraint] {
         &self.constraints
     }
@@ -214,8 +292,14 @@ impl Problem {
     #[must_use]
     pub fn restricted_to(&self, indices: &[usize]) -> Problem {
         let kept = || indices.iter().copied().filter(|&index| index < self.constraints.len());
+        let mut options = Options::default();
+        for (at, index) in kept().enumerate() {
+            self.choice(index).into_iter().for_each(|it| options.set_choice(at, it.clone()));
+            self.weight(index).into_iter().for_each(|weight| options.set_weight(at, weight));
+        }
         Problem {
             terms: self.terms.clone(),
+            options,
             constraints: kept().map(|index| self.constraints[index]).collect(),
             origins: kept().map(|index| self.origin(index).cloned()).collect(),
             backend: self.backend.clone(),
@@ -225,6 +309,7 @@ impl Problem {
 
     pub(crate) fn truncate(&mut self, len: usize) {
         self.constraints.truncate(len);
+        self.options.truncate(len);
         self.origins.truncate(len);
     }
 }

@@ -1,21 +1,30 @@
 //! Incremental solving, snapshots, and let-polymorphism, for any back end.
 
+mod extract;
+mod levels;
 mod repair;
 mod scheme;
 mod seal;
+mod uses;
+mod values;
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::driver::{Backend, Conflict, Draft, Run};
-use crate::language::{Constraint, Error, Origin, Problem, Term, Terms, Theory};
+use crate::driver::{Backend, Conflict, Run};
+use crate::explain::{Bounds, Inquiry, Stop, bounds};
+use crate::language::{Choice, Constraint, Error, Model, Origin, Problem, Term, Terms};
+use crate::search::{Diagnosis, keep_going};
 use crate::types::Substitution;
 use crate::util::{Budget, Unknown};
+pub use levels::Level;
+use levels::Line;
 use repair::Solution;
 pub use scheme::Scheme;
 use seal::Seal;
+use values::Values;
 
 /// A problem that grows as a type checker walks a program.
 ///
@@ -26,18 +35,16 @@ pub struct Session {
     backend: Arc<dyn Backend>,
     budget: Budget,
     solution: Solution,
+    values: Values,
+    /// The model of what [`Session::keep_going`] kept, until the next check or rollback.
+    remainder: Option<Model>,
+    /// Whether [`Session::solve`] has succeeded since then.
+    is_solved: bool,
     /// What generalisation sees: the constraints, with each closed level replaced by a summary.
-    outline: Vec<Entry>,
+    outline: Vec<Line>,
     snapshots: Vec<Mark>,
     levels: Vec<Mark>,
     seal: Option<Seal>,
-}
-
-#[derive(Clone, Copy, Debug)]
-enum Entry {
-    Below(Term, Term),
-    /// The entries from this index on are summarised by those that follow.
-    Summarised(usize),
 }
 
 /// The lengths of a session's logs at one moment.
@@ -48,18 +55,12 @@ struct Mark {
     constraints: usize,
     variables: usize,
     outline: usize,
-    solution: repair::Mark,
 }
 
 /// A point to return to. [`Session::rollback`] or [`Session::commit`] consumes it.
 #[derive(Debug)]
 #[must_use = "roll back to it or commit it"]
 pub struct Snapshot(u64);
-
-/// The inside of a `let`. [`Session::generalise`] or [`Session::leave`] consumes it.
-#[derive(Debug)]
-#[must_use = "generalise or leave it"]
-pub struct Level(u64);
 
 /// The verdict on a session's constraints.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -73,20 +74,28 @@ pub enum Verdict {
 }
 
 impl Session {
-    pub(crate) fn new(theory: Theory, backend: Arc<dyn Backend>, budget: Budget) -> Self {
-        let mut problem = Problem::new(theory);
+    pub(crate) fn new(mut problem: Problem, backend: Arc<dyn Backend>, budget: Budget) -> Self {
         problem.backend = Some(backend.name().to_owned());
-        let (outline, snapshots, levels) = Default::default();
+        let (solution, values, remainder, outline, snapshots, levels, seal) = Default::default();
+        // No level can reach back to the problem's own constraints, so the outline starts empty.
         Session {
             problem,
             backend,
             budget,
-            solution: Solution::default(),
+            solution,
+            values,
+            remainder,
+            is_solved: false,
             outline,
             snapshots,
             levels,
-            seal: None,
+            seal,
         }
+    }
+
+    /// Sets what each later call may spend.
+    pub fn set_budget(&mut self, budget: Budget) {
+        self.budget = budget;
     }
 
     /// Promises that no universal variable will be bounded by a base type. Schemes then get
@@ -103,7 +112,7 @@ impl Session {
 
     /// Adds a constraint, and gives its index.
     pub fn add(&mut self, constraint: Constraint) -> usize {
-        self.outline.extend(constraint.inequalities().map(|(sub, sup)| Entry::Below(sub, sup)));
+        self.outline.extend(constraint.inequalities().map(|(sub, sup)| Line::Below(sub, sup)));
         self.problem.add(constraint)
     }
 
@@ -119,32 +128,137 @@ impl Session {
         self.add(Constraint::subtype(sub, sup))
     }
 
+    /// Adds a choice, and gives its index.
+    pub fn add_choice(&mut self, choice: Choice) -> usize {
+        let index = self.problem.add_choice(choice);
+        self.outline.push(Line::Open(index));
+        index
+    }
+
+    /// Adds a constraint that may be given up at the cost of `weight`, and gives its index.
+    pub fn add_wish(&mut self, constraint: Constraint, weight: u32) -> usize {
+        let index = self.problem.add_wish(constraint, weight);
+        self.outline.push(Line::Open(index));
+        index
+    }
+
+    /// Adds a choice that may be given up at the cost of `weight`, and gives its index.
+    pub fn add_wished_choice(&mut self, choice: Choice, weight: u32) -> usize {
+        let index = self.add_choice(choice);
+        self.problem.set_weight(index, weight);
+        index
+    }
+
+    /// Gives the constraint, choice or wish with this index an origin, if there is one.
+    pub fn set_origin(&mut self, index: usize, origin: Origin) {
+        self.problem.set_origin(index, origin);
+    }
+
     /// Decides the constraints so far, at about the cost of the part of the solution that has
     /// to change. Whatever the outcome, the session stays usable.
     ///
     /// # Errors
     /// If the back end cannot take a constraint. Roll back to before it.
     pub fn check(&mut self) -> Result<Verdict, Error> {
-        if let Some(seal) = &mut self.seal {
-            seal.verify(&self.problem)?;
+        self.verify_seal()?;
+        (self.remainder, self.is_solved) = (None, false);
+        if self.solution.uses.listed() == self.problem.constraints.len() {
+            return Ok(Verdict::Sat);
         }
-        if self.snapshots.is_empty() {
-            self.solution.forget_history();
+        let was_settled = self.values.are_settled(&self.solution.uses);
+        let run = start(&*self.backend, &self.budget, &self.problem);
+        let (terms, entries) = self.problem.split();
+        Ok(match self.solution.repair(&mut Inquiry { run: &run, terms, entries }) {
+            Ok(Ok(repair)) => {
+                if was_settled && repair.is_fresh {
+                    self.values.adopt(&repair.values, entries.constraints.len());
+                }
+                Verdict::Sat
+            }
+            Ok(Err(conflict)) => Verdict::Unsat(conflict),
+            Err(stop) => Verdict::Unknown(stop.into_unknown()?),
+        })
+    }
+
+    /// [`check`](Self::check), and if that is sat, brings the [`model`](Self::model) up to date.
+    /// That solves again each independent part that has changed since values were last read.
+    ///
+    /// # Errors
+    /// As for [`check`](Self::check).
+    pub fn solve(&mut self) -> Result<Verdict, Error> {
+        let verdict = self.check()?;
+        if verdict != Verdict::Sat {
+            return Ok(verdict);
         }
-        let Problem { terms, constraints, prefer, .. } = &mut self.problem;
-        let meter = self.budget.start().allowing_for(terms.memory());
-        let run = Run { backend: &*self.backend, prefer: *prefer, meter };
-        self.solution.repair(&run, terms, constraints)
+        if let Err(stop) = self.settle() {
+            return Ok(Verdict::Unknown(stop.into_unknown()?));
+        }
+        self.values.state_selection(self.problem.entries());
+        self.is_solved = true;
+        Ok(Verdict::Sat)
+    }
+
+    /// Finds every conflict, as [`Solver::keep_going`](crate::Solver::keep_going) does, and
+    /// removes nothing. Until the next check or rollback, values are those of its model.
+    ///
+    /// # Errors
+    /// As for [`check`](Self::check).
+    pub fn keep_going(&mut self) -> Result<Diagnosis, Error> {
+        self.verify_seal()?;
+        let (run, result) =
+            (start(&*self.backend, &self.budget, &self.problem), self.problem.result);
+        let (terms, entries) = self.problem.split();
+        let diagnosis = keep_going(&mut extract::search(&run, terms, entries, result)?)?;
+        self.remainder = diagnosis.remainder.clone().ok();
+        Ok(diagnosis)
+    }
+
+    /// The model that [`solve`](Self::solve) or [`keep_going`](Self::keep_going) found, with its
+    /// choices, unless there has been a check or a rollback since. After `solve`, it has no value
+    /// for an unknown that no constraint mentions.
+    pub fn model(&self) -> Option<&Model> {
+        self.remainder.as_ref().or(self.is_solved.then_some(&self.values.model))
     }
 
     /// A term under the solution of the last successful check. An unknown that no checked
-    /// constraint mentions stays as it is. The solution need not be the least one.
+    /// constraint mentions stays as it is.
+    ///
+    /// The values are those of solving afresh, whatever was checked or rolled back before. So the
+    /// first read after a change costs as much as [`solve`](Self::solve). If the budget ends
+    /// first, they are still a solution.
     pub fn value(&mut self, term: Term) -> Term {
-        let mut values = Substitution::default();
-        for var in self.variables_in(&[term]) {
-            values.insert(var.into(), self.solution.value(var).unwrap_or(var.into()));
+        let variables = self.variables_in(&[term]);
+        if self.remainder.is_none() && variables.iter().any(|&it| self.is_unknown(it.into())) {
+            _ = self.settle();
+        }
+        let (model, mut values) =
+            (self.remainder.as_ref().unwrap_or(&self.values.model), Substitution::default());
+        for var in variables {
+            values.insert(var.into(), model.get(var).unwrap_or(var.into()));
         }
         values.apply(self, term)
+    }
+
+    /// What flows into an unknown, and what it flows into, whether or not the constraints hold.
+    /// A choice counts with the alternative that the [`model`](Self::model) takes, if there is one.
+    ///
+    /// # Errors
+    /// If `variable` is no unknown.
+    pub fn bounds(&self, variable: Term) -> Result<Bounds, Error> {
+        let selection = self.model().and_then(|model| model.selection.as_ref());
+        let meter = start(&*self.backend, &self.budget, &self.problem).meter;
+        bounds(&self.problem, selection, variable, &meter)
+    }
+
+    fn settle(&mut self) -> Result<(), Stop> {
+        let (run, result) =
+            (start(&*self.backend, &self.budget, &self.problem), self.problem.result);
+        let (terms, entries) = self.problem.split();
+        self.values.settle(&mut Inquiry { run: &run, terms, entries }, &self.solution, result)
+    }
+
+    fn verify_seal(&mut self) -> Result<(), Error> {
+        self.seal.as_mut().map_or(Ok(()), |seal| seal.verify(&self.problem))
     }
 
     fn mark(&self) -> Mark {
@@ -154,7 +268,6 @@ impl Session {
             constraints: self.problem.constraints.len(),
             variables: self.variables().len(),
             outline: self.outline.len(),
-            solution: self.solution.mark(),
         }
     }
 
@@ -175,7 +288,8 @@ impl Session {
         self.levels.truncate(self.levels.partition_point(|level| level.serial < mark.serial));
         self.problem.truncate(mark.constraints);
         self.outline.truncate(mark.outline);
-        self.solution.rollback(mark.solution, mark.constraints);
+        self.values.truncate(mark.constraints, &mut self.solution.uses);
+        (self.remainder, self.is_solved) = (None, false);
         Ok(())
     }
 
@@ -186,95 +300,11 @@ impl Session {
     pub fn commit(&mut self, snapshot: Snapshot) -> Result<(), Error> {
         take(&mut self.snapshots, snapshot.0, "snapshot").map(drop)
     }
+}
 
-    /// Begins a level. The variables made from now on are those that it can generalise.
-    pub fn enter(&mut self) -> Level {
-        let mark = self.mark();
-        self.levels.push(mark);
-        Level(mark.serial)
-    }
-
-    /// Ends a level, and quantifies its variables in `body` together with their constraints.
-    ///
-    /// The constraints also stay in the session, since they must be satisfiable even if the
-    /// scheme is never used. This does not check them.
-    ///
-    /// # Errors
-    /// If the level has ended, or is another session's.
-    pub fn generalise(&mut self, level: Level, body: Term) -> Result<Scheme, Error> {
-        let mark = take(&mut self.levels, level.0, "level")?;
-        let (mut constraints, mut at) = (Vec::new(), self.outline.len());
-        while at > mark.outline {
-            at -= 1;
-            match self.outline[at] {
-                Entry::Below(sub, sup) => constraints.push((sub, sup)),
-                Entry::Summarised(from) => at = from,
-            }
-        }
-        constraints.reverse();
-        let mut draft = Draft {
-            body,
-            constraints,
-            sealed_bases: self.seal.is_some(),
-            first_quantified: mark.variables,
-        };
-        self.backend.simplify(&mut self.problem, &mut draft, &self.budget.start());
-        let (scheme, context) = draft.finish(self);
-        self.outline.push(Entry::Summarised(mark.outline));
-        self.outline.extend(context.into_iter().map(|(sub, sup)| Entry::Below(sub, sup)));
-        Ok(scheme)
-    }
-
-    /// Ends a level without making a scheme. Outer schemes see only its effect on their variables.
-    ///
-    /// # Errors
-    /// As for [`generalise`](Self::generalise).
-    pub fn leave(&mut self, level: Level) -> Result<(), Error> {
-        let nothing = self.tuple(&[]);
-        self.generalise(level, nothing).map(drop)
-    }
-
-    /// The type of one use of a scheme. Its constraints are added, with this origin.
-    pub fn instantiate(&mut self, scheme: &Scheme, origin: Option<&Origin>) -> Term {
-        let (body, constraints) = scheme.instantiate(self);
-        for constraint in constraints {
-            self.add_maybe_from(constraint, origin);
-        }
-        body
-    }
-
-    /// Makes a declared scheme's variables universal, bounded by its constraints. Gives its body
-    /// and those variables. What is then shown to be below that body has the scheme.
-    ///
-    /// # Errors
-    /// Unless the constraints are one upper bound a variable, without cycles, which is what a
-    /// prefix can state. [`Error::constraint`] is then an index into the scheme's constraints.
-    pub fn skolemise(&mut self, declared: &Scheme) -> Result<(Term, Vec<Term>), Error> {
-        declared.skolemise(self)
-    }
-
-    /// Adds the constraints under which `inferred` is at least as general as `declared`.
-    ///
-    /// # Errors
-    /// As for [`skolemise`](Self::skolemise).
-    pub fn subsume(
-        &mut self,
-        inferred: &Scheme,
-        declared: &Scheme,
-        origin: Option<&Origin>,
-    ) -> Result<(), Error> {
-        let (required, _) = self.skolemise(declared)?;
-        let offered = self.instantiate(inferred, origin);
-        self.add_maybe_from(Constraint::subtype(offered, required), origin);
-        Ok(())
-    }
-
-    fn add_maybe_from(&mut self, constraint: Constraint, origin: Option<&Origin>) {
-        match origin {
-            Some(origin) => self.add_from(constraint, origin.clone()),
-            None => self.add(constraint),
-        };
-    }
+/// Starts the budget of one call.
+fn start<'a>(backend: &'a dyn Backend, budget: &Budget, problem: &Problem) -> Run<'a> {
+    Run { backend, prefer: problem.prefer, meter: budget.start().allowing_for(problem.memory()) }
 }
 
 /// Removes a mark and all later ones.

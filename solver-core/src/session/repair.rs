@@ -1,4 +1,4 @@
-//! Keeping a solution up to date as constraints arrive.
+//! Keeping some solution up to date as constraints arrive.
 //!
 //! The new constraints are first solved with every old unknown *pinned* to its value. If that
 //! fails, and the constraints are not at fault by themselves, the pins nearest the failure are
@@ -8,59 +8,58 @@
 //!
 //! An unknown with far more constraints than the region has is a *hub*. It stays pinned until the
 //! region is of its size, since it seldom has to change.
+//!
+//! Wishes play no part, since they can be given up. A rollback needs no undoing: what satisfied
+//! more constraints satisfies fewer.
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 
-use smallvec::SmallVec;
-
-use super::Verdict;
-use crate::driver::{Failure, Run};
-use crate::language::{Constraint, Error, Model, Term, Terms, Var};
-use crate::util::{Set, UnknownReason, distinct};
+use super::extract;
+use super::uses::{Uses, unknowns_of};
+use crate::driver::{Conflict, Failure};
+use crate::explain::{Inquiry, Stop};
+use crate::language::{Entries, EntryId, Model, Term, Var};
+use crate::search::{Aim, refute};
+use crate::util::{Set, distinct};
 
 #[derive(Debug, Default)]
 pub(super) struct Solution {
+    /// It satisfies the entries that `uses` lists.
     model: Model,
-    /// The model satisfies the constraints before this index.
-    checked: usize,
-    /// Earlier values, for rolling back.
-    history: Vec<(Var, Term)>,
-    /// The checked constraints that mention each unknown, oldest first.
-    uses: Vec<SmallVec<[u32; 4]>>,
-    /// The unknown of each of those uses, oldest first, for rolling back.
-    used: Vec<Var>,
+    pub(super) uses: Uses,
 }
 
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Mark {
-    checked: usize,
-    history: usize,
+/// New values, under which all entries hold.
+pub(super) struct Repair {
+    pub(super) values: Vec<(Var, Term)>,
+    /// Whether the new entries are plain and share no unknown with older ones, so that the values
+    /// are those of solving afresh.
+    pub(super) is_fresh: bool,
 }
 
-/// The constraints being solved. It has every constraint of each unknown that is not pinned.
+/// The entries being solved. It has every entry of each unknown that is not pinned.
 #[derive(Default)]
 struct Region {
-    constraints: Vec<u32>,
-    old: Set<u32>,
+    entries: Vec<EntryId>,
+    old: Set<EntryId>,
     freed: Set<Var>,
 }
 
 impl Region {
-    /// Adds a checked constraint, and says whether it was missing.
-    fn include(&mut self, constraint: u32) -> bool {
-        let is_new = self.old.insert(constraint);
-        self.constraints.extend(is_new.then_some(constraint));
+    /// Adds a checked entry, and says whether it was missing.
+    fn include(&mut self, entries: Entries<'_>, entry: EntryId) -> bool {
+        let is_new = !entries.is_wish(entry) && self.old.insert(entry);
+        self.entries.extend(is_new.then_some(entry));
         is_new
-    }
-
-    /// Adds the first `count` of `constraints` that are missing.
-    fn include_some<'a>(&mut self, constraints: impl Iterator<Item = &'a u32>, count: usize) {
-        constraints.filter(|&&constraint| self.include(constraint)).take(count).for_each(drop);
     }
 }
 
-fn variables_of(terms: &Terms, constraint: &Constraint) -> Vec<Var> {
-    terms.variables_through_bounds(&[constraint.left, constraint.right, constraint.witness])
+/// What solving a region with its pins came to.
+enum Attempt {
+    Solved(Vec<(Var, Term)>),
+    /// With the entries that seem to be at fault.
+    Failed(Vec<EntryId>),
 }
 
 impl Solution {
@@ -68,153 +67,110 @@ impl Solution {
         self.model.get(var)
     }
 
-    pub(super) fn mark(&self) -> Mark {
-        Mark { checked: self.checked, history: self.history.len() }
-    }
-
-    /// Returns to `mark`, at which there were this many constraints.
-    pub(super) fn rollback(&mut self, mark: Mark, constraints: usize) {
-        // If constraints from before the mark have been solved since, the model is kept. It
-        // still satisfies them, and the next check need not solve them again.
-        if mark.checked == self.checked.min(constraints) {
-            self.history
-                .drain(mark.history..)
-                .rev()
-                .for_each(|(var, value)| self.model.set(var, value));
-        }
-        self.checked = self.checked.min(constraints);
-        let mut undo = |var: &mut Var| {
-            let uses = &mut self.uses[var.index()];
-            uses.last().is_some_and(|&last| last as usize >= constraints) && uses.pop().is_some()
-        };
-        while self.used.pop_if(&mut undo).is_some() {}
-    }
-
-    pub(super) fn forget_history(&mut self) {
-        self.history.clear();
-    }
-
-    /// Makes the model satisfy all of `constraints`, or leaves it as it was.
+    /// Makes the model satisfy all entries, or leaves it as it was.
     pub(super) fn repair(
         &mut self,
-        run: &Run<'_>,
-        terms: &mut Terms,
-        constraints: &[Constraint],
-    ) -> Result<Verdict, Error> {
-        if self.checked == constraints.len() {
-            return Ok(Verdict::Sat);
-        }
-        let mut region = Region {
-            constraints: (self.checked as u32..constraints.len() as u32).collect(),
-            ..Region::default()
-        };
-        match self.solve_region(&mut region, run, terms, constraints) {
-            Ok(values) => {
-                self.adopt(values, terms, constraints);
-                Ok(Verdict::Sat)
-            }
-            Err(Failure::Unsat(refutation)) => run
-                .explain_part(terms, constraints, region.constraints, *refutation)
-                .map(Verdict::Unsat),
-            Err(Failure::Unknown(unknown)) => Ok(Verdict::Unknown(unknown)),
-            Err(Failure::Refused(error)) => Err(error),
-        }
-    }
-
-    /// Widens the region until it has a solution with its pins, or none even without them.
-    fn solve_region(
-        &self,
-        region: &mut Region,
-        run: &Run<'_>,
-        terms: &mut Terms,
-        constraints: &[Constraint],
-    ) -> Result<Vec<(Var, Term)>, Failure> {
-        loop {
-            let any_pinned = std::cell::Cell::new(false);
-            let pin = |var: Var| {
-                self.value(var)
-                    .filter(|_| !region.freed.contains(&var))
-                    .inspect(|_| any_pinned.set(true))
+        inquiry: &mut Inquiry<'_>,
+    ) -> Result<Result<Repair, Conflict>, Stop> {
+        let entries = inquiry.entries;
+        let new = (self.uses.listed()..entries.constraints.len()).map(EntryId::new);
+        let (wishes, required): (Vec<_>, Vec<_>) = new.clone().partition(|&it| entries.is_wish(it));
+        extract::admit(inquiry, &wishes)?;
+        let mut region = Region { entries: required, ..Region::default() };
+        let mut is_fresh = new.clone().all(|entry| entries.is_plain(entry));
+        let values = loop {
+            let any_pinned = Cell::new(false);
+            let attempt = self.attempt(inquiry, &region, &any_pinned);
+            let suspects = match attempt {
+                Ok(Attempt::Solved(values)) => {
+                    is_fresh &= !any_pinned.get();
+                    break values;
+                }
+                Ok(Attempt::Failed(suspects)) => suspects,
+                // A pinned value can be one that the back end cannot decide, or cannot take.
+                Err(Stop::Refused(_)) if any_pinned.get() => Vec::new(),
+                Err(stop) if any_pinned.get() && stop.is_incomplete() => Vec::new(),
+                Err(stop) => return Err(stop),
             };
-            let suspects =
-                match run.decide_part(terms, constraints, &region.constraints, None, &pin) {
-                    Ok((model, mut excerpt)) => return Ok(excerpt.export_model(terms, &model)),
-                    Err(Failure::Unsat(refutation)) if any_pinned.get() => refutation.suspects,
-                    Err(Failure::Unknown(unknown))
-                        if any_pinned.get() && unknown.reason == UnknownReason::Incomplete =>
-                    {
-                        Vec::new()
-                    }
-                    Err(Failure::Refused(_)) if any_pinned.get() => Vec::new(),
-                    Err(failure) => return Err(failure),
-                };
-            match run.decide_part(terms, constraints, &region.constraints, None, &|_| None) {
-                Err(Failure::Unknown(unknown)) if unknown.reason == UnknownReason::Incomplete => {}
-                outcome => _ = outcome?,
+            match refute(inquiry, &region.entries) {
+                Ok(Some(conflict)) => return Ok(Err(conflict)),
+                Ok(None) if !any_pinned.get() => return Err(extract::contradiction().into()),
+                Err(stop) if !any_pinned.get() || !stop.is_incomplete() => return Err(stop),
+                _ => self.widen(&mut region, inquiry, &suspects),
             }
-            self.widen(region, terms, constraints, &suspects);
-        }
+            is_fresh = false;
+        };
+        // An unknown that only wishes mention has no pin, but is not new.
+        is_fresh &= values.iter().all(|&(var, _)| self.uses.of(var).is_empty());
+        values.iter().for_each(|&(var, value)| self.model.set(var, value));
+        self.uses.extend(inquiry.terms, entries);
+        Ok(Ok(Repair { values, is_fresh }))
     }
 
-    /// Takes the new values, under which all of `constraints` hold.
-    fn adopt(&mut self, values: Vec<(Var, Term)>, terms: &Terms, constraints: &[Constraint]) {
-        for (var, value) in values {
-            self.history.push((var, self.value(var).unwrap_or(Term::INVALID)));
-            self.model.set(var, value);
+    fn attempt(
+        &self,
+        inquiry: &mut Inquiry<'_>,
+        region: &Region,
+        any_pinned: &Cell<bool>,
+    ) -> Result<Attempt, Stop> {
+        let pin = |var: Var| {
+            let value = self.value(var).filter(|_| !region.freed.contains(&var));
+            value.inspect(|_| any_pinned.set(true))
+        };
+        let Inquiry { run, entries, .. } = *inquiry;
+        if region.entries.iter().any(|&entry| entries.is_choice(entry)) {
+            let solved = extract::solve(inquiry, &region.entries, None, &pin, Aim::Any)?;
+            return Ok(solved.map_or(Attempt::Failed(Vec::new()), |it| Attempt::Solved(it.values)));
         }
-        self.uses.resize(self.uses.len().max(terms.variables().len()), SmallVec::new());
-        for (index, constraint) in constraints.iter().enumerate().skip(self.checked) {
-            for var in variables_of(terms, constraint)
-                .into_iter()
-                .filter(|&var| terms.is_unknown(var.into()))
-            {
-                self.uses[var.index()].push(index as u32);
-                self.used.push(var);
+        let indices: Vec<u32> = region.entries.iter().map(|entry| entry.0).collect();
+        match run.decide_part(inquiry.terms, entries.constraints, &indices, None, &pin) {
+            Ok((model, mut excerpt)) => {
+                Ok(Attempt::Solved(excerpt.export_model(inquiry.terms, &model)))
             }
+            Err(Failure::Unsat(refutation)) => {
+                Ok(Attempt::Failed(refutation.suspects.into_iter().map(EntryId).collect()))
+            }
+            Err(Failure::Unknown(unknown)) => Err(unknown.into()),
+            Err(Failure::Refused(error)) => Err(error.into()),
         }
-        self.checked = constraints.len();
     }
 
     /// Frees unknowns, breadth first from the suspects, until the region has doubled.
-    fn widen(
-        &self,
-        region: &mut Region,
-        terms: &Terms,
-        constraints: &[Constraint],
-        suspects: &[u32],
-    ) {
-        let (size, freed_before) = (region.constraints.len(), region.freed.len());
-        let mut queue: VecDeque<u32> = suspects.iter().copied().collect();
+    fn widen(&self, region: &mut Region, inquiry: &Inquiry<'_>, suspects: &[EntryId]) {
+        let (terms, entries) = (&*inquiry.terms, inquiry.entries);
+        let (size, freed_before) = (region.entries.len(), region.freed.len());
+        let mut queue: VecDeque<EntryId> = suspects.iter().copied().collect();
         let (mut others, mut hubs) = (0..size, Vec::new());
-        while region.constraints.len() < 2 * size
-            && let Some(index) =
-                queue.pop_front().or_else(|| others.next().map(|at| region.constraints[at]))
+        while region.entries.len() < 2 * size
+            && let Some(entry) =
+                queue.pop_front().or_else(|| others.next().map(|at| region.entries[at]))
         {
-            for var in variables_of(terms, &constraints[index as usize]) {
+            for var in unknowns_of(terms, entries, entry) {
                 if self.value(var).is_none() || region.freed.contains(&var) {
                     continue;
                 }
-                let uses = &self.uses[var.index()];
+                let uses = self.uses.of(var);
                 if uses.len() > 2 * size || terms.is_in_a_bound(var) {
                     hubs.push(var.index() as u32);
                     continue;
                 }
                 region.freed.insert(var);
-                queue.extend(uses.iter().filter(|&&constraint| region.include(constraint)));
+                queue.extend(uses.iter().filter(|&&entry| region.include(entries, entry)));
             }
         }
         // A conflict through a hub needs only those of its constraints that give it its value.
         // They are most likely the ones that introduced it, or the latest.
         let hubs = distinct(hubs);
         for &hub in &hubs {
-            let (uses, share) = (&self.uses[hub as usize], size.div_ceil(2 * hubs.len()));
-            region.include_some(uses.iter(), share);
-            region.include_some(uses.iter().rev(), share);
+            let uses = self.uses.of(Var::from_index(hub as usize)).iter();
+            let share = size.div_ceil(2 * hubs.len());
+            uses.clone().filter(|&&it| region.include(entries, it)).take(share).for_each(drop);
+            uses.rev().filter(|&&it| region.include(entries, it)).take(share).for_each(drop);
         }
         // Only unknowns in bounds are left. Any pinned value may mention a universal variable and
         // rely on its bound, so if one of those changes, nothing can stay pinned.
-        if (region.constraints.len(), region.freed.len()) == (size, freed_before) {
-            region.constraints = (0..constraints.len() as u32).collect();
+        if (region.entries.len(), region.freed.len()) == (size, freed_before) {
+            region.entries = entries.ids().filter(|&entry| !entries.is_wish(entry)).collect();
             region.freed.extend(terms.variables());
         }
     }

@@ -2,8 +2,9 @@
 
 use petgraph::unionfind::UnionFind;
 
+use super::levels::Line;
 use crate::driver::Draft;
-use crate::language::{Constraint, Error, Relation, Term, Terms, Var};
+use crate::language::{Choice, Constraint, Error, Parts, Problem, Relation, Term, Terms, Var};
 use crate::types::Substitution;
 use crate::util::{Map, deep};
 
@@ -14,6 +15,8 @@ use crate::util::{Map, deep};
 pub struct Scheme {
     variables: Vec<Term>,
     constraints: Vec<Constraint>,
+    choices: Vec<Choice>,
+    wishes: Vec<(Choice, u32)>,
     body: Term,
 }
 
@@ -21,7 +24,21 @@ impl Scheme {
     /// A declared scheme. Each of `variables` is an unknown that stands for nothing else. If one
     /// is universal instead, each use must meet the constraints for every value of it.
     pub fn new(variables: Vec<Term>, constraints: Vec<Constraint>, body: Term) -> Self {
-        Scheme { variables, constraints, body }
+        Scheme { variables, constraints, choices: Vec::new(), wishes: Vec::new(), body }
+    }
+
+    /// Adds a choice that each use makes for itself: an overloaded scheme.
+    #[must_use]
+    pub fn with_choice(mut self, choice: Choice) -> Self {
+        self.choices.push(choice);
+        self
+    }
+
+    /// Adds a choice that each use may also give up, at the cost of `weight`.
+    #[must_use]
+    pub fn with_wish(mut self, choice: Choice, weight: u32) -> Self {
+        self.wishes.push((choice, weight));
+        self
     }
 
     /// The scheme of exactly one type.
@@ -39,15 +56,25 @@ impl Scheme {
         &self.constraints
     }
 
+    /// The choices that are still open.
+    pub fn choices(&self) -> &[Choice] {
+        &self.choices
+    }
+
+    /// The wishes and their weights. A wish for one constraint is a choice with one alternative.
+    pub fn wishes(&self) -> &[(Choice, u32)] {
+        &self.wishes
+    }
+
     /// The type.
     pub fn body(&self) -> Term {
         self.body
     }
 
-    /// The body and the constraints, with a new variable for each quantified one.
-    pub(crate) fn instantiate(&self, terms: &mut Terms) -> (Term, Vec<Constraint>) {
-        if self.variables.is_empty() && self.constraints.is_empty() {
-            return (self.body, Vec::new());
+    /// A copy with a new variable for each quantified one, and no quantifier.
+    pub(crate) fn instantiate(&self, terms: &mut Terms) -> Scheme {
+        if *self == Scheme::monomorphic(self.body) {
+            return self.clone();
         }
         let mut fresh = Substitution::default();
         for &variable in &self.variables {
@@ -60,13 +87,18 @@ impl Scheme {
             };
             fresh.insert(variable, copy);
         }
-        let constraints = (self.constraints.iter()).map(|constraint| {
+        let mut copy = |constraint: &Constraint| {
             let (left, right) =
                 (fresh.apply(terms, constraint.left()), fresh.apply(terms, constraint.right()));
             Constraint::new(terms, left, constraint.relation(), right)
-        });
-        let constraints = constraints.collect();
-        (fresh.apply(terms, self.body), constraints)
+        };
+        Scheme {
+            variables: Vec::new(),
+            constraints: self.constraints.iter().map(&mut copy).collect(),
+            choices: self.choices.iter().map(|choice| choice.map(&mut copy)).collect(),
+            wishes: self.wishes.iter().map(|(it, weight)| (it.map(&mut copy), *weight)).collect(),
+            body: fresh.apply(terms, self.body),
+        }
     }
 
     /// The body, and the new universal variable that stands in it for each quantified one.
@@ -80,6 +112,9 @@ impl Scheme {
             self.variables.iter().map(|&variable| (variable, Skolem::Waiting(None))).collect();
         if self.variables.iter().any(|&variable| !terms.is_unknown(variable)) {
             return Err(refuse("this one has a nested quantifier".into()));
+        }
+        if !self.choices.is_empty() || !self.wishes.is_empty() {
+            return Err(refuse("this one has a choice or a wish".into()));
         }
         for (at, constraint) in self.constraints.iter().enumerate() {
             match states
@@ -139,40 +174,61 @@ enum Skolem {
     Done,
 }
 
-impl Draft {
-    /// Splits into the scheme, which needs the constraints linked to its body, and what the
-    /// context must go on satisfying, which is those linked to its variables.
-    pub(crate) fn finish(self, terms: &Terms) -> (Scheme, Vec<(Term, Term)>) {
-        let mut numbers: Map<Var, usize> = Map::default();
-        let count = self.constraints.len();
-        let (mut groups, mut anchored) = (UnionFind::<usize>::new(count + 1), Vec::new());
-        let sides = self.constraints.iter().map(|&(sub, sup)| [sub, sup]).chain([[self.body; 2]]);
-        for (at, sides) in sides.enumerate() {
-            for var in terms.variables_through_bounds(&sides) {
-                if self.quantifies(var) {
-                    groups.union(at, *numbers.entry(var).or_insert(at));
-                } else if at < count {
-                    anchored.push(at);
-                }
+/// A choice or a wish of a level.
+pub(super) struct Open {
+    index: usize,
+    pub(super) choice: Choice,
+    pub(super) weight: Option<u32>,
+}
+
+impl Open {
+    pub(super) fn at(problem: &Problem, index: usize) -> Self {
+        let choice = problem.choice(index).cloned();
+        let choice = choice.unwrap_or_else(|| Choice::only(problem.constraints[index]));
+        Open { index, choice, weight: problem.weight(index) }
+    }
+
+    pub(super) fn terms(&self) -> impl Iterator<Item = Term> {
+        self.choice.constraints().flat_map(|constraint| [constraint.left(), constraint.right()])
+    }
+}
+
+/// Splits a level into its scheme, which needs what is linked to the body, and the lines that the
+/// context must go on satisfying, which are those linked to its variables.
+pub(super) fn finish(draft: Draft, open: Vec<Open>, terms: &Terms) -> (Scheme, Vec<Line>) {
+    // The members are the constraints, then the choices and wishes, and last the body.
+    let pairs = draft.constraints.iter().map(|&(sub, sup)| Parts::from_slice(&[sub, sup]));
+    let members = pairs.chain(open.iter().map(|open| open.terms().collect()));
+    let body = draft.constraints.len() + open.len();
+    let (mut groups, mut anchored) = (UnionFind::<usize>::new(body + 1), Vec::new());
+    let mut first_uses: Map<Var, usize> = Map::default();
+    for (at, roots) in members.chain([Parts::from_slice(&[draft.body])]).enumerate() {
+        for var in terms.variables_through_bounds(&roots) {
+            if draft.quantifies(var) {
+                groups.union(at, *first_uses.entry(var).or_insert(at));
+            } else if at < body {
+                anchored.push(at);
             }
         }
-        let group = groups.into_labeling();
-        let mut in_context = vec![false; count + 1];
-        anchored.into_iter().for_each(|at| in_context[group[at]] = true);
-        let linked = numbers.into_iter().filter(|&(_, at)| group[at] == group[count]);
-        let mut variables: Vec<Term> = linked.map(|(var, _)| var.into()).collect();
-        variables.sort_unstable_by_key(|&variable| {
-            (terms.scope(variable), terms.is_unknown(variable), variable)
-        });
-        let pick = |keep: &dyn Fn(usize) -> bool| {
-            (0..count)
-                .filter(|&at| keep(group[at]))
-                .map(|at| self.constraints[at])
-                .collect::<Vec<_>>()
-        };
-        let own = pick(&|of| of == group[count])
-            .into_iter()
-            .map(|(sub, sup)| Constraint::subtype(sub, sup));
-        (Scheme::new(variables, own.collect(), self.body), pick(&|of| in_context[of]))
     }
+    let group = groups.into_labeling();
+    let mut in_context = vec![false; body + 1];
+    anchored.into_iter().for_each(|at| in_context[group[at]] = true);
+    let linked = first_uses.into_iter().filter(|&(_, at)| group[at] == group[body]);
+    let mut variables: Vec<Term> = linked.map(|(var, _)| var.into()).collect();
+    variables.sort_unstable_by_key(|&it| (terms.scope(it), terms.is_unknown(it), it));
+    let (mut scheme, mut context) = (Scheme::new(variables, Vec::new(), draft.body), Vec::new());
+    for (&(sub, sup), &own) in draft.constraints.iter().zip(&group) {
+        context.extend(in_context[own].then_some(Line::Below(sub, sup)));
+        scheme.constraints.extend((own == group[body]).then(|| Constraint::subtype(sub, sup)));
+    }
+    for (open, &own) in open.into_iter().zip(&group[draft.constraints.len()..]) {
+        context.extend(in_context[own].then_some(Line::Open(open.index)));
+        match open.weight {
+            _ if own != group[body] => {}
+            None => scheme.choices.push(open.choice),
+            Some(weight) => scheme.wishes.push((open.choice, weight)),
+        }
+    }
+    (scheme, context)
 }

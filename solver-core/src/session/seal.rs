@@ -1,6 +1,6 @@
 //! The promise that no universal variable is bounded by a base type.
 
-use crate::language::{Error, Problem, Var};
+use crate::language::{Error, Problem, Term, Var};
 use crate::util::Set;
 
 /// Holds a session to its promise, on which simplified schemes rely.
@@ -24,13 +24,14 @@ impl Seal {
         if self.breaches.is_empty() {
             return Ok(());
         }
-        for (index, constraint) in problem.constraints().iter().enumerate() {
-            let used = problem.variables_through_bounds(&[constraint.left(), constraint.right()]);
+        for entry in problem.entries().ids() {
+            let roots: Vec<Term> = problem.entries().terms(entry).collect();
+            let used = problem.variables_through_bounds(&roots);
             if let Some(&var) = used.iter().find(|var| self.breaches.contains(*var)) {
                 let name = problem.show(var.into());
                 let message =
                     format!("{name} is bounded by a base type, but the session's bases are sealed");
-                return Err(Error::invalid(message).in_constraint(index));
+                return Err(Error::invalid(message).in_constraint(entry.index()));
             }
         }
         Ok(())

@@ -1,5 +1,6 @@
 //! The default wording of answers.
 
+mod entries;
 mod report;
 
 pub use report::Report;

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Write};
 
-use crate::driver::{Cause, Conflict};
+use crate::driver::{Cause, Conflict, Rejection};
 use crate::language::{Direction, Features, Printer, Problem, Role, Step, Term, View};
 use crate::util::Set;
 
@@ -35,10 +35,7 @@ impl<'a> Report<'a> {
 
     /// One sentence that says what goes wrong, and where in the types.
     pub fn message(&self) -> String {
-        let mut message = self.cause();
-        if !self.conflict.place.is_empty() {
-            _ = write!(message, ", in {}", self.place(&self.conflict.place));
-        }
+        let mut message = self.placed(&self.conflict.cause, &self.conflict.place);
         if let Some(hint) = self.hint() {
             _ = write!(message, "; {hint}");
         }
@@ -99,18 +96,47 @@ impl<'a> Report<'a> {
 
     /// Appends a constraint with its origin, as one of the conflict's [`steps`](Conflict::steps).
     pub fn write_step(&self, text: &mut String, index: usize) {
-        if let Some(constraint) = self.problem.constraints().get(index) {
-            self.printer.write_constraint(text, constraint);
-        }
+        self.printer.write_entry(text, self.problem, index);
         if let Some(origin) = self.problem.origin(index) {
             _ = write!(text, "  (from {origin})");
         }
     }
 
-    fn cause(&self) -> String {
+    fn placed(&self, cause: &Cause, place: &[Step]) -> String {
+        let mut message = self.cause(cause);
+        if !place.is_empty() {
+            _ = write!(message, ", in {}", self.place(place));
+        }
+        message
+    }
+
+    fn no_alternative(&self, index: usize, nearest: &[Rejection]) -> String {
+        let mut message = format!("no alternative of choice {index}");
+        if let Some(origin) = self.problem.origin(index) {
+            _ = write!(message, " (from {origin})");
+        }
+        message.push_str(" fits");
+        let alternatives = self.problem.choice(index).map_or(&[][..], |it| it.alternatives());
+        for (at, Rejection { alternative: number, cause, place }) in nearest.iter().enumerate() {
+            let Some(alternative) = alternatives.get(*number) else { continue };
+            let (shown, why) = (self.printer.alternative(alternative), self.placed(cause, place));
+            let separator = if at == 0 { ':' } else { ';' };
+            _ = write!(message, "{separator} with alternative {number} ({shown}), {why}");
+        }
+        match alternatives.len().saturating_sub(nearest.len()) {
+            _ if nearest.is_empty() => {}
+            0 => {}
+            1 => message.push_str("; the other comes no nearer"),
+            others => _ = write!(message, "; the other {others} come no nearer"),
+        }
+        message
+    }
+
+    fn cause(&self, cause: &Cause) -> String {
         let show = |term: &Term| self.printer.term(*term);
         let all = |terms: &[Term]| abridged(terms, ", ", show);
-        match &self.conflict.cause {
+        match cause {
+            Cause::NoAlternative { choice, nearest } => self.no_alternative(*choice, nearest),
             Cause::Flow { sub, sup } => format!("{} flows into {}", show(sub), show(sup)),
             Cause::MissingField { record, label } => {
                 format!("{} has no field `{}`", show(record), self.problem.label_name(*label))

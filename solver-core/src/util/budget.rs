@@ -2,6 +2,7 @@
 
 use std::cell::Cell;
 use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
@@ -68,6 +69,30 @@ impl Cancel {
     }
 }
 
+/// How far a long search has come.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Headway {
+    /// This many conflicts have been found.
+    Conflicts(usize),
+    /// What is known of the least cost of the independent part that is being searched.
+    Cost {
+        /// No solution costs less.
+        at_least: u64,
+        /// The best solution so far costs this.
+        best: u64,
+    },
+}
+
+#[derive(Clone)]
+struct Observer(Arc<dyn Fn(Headway) + Send + Sync + RefUnwindSafe>);
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Observer")
+    }
+}
+
 /// What one call of a solver may spend. The default has no time limit.
 #[derive(Clone, Debug)]
 pub struct Budget {
@@ -75,12 +100,13 @@ pub struct Budget {
     deadline: Option<Instant>,
     memory: usize,
     cancel: Option<Cancel>,
+    observer: Option<Observer>,
 }
 
 impl Default for Budget {
     fn default() -> Self {
         // Tables double as they grow, and two phases may hold one each: this stays under 4 GiB.
-        Budget { timeout: None, deadline: None, memory: 1 << 30, cancel: None }
+        Budget { timeout: None, deadline: None, memory: 1 << 30, cancel: None, observer: None }
     }
 }
 
@@ -110,11 +136,21 @@ impl Budget {
         Budget { cancel: Some(cancel), ..self }
     }
 
+    /// Tells `observer` how far a search for conflicts or for the least cost has come.
+    #[must_use]
+    pub fn with_observer(
+        self,
+        observer: impl Fn(Headway) + Send + Sync + RefUnwindSafe + 'static,
+    ) -> Self {
+        Budget { observer: Some(Observer(Arc::new(observer))), ..self }
+    }
+
     /// Starts the clock.
     pub fn start(&self) -> Meter {
         let timeout = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let deadline = timeout.into_iter().chain(self.deadline).min();
-        Meter { deadline, memory: self.memory, cancel: self.cancel.clone(), ticks: Cell::new(0) }
+        let (cancel, observer) = (self.cancel.clone(), self.observer.clone());
+        Meter { deadline, memory: self.memory, cancel, observer, ticks: Cell::new(0) }
     }
 }
 
@@ -124,6 +160,7 @@ pub struct Meter {
     deadline: Option<Instant>,
     memory: usize,
     cancel: Option<Cancel>,
+    observer: Option<Observer>,
     ticks: Cell<u32>,
 }
 
@@ -132,6 +169,18 @@ impl Meter {
     pub(crate) fn allowing_for(mut self, bytes: usize) -> Self {
         self.memory = self.memory.saturating_add(bytes.saturating_mul(8));
         self
+    }
+
+    /// A meter that ends while a fifth of the remaining time is left.
+    pub(crate) fn with_time_to_spare(&self) -> Meter {
+        let early = |end: Instant| end - end.saturating_duration_since(Instant::now()) / 5;
+        Meter { deadline: self.deadline.map(early), ..self.clone() }
+    }
+
+    pub(crate) fn report(&self, headway: Headway) {
+        if let Some(Observer(observer)) = &self.observer {
+            observer(headway);
+        }
     }
 
     /// A meter for one of several jobs that run at once, and must share the memory.
@@ -185,6 +234,7 @@ impl Meter {
             deadline: self.deadline,
             memory: self.memory,
             cancel: self.cancel.clone(),
+            observer: self.observer.clone(),
         }
     }
 

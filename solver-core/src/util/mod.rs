@@ -1,12 +1,14 @@
 //! Graphs, SAT, threads, budgets and the stack. Nothing here knows what a type is.
 
 mod budget;
+mod cut;
 pub mod graph;
 pub mod parallel;
 pub mod sat;
 mod stack;
 mod tables;
 
-pub use budget::{Budget, Cancel, Meter, Unknown, UnknownReason};
+pub use budget::{Budget, Cancel, Headway, Meter, Unknown, UnknownReason};
+pub(crate) use cut::Cut;
 pub use stack::deep;
 pub use tables::{Hasher, Map, NONE, Set, distinct, warm};

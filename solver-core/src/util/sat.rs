@@ -84,6 +84,11 @@ impl Sat {
         }
     }
 
+    /// Assumptions that cannot hold together, after a search that failed.
+    pub fn failed_assumptions(&self) -> impl Iterator<Item = Lit> {
+        self.solver.unsat_core().iter().map(|&negated| !negated)
+    }
+
     /// The value of a literal after a successful search.
     pub fn holds(&self, literal: Lit) -> bool {
         self.solver.value_lit(literal) == lbool::TRUE

@@ -3,13 +3,14 @@
 use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
 use std::io::Write;
 
-use hmx::{Answer, Problem, Relation, Report, Term, Var};
+use hmx::{Answer, Constraint, Problem, Relation, Report, Selection, Term, Var};
 
-use super::{Edge, Picture, label};
+use super::{Edge, Node, Picture, label};
 use crate::args::{Common, Graph};
 use crate::input;
-use crate::output::{Failure, Status};
+use crate::output::{Failure, Status, count};
 use crate::progress::while_showing;
+use crate::solve::decide;
 use crate::source::Source;
 
 /// A problem with more constraints is drawn in part. Graphviz copes with more than we do.
@@ -21,6 +22,9 @@ const SURROUNDINGS: usize = 30;
 
 /// A type is linked to at most this many of the variables in it.
 const MOST_PARTS: usize = 4;
+
+/// An alternative with more constraints is drawn as its choice.
+const MOST_OF_AN_ALTERNATIVE: usize = 6;
 
 pub(crate) fn run(
     arguments: &Graph,
@@ -36,8 +40,13 @@ pub(crate) fn run(
         .map(|name| input::variable(&problem, name))
         .transpose()
         .map_err(|error| source.failure(error))?;
-    let answer = while_showing("solving", 1, |_| solver.solve(&mut problem))
-        .map_err(|error| source.problem_failure(error))?;
+    let (answer, diagnosis) =
+        while_showing("solving", 1, |_| decide(&solver, &mut problem, arguments.keep_going))
+            .map_err(|error| source.problem_failure(error))?;
+    let conflicts = diagnosis.as_ref().map_or(&[][..], |diagnosis| &diagnosis.conflicts);
+    let mut cores = BTreeSet::from_iter(answer.conflict().iter().flat_map(|it| &it.core).copied());
+    cores.extend(conflicts.iter().flat_map(|blamed| &blamed.conflict.core));
+    let model = answer.model().or(diagnosis.as_ref().and_then(|it| it.remainder.as_ref().ok()));
     let (most, total) =
         (if arguments.svg { MOST_IN_SVG } else { MOST_IN_DOT }, problem.constraints().len());
     let (shown, which) = match (around, answer.conflict()) {
@@ -45,6 +54,9 @@ pub(crate) fn run(
             (surroundings(&problem, variable), format!("those around {}", problem.show(variable)))
         }
         _ if total <= most => ((0..total).collect(), String::new()),
+        _ if conflicts.len() > 1 && cores.len() <= most => {
+            (cores.iter().copied().collect(), "the cores".into())
+        }
         (_, Some(conflict)) if conflict.steps.len() <= most => {
             (conflict.core.clone(), "the core".into())
         }
@@ -62,6 +74,9 @@ pub(crate) fn run(
         Answer::Unsat(conflict) => format!("unsat: {}", Report::new(&problem, conflict).message()),
         Answer::Unknown(unknown) => format!("unknown: {unknown}"),
     }];
+    if conflicts.len() > 1 {
+        caption.push(format!("That is the first of {}.", count(conflicts.len(), "conflict")));
+    }
     if shown.len() < total {
         caption.push(format!("{} of {total} constraints: {which}", shown.len()));
     }
@@ -69,17 +84,23 @@ pub(crate) fn run(
     if let Some(variable) = around {
         picture.node(&problem, variable, false);
     }
-    draw(&mut picture, &problem, &shown, answer.conflict().map_or(&[], |conflict| &conflict.core));
+    let blamed = conflicts.iter().map(|blamed| blamed.blame).collect();
+    let selection = model.and_then(|model| model.selection.as_ref());
+    draw(&mut picture, &problem, &shown, &Marks { cores, blamed, selection });
     picture.write(arguments.svg, common.json, out)
 }
 
+/// The variables of a constraint, or of all alternatives of a choice.
+fn variables(problem: &Problem, index: usize) -> Vec<Var> {
+    let sides = |constraint: &Constraint| [constraint.left(), constraint.right()];
+    match problem.choice(index) {
+        Some(choice) => problem.variables_in(&Vec::from_iter(choice.constraints().flat_map(sides))),
+        None => problem.variables_in(&sides(&problem.constraints()[index])),
+    }
+}
+
 fn surroundings(problem: &Problem, centre: Term) -> Vec<usize> {
-    let variables = |index: usize| {
-        problem.variables_in(&[
-            problem.constraints()[index].left(),
-            problem.constraints()[index].right(),
-        ])
-    };
+    let variables = |index: usize| variables(problem, index);
     let mut uses: HashMap<Var, Vec<usize>> = HashMap::new();
     for index in 0..problem.constraints().len() {
         for var in variables(index) {
@@ -97,34 +118,67 @@ fn surroundings(problem: &Problem, centre: Term) -> Vec<usize> {
     shown.into_iter().collect()
 }
 
-fn draw(picture: &mut Picture, problem: &Problem, shown: &[usize], core: &[usize]) {
+/// What the answer says of the constraints.
+struct Marks<'a> {
+    cores: BTreeSet<usize>,
+    blamed: BTreeSet<usize>,
+    selection: Option<&'a Selection>,
+}
+
+impl Marks<'_> {
+    /// Such as `#3`, `#3 takes 1` or `#3 blamed main.ml:4`.
+    fn name(&self, problem: &Problem, index: usize) -> String {
+        let mut words = vec![format!("#{index}")];
+        let taken = self.selection.and_then(|selection| selection.alternative(index));
+        words.extend(taken.map(|number| format!("takes {number}")));
+        if self.selection.is_some_and(|selection| selection.drops(index)) {
+            words.push("given up".into());
+        } else {
+            words.extend(problem.weight(index).map(|weight| format!("weight {weight}")));
+        }
+        words.extend(self.blamed.contains(&index).then(|| "blamed".into()));
+        let origin = problem.origin(index).filter(|_| self.cores.contains(&index));
+        words.extend(origin.map(|origin| origin.to_string()));
+        words.join(" ")
+    }
+}
+
+/// A choice with no alternative taken is a box, linked to its variables.
+fn draw_open_choice(picture: &mut Picture, problem: &Problem, index: usize, marks: &Marks<'_>) {
+    let marked = marks.cores.contains(&index);
+    let name = label(&format!("any {}", marks.name(problem, index)));
+    let whole = picture.graph.add_node(Node { label: name, is_unknown: false, marked });
+    for var in variables(problem, index).into_iter().take(MOST_PARTS) {
+        let part = picture.node(problem, var.into(), marked);
+        let edge = Edge { label: String::new(), marked, is_part: false, has_head: false };
+        picture.graph.add_edge(part, whole, edge);
+    }
+}
+
+fn draw(picture: &mut Picture, problem: &Problem, shown: &[usize], marks: &Marks<'_>) {
     let (mut sides, mut seen) = (Vec::new(), HashSet::new());
     for &index in shown {
-        let (constraint, marked) =
-            (problem.constraints()[index], core.binary_search(&index).is_ok());
-        let origin = problem
-            .origin(index)
-            .filter(|_| marked)
-            .map_or(String::new(), |origin| format!(" {origin}"));
-        let equal = constraint.relation() == Relation::Equal;
-        for (sub, sup) in constraint.inequalities().take(if equal { 1 } else { 2 }) {
-            let [from, to] = [(sub, false), (sup, true)]
-                .map(|(side, upper)| picture.node_on_side(problem, side, upper, marked));
-            picture.graph.add_edge(
-                from,
-                to,
-                Edge {
-                    label: label(&format!("{}#{index}{origin}", if equal { "= " } else { "" })),
-                    marked,
-                    is_part: false,
-                    has_head: !equal,
-                },
-            );
-            sides.extend([sub, sup].into_iter().filter(|&side| seen.insert(side)));
+        let (name, marked) = (marks.name(problem, index), marks.cores.contains(&index));
+        let selection = marks.selection.filter(|_| problem.choice(index).is_some());
+        let constraints = problem.required(index, selection);
+        if constraints.is_empty() || constraints.len() > MOST_OF_AN_ALTERNATIVE {
+            draw_open_choice(picture, problem, index, marks);
+            continue;
         }
-        if let Some(witness) = constraint.witness() {
-            let node = picture.node(problem, witness, marked);
-            picture.graph[node].label = "some type".into();
+        for constraint in constraints {
+            let equal = constraint.relation() == Relation::Equal;
+            let text = label(&format!("{}{name}", if equal { "= " } else { "" }));
+            for (sub, sup) in constraint.inequalities().take(if equal { 1 } else { 2 }) {
+                let [from, to] = [(sub, false), (sup, true)]
+                    .map(|(side, upper)| picture.node_on_side(problem, side, upper, marked));
+                let edge = Edge { label: text.clone(), marked, is_part: false, has_head: !equal };
+                picture.graph.add_edge(from, to, edge);
+                sides.extend([sub, sup].into_iter().filter(|&side| seen.insert(side)));
+            }
+            if let Some(witness) = constraint.witness() {
+                let node = picture.node(problem, witness, marked);
+                picture.graph[node].label = "some type".into();
+            }
         }
     }
     for side in sides.into_iter().filter(|&side| !problem.variables_in(&[side]).is_empty()) {

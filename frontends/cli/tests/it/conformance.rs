@@ -59,7 +59,14 @@ fn check_problem(case: &Value, answer: &Value) -> bool {
     };
     match text(&answer["status"]) {
         "sat" => entries(&case["expect"]["model"]).all(expected_value),
-        "unsat" => case["expect"]["cores"].as_array().unwrap().contains(&answer["core"]),
+        "unsat" => {
+            let conflicts = answer["conflicts"].as_array().map_or(&[][..], Vec::as_slice);
+            let is_minimal =
+                |it: &Value| case["expect"]["cores"].as_array().unwrap().contains(&it["core"]);
+            is_minimal(answer)
+                && conflicts.iter().all(is_minimal)
+                && case["expect"]["fewest"].as_u64().unwrap_or(0) == conflicts.len() as u64
+        }
         _ => answer["line"].is_u64() && answer["column"].is_u64(),
     }
 }
@@ -97,18 +104,16 @@ fn every_case_has_its_expected_answer() {
     for case in lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
         let (expect, program) = (&case["expect"], case["program"].as_str());
         for backend in case["backends"].as_array().unwrap_or(&vec![Value::Null]) {
-            let output = match (program, backend.as_str()) {
-                (Some(program), _) => {
-                    solve(&["infer", "--system", text(&case["system"]), "--json", "-"], program)
-                }
-                (_, Some(backend)) => {
-                    solve(&["--backend", backend, "--json", "-"], &case["problem"].to_string())
-                }
-                _ => solve(&["--json", "-"], &case["problem"].to_string()),
+            let (mut words, input) = match program {
+                Some(program) => (vec!["infer", "--system", text(&case["system"])], program.into()),
+                None => (Vec::new(), case["problem"].to_string()),
             };
+            words.extend(case["options"].as_array().into_iter().flatten().map(text));
+            words.extend(backend.as_str().into_iter().flat_map(|name| ["--backend", name]));
+            let output = solve(&[&words[..], &["--json", "-"]].concat(), &input);
             let (answer, exits) =
                 (output.json(), json!({"sat": 0, "ok": 0, "unsat": 1, "ill-typed": 1, "error": 2}));
-            let holds = ["status", "reason", "backend", "best"]
+            let holds = ["status", "reason", "backend", "best", "choices", "cost"]
                 .iter()
                 .all(|key| expect[key].is_null() || expect[key] == answer[key])
                 && exits[text(&answer["status"])] == output.exit

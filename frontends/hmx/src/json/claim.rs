@@ -7,7 +7,7 @@ use super::sections::Sections;
 use crate::syntax::build::Builder;
 use crate::syntax::code::Code;
 use crate::syntax::{DefaultScope, Fault, Scope};
-use crate::{Error, ErrorKind, Model, Problem, Term, Terms};
+use crate::{Error, ErrorKind, Model, Problem, Selection, Term, Terms, Var};
 
 /// What an answer file claims about a problem.
 #[derive(Clone, Debug)]
@@ -25,6 +25,28 @@ pub enum Claim {
     },
     /// Something that does not fit the problem, such as a value for a variable that it lacks.
     Mismatch(Error),
+    /// That the problem has all of these conflicts, as `--keep-going` gives them.
+    #[non_exhaustive]
+    Conflicts {
+        /// The conflicts.
+        conflicts: Vec<Blame>,
+        /// The core that the answer gives for itself.
+        core: Vec<usize>,
+        /// A solution of the constraints that are not blamed, unless the answer is incomplete.
+        model: Option<Model>,
+    },
+}
+
+/// One of the conflicts of a [`Claim`].
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Blame {
+    /// The index of the constraint that was dropped for it.
+    pub blame: usize,
+    /// The indices of the constraints that cannot hold together.
+    pub core: Vec<usize>,
+    /// Whether it also claims that none can be left out.
+    pub minimal: bool,
 }
 
 /// A model may mention only what the problem has.
@@ -71,13 +93,16 @@ fn read(text: &str, problem: &mut Problem) -> Read<Claim> {
     };
     let status = require("status")?.string("a status")?;
     let claim = match status.keyword("status", &["sat", "unsat", "unknown", "error"])? {
-        "sat" => read_model(require("model")?, &sections, problem).map(Claim::Sat),
+        "sat" => read_model(require("model")?, &sections, problem, &[]).map(Claim::Sat),
+        "unsat" if sections.get("conflicts").is_some() => {
+            read_conflicts(require("conflicts")?, require("core")?, &sections, problem)
+        }
         "unsat" => {
             let minimal = sections
                 .get("minimal")
                 .map(|mut value| value.parsed("true or false"))
                 .transpose()?;
-            read_core(require("core")?, problem)
+            read_indices(&mut require("core")?, problem)
                 .map(|core| Claim::Unsat { core, minimal: minimal.unwrap_or(false) })
         }
         other => {
@@ -95,7 +120,72 @@ fn read(text: &str, problem: &mut Problem) -> Read<Claim> {
     })
 }
 
-fn read_core(mut scanner: Scanner<'_>, problem: &Problem) -> Read<Vec<usize>> {
+fn read_conflicts(
+    mut list: Scanner<'_>,
+    mut core: Scanner<'_>,
+    sections: &Sections<'_>,
+    problem: &mut Problem,
+) -> Read<Claim> {
+    let mut conflicts = Vec::new();
+    list.array("an array of conflicts", |scanner| {
+        let (at, mut blame, mut core, mut minimal) = (scanner.at, None, None, false);
+        scanner.object("a conflict", |scanner, key| match &*key.value.to_lowercase() {
+            "blame" => scanner.parsed("a constraint's index").map(|index| blame = Some(index)),
+            "core" => read_indices(scanner, problem).map(|indices| core = Some(indices)),
+            "minimal" => scanner.parsed("true or false").map(|value| minimal = value),
+            _ => scanner.skip(),
+        })?;
+        let message = "a conflict needs the keys \"blame\" and \"core\"";
+        let missing = || Fault::new(ErrorKind::Syntax, message, at..at + 1);
+        let (blame, core) = blame.zip(core).ok_or_else(missing)?;
+        conflicts.push(Blame { blame, core, minimal });
+        Ok(())
+    })?;
+    let mut blamed: Vec<usize> = conflicts.iter().map(|conflict| conflict.blame).collect();
+    blamed.sort_unstable();
+    let values = sections.get("model");
+    let model = values.map(|values| read_model(values, sections, problem, &blamed)).transpose()?;
+    Ok(Claim::Conflicts { conflicts, core: read_indices(&mut core, problem)?, model })
+}
+
+/// What an answer says of choices and wishes. Of `dropped`, those that are not `blamed` are wishes.
+fn read_selection(sections: &Sections<'_>, problem: &Problem, blamed: &[usize]) -> Read<Selection> {
+    let mut selection = Selection::default();
+    if let Some(choices) = sections.get("choices") {
+        named_entries(choices, "an object of alternatives", |scanner, index| {
+            let no_index = |_| index.fault(format!("{} is no constraint's index", index.value));
+            let index = index.value.parse().map_err(no_index)?;
+            selection.choices.push((index, scanner.parsed("an alternative's number")?));
+            Ok(())
+        })?;
+        selection.choices.sort_unstable();
+    }
+    if let Some(mut dropped) = sections.get("dropped") {
+        selection.dropped = read_indices(&mut dropped, problem)?;
+    }
+    if let Some(index) = blamed.iter().find(|&&index| !selection.drops(index)) {
+        let message = format!("constraint {index} is blamed, but not dropped");
+        let span = sections.key_span("dropped").unwrap_or(0..1);
+        return Err(Fault::new(ErrorKind::Invalid, message, span));
+    }
+    selection.dropped.retain(|index| blamed.binary_search(index).is_err());
+    if let Some(mut cost) = sections.get("cost") {
+        selection.cost = cost.parsed("a whole number")?;
+    }
+    if let Some(mut optimal) = sections.get("optimal") {
+        selection.optimal = optimal.parsed("true or false")?;
+    }
+    Ok(selection)
+}
+
+/// The variable behind a key of `witnesses`: `3`, or `3.1` for the second of a choice.
+fn witness(problem: &Problem, model: &Model, key: &str) -> Option<Var> {
+    let (index, number) = key.split_once('.').unwrap_or((key, "0"));
+    let required = problem.required(index.parse().ok()?, model.selection.as_ref());
+    required.iter().filter_map(|it| it.witness()).nth(number.parse().ok()?)?.as_var()
+}
+
+fn read_indices(scanner: &mut Scanner<'_>, problem: &Problem) -> Read<Vec<usize>> {
     let mut core: Vec<usize> = Vec::new();
     scanner.array("an array of indices", |scanner| {
         let (at, index) = (scanner.at, scanner.parsed("a constraint's index")?);
@@ -105,7 +195,7 @@ fn read_core(mut scanner: Scanner<'_>, problem: &Problem) -> Read<Vec<usize>> {
                 return fault(format!("the problem has no constraint {index}"));
             }
             Some(&last) if last >= index => {
-                return fault("the indices of a core must ascend".into());
+                return fault("the indices must ascend".into());
             }
             _ => core.push(index),
         }
@@ -114,8 +204,15 @@ fn read_core(mut scanner: Scanner<'_>, problem: &Problem) -> Read<Vec<usize>> {
     Ok(core)
 }
 
-fn read_model(values: Scanner<'_>, sections: &Sections<'_>, problem: &mut Problem) -> Read<Model> {
+fn read_model(
+    values: Scanner<'_>,
+    sections: &Sections<'_>,
+    problem: &mut Problem,
+    blamed: &[usize],
+) -> Read<Model> {
     let (mut model, mut builder) = (Model::default(), Builder::default());
+    let selection = read_selection(sections, problem, blamed)?;
+    model.selection = Some(selection).filter(|selection| *selection != Selection::default());
     let value = |scanner: &mut Scanner<'_>, builder: &mut Builder, terms: &mut Terms| {
         let mut code = Code::default();
         entries::term(scanner, &mut code, 0)?;
@@ -143,12 +240,7 @@ fn read_model(values: Scanner<'_>, sections: &Sections<'_>, problem: &mut Proble
     })?;
     if let Some(witnesses) = sections.get("witnesses") {
         named_entries(witnesses, "an object of terms", |scanner, index| {
-            let witness = index
-                .value
-                .parse()
-                .ok()
-                .and_then(|index: usize| problem.constraints().get(index)?.witness()?.as_var());
-            let var = witness.ok_or_else(|| {
+            let var = witness(problem, &model, &index.value).ok_or_else(|| {
                 index.fault(format!("constraint {} is neither joinable nor meetable", index.value))
             })?;
             value(scanner, &mut builder, problem).map(|term| model.set(var, term))

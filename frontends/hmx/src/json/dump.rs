@@ -6,7 +6,7 @@ use std::io::{self, Write};
 use solver_core::util::graph::Adjacency;
 
 use super::write::{Writer, origin, separated, string};
-use crate::{Direction, Prefer, Printer, Problem, Terms, Var, Variance};
+use crate::{Constraint, Direction, Prefer, Printer, Problem, Terms, Var, Variance};
 
 impl Writer<'_> {
     /// Writes a problem, so that `solve` can replay it. Its terms are always strings. An origin
@@ -68,31 +68,54 @@ impl Writer<'_> {
         key(&mut text, "prefix", &mut |text| {
             block(text, "[]", prefix(problem, &printer), |text, entry| string(text, &entry))
         });
-        let mut too_long = false;
         key(&mut text, "constraints", &mut |text| {
-            block(
-                text,
-                "[]",
-                problem.constraints().iter().enumerate(),
-                |text, (index, constraint)| {
-                    too_long |= text.len() > crate::MAX_INPUT_BYTES;
-                    let from = problem.origin(index);
-                    text.push_str(if from.is_some() { "{\"constraint\": " } else { "" });
-                    string(
-                        text,
-                        &if too_long { String::new() } else { printer.constraint(constraint) },
-                    );
-                    if from.is_some() {
-                        text.push_str(", \"origin\": ");
-                        origin(text, from);
-                        text.push('}');
-                    }
-                },
-            );
+            block(text, "[]", 0..problem.constraints().len(), |text, index| {
+                entry(text, problem, &printer, index);
+            });
         });
         crate::text::check_size(text.len()).map_err(io::Error::other)?;
         writeln!(out, "{text}\n}}")
     }
+}
+
+fn entry(text: &mut String, problem: &Problem, printer: &Printer<'_>, index: usize) {
+    // Past the limit the text is thrown away, so it need not grow.
+    let constraint = |text: &mut String, constraint: &Constraint| {
+        if text.len() <= crate::MAX_INPUT_BYTES {
+            string(text, &printer.constraint(constraint));
+        }
+    };
+    let (weight, from) = (problem.weight(index), problem.origin(index));
+    match problem.choice(index) {
+        None if weight.is_none() && from.is_none() => {
+            return constraint(text, &problem.constraints()[index]);
+        }
+        None => {
+            text.push_str("{\"constraint\": ");
+            constraint(text, &problem.constraints()[index]);
+        }
+        Some(choice) => {
+            text.push_str("{\"any\": [");
+            separated(text, ", ", choice.alternatives(), |text, alternative| {
+                text.push_str("{\"all\": [");
+                separated(text, ", ", alternative.constraints(), constraint);
+                text.push(']');
+                if alternative.cost() > 0 {
+                    _ = write!(text, ", \"cost\": {}", alternative.cost());
+                }
+                text.push('}');
+            });
+            text.push(']');
+        }
+    }
+    if let Some(weight) = weight {
+        _ = write!(text, ", \"weight\": {weight}");
+    }
+    if from.is_some() {
+        text.push_str(", \"origin\": ");
+        origin(text, from);
+    }
+    text.push('}');
 }
 
 /// Items between brackets, each on a line of its own.

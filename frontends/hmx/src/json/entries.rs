@@ -1,21 +1,17 @@
-//! Reading terms, constraints and quantifiers from JSON values into code.
+//! Reading terms and quantifiers from JSON values into code.
 
 use std::borrow::Cow;
 
-use super::JsonOrigin;
 use super::scan::{Read, Scanner, Text};
+use crate::ErrorKind;
 use crate::syntax::code::{Code, Kind};
 use crate::syntax::parse::Parser;
 use crate::syntax::{Fault, MAX_DEPTH, deep, too_deep};
-use crate::{ErrorKind, Origin, Relation};
 
 const TREES: [&str; 14] = [
     "var", "base", "fun", "tuple", "record", "app", "meet", "join", "forall", "bit", "top", "bot",
     "variant", "rec",
 ];
-
-const CONSTRAINT_KEYS: [&str; 7] =
-    ["constraint", "sub", "sup", "equal", "joinable", "meetable", "origin"];
 
 /// Parses the contents of a string, so that places in it are places in the file.
 #[inline]
@@ -55,63 +51,6 @@ fn raw_offsets(raw: &str, decoded: &str) -> Vec<u32> {
 pub(super) fn quantifier(scanner: &mut Scanner<'_>, code: &mut Code) -> Read {
     let string = scanner.string("a quantifier such as \"forall 'a\"")?;
     parse_inside(scanner.text, &string, code, |parser| parser.whole_quantifier())
-}
-
-#[inline]
-fn constraint_string(scanner: &mut Scanner<'_>, code: &mut Code) -> Read {
-    let string = scanner.string("a constraint such as \"Int <: 'a\"")?;
-    parse_inside(scanner.text, &string, code, |parser| parser.whole_constraint())
-}
-
-#[inline]
-pub(super) fn constraint(scanner: &mut Scanner<'_>, code: &mut Code) -> Read {
-    if scanner.peek() == b'{' {
-        constraint_object(scanner, code)
-    } else {
-        constraint_string(scanner, code)
-    }
-}
-
-/// The origin is emitted after its constraint, whichever is written first.
-fn constraint_object(scanner: &mut Scanner<'_>, code: &mut Code) -> Read {
-    let at = scanner.at;
-    let (mut keys, mut origin) = (Vec::new(), String::new());
-    scanner.object("", |scanner, key| {
-        let name = key.keyword("key", &CONSTRAINT_KEYS)?;
-        if keys.contains(&name) {
-            return Err(key.fault(format!("the key \"{name}\" is repeated")));
-        }
-        keys.push(name);
-        let relation = match name {
-            "origin" => return scanner.walk(|token| origin.push_str(token)),
-            "constraint" => return constraint_string(scanner, code),
-            "sub" | "sup" => return term(scanner, code, 0),
-            "equal" => Relation::Equal,
-            "joinable" => Relation::Joinable,
-            _ => Relation::Meetable,
-        };
-        if scanner.array("an array of two terms", |scanner| term(scanner, code, 0))? != 2 {
-            return Err(key.fault(format!("\"{name}\" takes two terms")));
-        }
-        code.emit(Kind::Relation(relation, false), 0, at);
-        Ok(())
-    })?;
-    keys.retain(|&key| key != "origin");
-    match keys[..] {
-        ["sub", "sup"] | ["sup", "sub"] => {
-            code.emit(Kind::Relation(Relation::Subtype, keys[0] == "sup"), 0, at)
-        }
-        ["constraint" | "equal" | "joinable" | "meetable"] => {}
-        _ => {
-            let message = "a constraint needs either \"constraint\", or \"sub\" and \"sup\", or one of \"equal\", \"joinable\" and \"meetable\"";
-            return Err(Fault::new(ErrorKind::Invalid, message, at..scanner.at));
-        }
-    }
-    if !origin.is_empty() && origin != "null" {
-        code.origins.push(Origin::new(JsonOrigin(origin.into())));
-        code.emit(Kind::Origin, 0, at);
-    }
-    Ok(())
 }
 
 /// A term, as a string or a tree.

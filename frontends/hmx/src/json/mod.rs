@@ -12,6 +12,7 @@
 //! ```
 
 mod claim;
+mod constraints;
 mod dump;
 mod entries;
 mod problem;
@@ -23,7 +24,7 @@ mod write;
 
 use std::fmt;
 
-pub use claim::{Claim, read_answer};
+pub use claim::{Blame, Claim, read_answer};
 pub use problem::{locate, read_problem};
 pub use write::Writer;
 

@@ -4,10 +4,10 @@ use solver_core::normalise;
 use solver_core::util::Set;
 use solver_core::util::parallel;
 
-use super::entries;
 use super::scan::{Items, Read, Scanner, Text};
 use super::sections::Sections;
 use super::theory::read_theory;
+use super::{constraints, entries};
 use crate::syntax::build::{Builder, Item};
 use crate::syntax::code::Code;
 use crate::syntax::{Fault, Scope, skip_blanks_and_comments};
@@ -112,7 +112,7 @@ fn read(text: &str, sections: &Sections<'_>) -> Read<(Problem, usize)> {
     let end = read_entries(
         constraints,
         "an array of constraints",
-        entries::constraint,
+        constraints::entry,
         &mut problem,
         &mut places,
     )?;
@@ -186,6 +186,14 @@ impl Places {
             let (name, op, declared) = match item {
                 Item::Constraint(constraint) => {
                     problem.add(constraint);
+                    continue;
+                }
+                Item::Choice(choice) => {
+                    problem.add_choice(choice);
+                    continue;
+                }
+                Item::Weight(weight) => {
+                    problem.set_weight(problem.constraints().len() - 1, weight);
                     continue;
                 }
                 Item::Origin(origin) => {

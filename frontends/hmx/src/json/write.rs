@@ -9,7 +9,10 @@ use solver_core::util::warm;
 use super::JsonOrigin;
 use super::scan::next_special;
 use super::tree::Tree;
-use crate::{Answer, Conflict, Error, Model, Origin, Problem, Report, Support, Term};
+use crate::{
+    Answer, Bound, Bounds, Conflict, Diagnosis, Error, Model, Origin, Printer, Problem, Report,
+    Selection, Support, Term,
+};
 
 /// A long list is written in pieces of this many items, several at a time.
 const PIECE: usize = 16_384;
@@ -26,6 +29,8 @@ pub struct Writer<'a> {
     pub file: Option<&'a str>,
     /// A variable and the constraints behind its value, to give under the key `why`.
     pub why: Option<(Term, &'a Support)>,
+    /// The bounds of a variable, to give under the key `bounds`.
+    pub bounds: Option<&'a Bounds>,
 }
 
 /// Appends a JSON string whose contents `write` appends.
@@ -148,19 +153,12 @@ impl Writer<'_> {
         match answer {
             Answer::Sat(model) => {
                 self.start(out, &[("status", "sat"), ("backend", backend)])?;
-                self.model(out, problem, model)?;
+                if let Some(selection) = &model.selection {
+                    write_selection(out, selection, &selection.dropped)?;
+                }
+                self.model(out, problem, model, &[])?;
             }
-            Answer::Unsat(conflict) => {
-                self.start(
-                    out,
-                    &[
-                        ("status", "unsat"),
-                        ("backend", backend),
-                        ("reason", &conflict.cause.reason().to_string()),
-                    ],
-                )?;
-                write_conflict(out, problem, conflict)?;
-            }
+            Answer::Unsat(conflict) => self.unsat(out, problem, backend, conflict)?,
             Answer::Unknown(unknown) => {
                 let reason = unknown.reason.to_string();
                 self.start(
@@ -174,17 +172,105 @@ impl Writer<'_> {
                 )?;
             }
         }
+        self.finish(out, problem)
+    }
+
+    /// Writes what [`keep_going`](crate::Solver::keep_going) found. With no conflict, that is the
+    /// usual answer.
+    ///
+    /// # Errors
+    /// If `out` fails.
+    pub fn diagnosis(
+        &self,
+        out: &mut impl Write,
+        problem: &Problem,
+        backend: &str,
+        diagnosis: &Diagnosis,
+    ) -> io::Result<()> {
+        let Some(first) = diagnosis.conflicts.first() else {
+            return self.answer(out, problem, backend, &diagnosis.answer());
+        };
+        let _span = tracing::debug_span!("write").entered();
+        self.unsat(out, problem, backend, &first.conflict)?;
+        let mut before = ", \"conflicts\": [";
+        for blamed in &diagnosis.conflicts {
+            let (blame, reason) = (blamed.blame, blamed.conflict.cause.reason());
+            write!(out, "{before}{{\"blame\": {blame}, \"reason\": \"{reason}\"")?;
+            write_conflict(out, problem, &blamed.conflict)?;
+            before = "}, ";
+        }
+        write!(out, "}}], \"complete\": {}", diagnosis.remainder.is_ok())?;
+        let (model, dropped) = (diagnosis.remainder.as_ref().ok(), diagnosis.dropped());
+        match model.and_then(|model| model.selection.as_ref()) {
+            Some(selection) => write_selection(out, selection, &dropped)?,
+            None => write_numbers(out, "dropped", &dropped)?,
+        }
+        if let Some(model) = model {
+            self.model(out, problem, model, &dropped)?;
+        }
+        self.finish(out, problem)
+    }
+
+    fn unsat(
+        &self,
+        out: &mut impl Write,
+        problem: &Problem,
+        backend: &str,
+        conflict: &Conflict,
+    ) -> io::Result<()> {
+        let reason = conflict.cause.reason().to_string();
+        self.start(out, &[("status", "unsat"), ("backend", backend), ("reason", &reason)])?;
+        write_conflict(out, problem, conflict)
+    }
+
+    /// Ends an answer, with the bounds if there are any.
+    fn finish(&self, out: &mut impl Write, problem: &Problem) -> io::Result<()> {
+        if let Some(bounds) = self.bounds {
+            let printer = Printer::new(problem).cut_after(crate::MAX_INPUT_BYTES);
+            let variable = serde_json::Value::from(printer.term(bounds.variable));
+            write!(out, ", \"bounds\": {{\"variable\": {variable}")?;
+            let bound = |text: &mut String, bound: &Bound| {
+                text.push_str("{\"type\": ");
+                self.term(text, problem, &printer, bound.term);
+                _ = write!(text, ", \"constraint\": {}}}", bound.constraint);
+            };
+            list(out, "lower", ['[', ']'], &bounds.lower, bound)?;
+            list(out, "upper", ['[', ']'], &bounds.upper, bound)?;
+            if bounds.stopped.is_some() {
+                write!(out, ", \"complete\": false")?;
+            }
+            write!(out, "}}")?;
+        }
         writeln!(out, "}}")
     }
 
-    fn model(&self, out: &mut impl Write, problem: &Problem, model: &Model) -> io::Result<()> {
+    #[inline]
+    fn term(&self, text: &mut String, problem: &Problem, printer: &Printer<'_>, term: Term) {
+        if self.trees {
+            Tree::new(problem, printer).term(text, term);
+        } else {
+            string_of(text, |text| printer.write(text, term));
+        }
+    }
+
+    /// The constraints at the ascending indices `dropped` have no witnesses.
+    fn model(
+        &self,
+        out: &mut impl Write,
+        problem: &Problem,
+        model: &Model,
+        dropped: &[usize],
+    ) -> io::Result<()> {
         let values = model.values(problem);
-        let witnesses = model.witnesses(problem);
+        let mut witnesses: Vec<(String, Term)> = Vec::new();
+        for of_entry in model.witnesses(problem).chunk_by(|a, b| a.0 == b.0) {
+            for (number, &(index, value)) in of_entry.iter().enumerate() {
+                let key = if number == 0 { index.to_string() } else { format!("{index}.{number}") };
+                witnesses.extend(dropped.binary_search(&index).is_err().then_some((key, value)));
+            }
+        }
         let printer = model.printer(problem);
-        let term = |text: &mut String, term: Term| match self.trees {
-            true => Tree::new(problem, &printer).term(text, term),
-            false => string_of(text, |text| printer.write(text, term)),
-        };
+        let term = |text: &mut String, term: Term| self.term(text, problem, &printer, term);
         list(out, "model", ['{', '}'], &values, |text, &(variable, value)| {
             string_of(text, |text| printer.write(text, variable));
             text.push_str(": ");
@@ -201,9 +287,9 @@ impl Writer<'_> {
             })?;
         }
         if !witnesses.is_empty() {
-            list(out, "witnesses", ['{', '}'], &witnesses, |text, &(index, value)| {
-                _ = write!(text, "\"{index}\": ");
-                term(text, value);
+            list(out, "witnesses", ['{', '}'], &witnesses, |text, (key, value)| {
+                _ = write!(text, "\"{key}\": ");
+                term(text, *value);
             })?;
         }
         let mut text = String::new();
@@ -230,6 +316,22 @@ impl Writer<'_> {
     }
 }
 
+fn write_numbers(out: &mut impl Write, key: &str, numbers: &[usize]) -> io::Result<()> {
+    list(out, key, ['[', ']'], numbers, |text, number| _ = write!(text, "{number}"))
+}
+
+fn write_selection(
+    out: &mut impl Write,
+    selection: &Selection,
+    dropped: &[usize],
+) -> io::Result<()> {
+    list(out, "choices", ['{', '}'], &selection.choices, |text, (index, alternative)| {
+        _ = write!(text, "\"{index}\": {alternative}");
+    })?;
+    write_numbers(out, "dropped", dropped)?;
+    write!(out, ", \"cost\": {}, \"optimal\": {}", selection.cost, selection.optimal)
+}
+
 fn write_indices(
     out: &mut impl Write,
     key: &str,
@@ -237,7 +339,7 @@ fn write_indices(
     indices: &[usize],
     minimal: bool,
 ) -> io::Result<()> {
-    list(out, key, ['[', ']'], indices, |text, index| _ = write!(text, "{index}"))?;
+    write_numbers(out, key, indices)?;
     write!(out, ", \"minimal\": {minimal}")?;
     list(out, "origins", ['[', ']'], indices, |text, &index| origin(text, problem.origin(index)))
 }

@@ -5,11 +5,15 @@ use solver_core::util::Map;
 
 use super::code::{Code, Kind, Op};
 use super::{Fault, Scope};
-use crate::{Constraint, Error, ErrorKind, Features, Label, Origin, Term, Terms};
+use crate::{
+    Alternative, Choice, Constraint, Error, ErrorKind, Features, Label, Origin, Term, Terms,
+};
 
 /// Something complete that code describes.
 pub(crate) enum Item<'a> {
     Constraint(Constraint),
+    Choice(Choice),
+    Weight(u32),
     Origin(&'a Origin),
     Exists(&'a str, Op),
     ExistsRest(Op),
@@ -39,6 +43,9 @@ pub(crate) struct Builder {
     knots: Knots,
     /// How many `rec` binders are in scope.
     open_recursions: usize,
+    /// Within a choice: its alternatives so far, and the constraints of the next.
+    alternatives: Option<Vec<Alternative>>,
+    constraints: Vec<Constraint>,
 }
 
 impl Builder {
@@ -110,10 +117,28 @@ impl Builder {
                 Kind::Relation(relation, reversed) => {
                     let (right, left) = (self.pop(), self.pop());
                     let (left, right) = if reversed { (right, left) } else { (left, right) };
-                    return Ok(Some(Item::Constraint(Constraint::new(
-                        terms, left, relation, right,
-                    ))));
+                    let constraint = Constraint::new(terms, left, relation, right);
+                    if self.alternatives.is_none() {
+                        return Ok(Some(Item::Constraint(constraint)));
+                    }
+                    self.constraints.push(constraint);
+                    continue;
                 }
+                Kind::StartChoice => {
+                    self.alternatives = Some(Vec::new());
+                    continue;
+                }
+                Kind::Alternative => {
+                    let alternative = Alternative::new(self.constraints.to_vec(), op.count);
+                    self.alternatives.get_or_insert_default().push(alternative);
+                    self.constraints.clear();
+                    continue;
+                }
+                Kind::EndChoice => {
+                    let choice = Choice::new(self.alternatives.take().unwrap_or_default());
+                    return Ok(Some(Item::Choice(choice.map_err(fault)?)));
+                }
+                Kind::Weight => return Ok(Some(Item::Weight(op.count))),
                 Kind::Origin => {
                     self.next_origin += 1;
                     return Ok(Some(Item::Origin(&code.origins[self.next_origin - 1])));

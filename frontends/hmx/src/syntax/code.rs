@@ -41,6 +41,13 @@ pub(crate) enum Kind {
     Relation(Relation, bool),
     /// Gives the next constraint the next of the origins.
     Origin,
+    /// The constraints up to `EndChoice` belong to alternatives.
+    StartChoice,
+    /// Ends an alternative, whose cost is `count`.
+    Alternative,
+    EndChoice,
+    /// Makes a wish of the last constraint or choice, with the weight `count`.
+    Weight,
     Exists,
     ExistsRest,
     /// Takes the bound of the `Forall`s that follow, if `count` is 1.

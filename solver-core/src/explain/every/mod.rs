@@ -1,0 +1,303 @@
+//! Every conflict at once: the fewest entries to drop so that the rest has a solution.
+//!
+//! The method is that of implicit hitting sets. Keep a pool of conflicts, drop a least cover of
+//! them, and look for conflicts in the rest. When there are none, no smaller set would do, since
+//! it would have to cover the pool too. And each dropped entry has a conflict that no other is in,
+//! or it would not be in the cover.
+//!
+//! The work is in finding many conflicts in each round. The caller tries each [`Lead`] in turn,
+//! from the quickest to the surest, until the rest has a model.
+
+mod cover;
+
+use super::flows::Flows;
+use super::{Inquiry, Links, Shapes, Stop, core_of, sweep};
+use crate::driver::Conflict;
+use crate::language::{Conjunction, EntryId, Pick};
+use crate::util::{Headway, Map, Set};
+use cover::cover;
+
+/// A group of at most this many entries is simply solved again for each conflict.
+const SMALL: usize = 64;
+
+/// A group of more entries than this is not, even for the first few.
+const LARGE: usize = 2_000;
+
+/// After so many rounds, a cover that is not exact is only added to and pruned, so that it settles.
+const FREE_ROUNDS: usize = 6;
+
+/// The closure may take so many steps for each constraint. Past that it is quadratic.
+const FLOW_STEPS: usize = 48;
+
+/// A conflict, and the constraint that was dropped to resolve it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Blamed {
+    /// The index of the dropped constraint. It is the only dropped one in the core.
+    pub blame: usize,
+    /// The conflict.
+    pub conflict: Conflict,
+}
+
+/// Finds a minimal conflict among some entries, none of them a wish, if they have one.
+pub(crate) type Judge = fn(&mut Inquiry<'_>, &[EntryId]) -> Result<Option<Conflict>, Stop>;
+
+/// Where to look for conflicts.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Lead {
+    /// Among the constraints whose shapes do not unify. Those are few even in one huge part.
+    Shapes,
+    /// In the independent parts whose closure has a clash.
+    Flows,
+    /// In the independent parts that the back end refutes.
+    Parts,
+}
+
+/// Entries that cannot hold together.
+struct Core {
+    /// Ascending.
+    members: Vec<EntryId>,
+    /// `None` for a core from the closure, which the back end has not yet seen or minimised.
+    conflict: Option<Conflict>,
+}
+
+impl From<Conflict> for Core {
+    fn from(conflict: Conflict) -> Self {
+        Core { members: core_of(&conflict), conflict: Some(conflict) }
+    }
+}
+
+pub(crate) struct Triage {
+    judge: Judge,
+    /// The entries that must hold.
+    members: Vec<EntryId>,
+    pool: Vec<Core>,
+    blamed: Map<EntryId, Conflict>,
+    /// Why some group is unresolved, if the back end could not decide one.
+    pub(crate) doubt: Option<Stop>,
+}
+
+impl Triage {
+    pub(crate) fn new(judge: Judge, members: Vec<EntryId>) -> Self {
+        Triage { judge, members, pool: Vec::new(), blamed: Map::default(), doubt: None }
+    }
+
+    /// The indices of the entries to drop, ascending.
+    pub(crate) fn dropped(&self) -> Vec<usize> {
+        let mut dropped: Vec<usize> = self.blamed.keys().map(|entry| entry.index()).collect();
+        dropped.sort_unstable();
+        dropped
+    }
+
+    /// The conflicts that are resolved so far, in the order of their blame.
+    pub(crate) fn into_conflicts(self) -> Vec<Blamed> {
+        let blamed = |(entry, conflict): (EntryId, _)| Blamed { blame: entry.index(), conflict };
+        let mut conflicts: Vec<Blamed> = self.blamed.into_iter().map(blamed).collect();
+        conflicts.sort_unstable_by_key(|blamed| blamed.blame);
+        conflicts
+    }
+
+    /// Resolves all conflicts of the groups that a lead points to, and says whether it found any.
+    pub(crate) fn follow(&mut self, inquiry: &mut Inquiry<'_>, lead: Lead) -> Result<bool, Stop> {
+        let _span = tracing::debug_span!("conflicts", ?lead).entered();
+        let groups = match lead {
+            Lead::Shapes => parts(inquiry, &self.misshapen(inquiry)),
+            Lead::Flows => {
+                let hints = hints(inquiry, &self.kept(&self.members))?;
+                let troubled: Set<EntryId> = hints.iter().map(|core| core.members[0]).collect();
+                if troubled.is_empty() {
+                    return Ok(false);
+                }
+                self.pool.extend(hints);
+                let mut parts = parts(inquiry, &self.members);
+                parts.retain(|part| part.iter().any(|entry| troubled.contains(entry)));
+                parts
+            }
+            Lead::Parts => self.refuted_parts(inquiry)?,
+        };
+        // Each earlier group lies within one part, so a core's first member tells its group.
+        let mut pools: Map<EntryId, Vec<Core>> = Map::default();
+        for core in self.pool.drain(..) {
+            pools.entry(core.members[0]).or_default().push(core);
+        }
+        let mut found = false;
+        for group in groups {
+            let mut pool = group.iter().filter_map(|entry| pools.remove(entry)).flatten().collect();
+            let outcome = self.resolve(inquiry, &group, &mut pool);
+            found |= !pool.is_empty();
+            self.pool.extend(pool);
+            match outcome {
+                // The model of all that is kept has the last word.
+                Err(stop) if stop.is_incomplete() => self.doubt = Some(stop),
+                outcome => outcome?,
+            }
+            inquiry.run.meter.report(Headway::Conflicts(self.blamed.len()));
+        }
+        self.pool.extend(pools.into_values().flatten());
+        Ok(found)
+    }
+
+    fn kept(&self, entries: &[EntryId]) -> Vec<EntryId> {
+        entries.iter().copied().filter(|entry| !self.blamed.contains_key(entry)).collect()
+    }
+
+    /// The plain constraints whose types mix shapes; none if that singles nothing out.
+    fn misshapen(&self, inquiry: &Inquiry<'_>) -> Vec<EntryId> {
+        let entries = inquiry.entries;
+        // Below Top any shapes may mix.
+        if self.members.len() <= SMALL || inquiry.terms.theory().has_top() {
+            return Vec::new();
+        }
+        let mut plain = self.members.clone();
+        plain.retain(|&entry| entries.is_plain(entry));
+        let mut shapes = Shapes::new(inquiry.terms, plain.len());
+        let classes: Vec<_> =
+            plain.iter().map(|entry| shapes.add(&entries.constraints[entry.index()])).collect();
+        let mut mixed = shapes.are_mixed(&classes).into_iter();
+        plain.retain(|_| mixed.next() == Some(true));
+        plain
+    }
+
+    /// The parts in which what is kept has a conflict. That conflict joins the pool.
+    fn refuted_parts(&mut self, inquiry: &mut Inquiry<'_>) -> Result<Vec<Vec<EntryId>>, Stop> {
+        let mut refuted = Vec::new();
+        let parts = parts(inquiry, &self.members);
+        let mut batches: Vec<&[Vec<EntryId>]> = parts.chunks(SMALL).rev().collect();
+        while let Some(batch) = batches.pop() {
+            // Small parts share one call of the back end, unless one of them is at fault.
+            let size: usize = batch.iter().map(Vec::len).sum();
+            if batch.len() > 1 && size > LARGE {
+                batches.extend(batch.chunks(batch.len().div_ceil(2)).rev());
+                continue;
+            }
+            match ((self.judge)(inquiry, &self.kept(&batch.concat())), batch) {
+                (Ok(None), _) => {}
+                (Ok(Some(conflict)), [part]) => {
+                    self.pool.push(conflict.into());
+                    refuted.push(part.clone());
+                }
+                (Err(stop), _) if !stop.is_incomplete() => return Err(stop),
+                (Err(stop), [_]) => self.doubt = Some(stop),
+                _ => batches.extend(batch.chunks(1).rev()),
+            }
+        }
+        Ok(refuted)
+    }
+
+    /// Finds what to drop of a group, whose known conflicts are `pool`, and blames it.
+    fn resolve(
+        &mut self,
+        inquiry: &mut Inquiry<'_>,
+        group: &[EntryId],
+        pool: &mut Vec<Core>,
+    ) -> Result<(), Stop> {
+        let mut dropped = Set::default();
+        let outcome = self.fill_pool(inquiry, group, pool, &mut dropped);
+        // The shortest core of its own explains an entry best.
+        let mut own: Map<EntryId, &Core> = Map::default();
+        for core in pool.iter() {
+            let mut hits = core.members.iter().filter(|entry| dropped.contains(*entry));
+            if let (Some(&entry), None) = (hits.next(), hits.next())
+                && (outcome.is_ok() || core.conflict.is_some())
+                && own.get(&entry).is_none_or(|best| core.members.len() < best.members.len())
+            {
+                own.insert(entry, core);
+            }
+        }
+        if outcome.is_ok() || !own.is_empty() {
+            group.iter().for_each(|entry| _ = self.blamed.remove(entry));
+        }
+        for (entry, core) in own {
+            let conflict = match &core.conflict {
+                Some(conflict) => Some(conflict.clone()),
+                None => inquiry.refute_plain(&core.members)?,
+            };
+            self.blamed.extend(conflict.map(|conflict| (entry, conflict)));
+        }
+        outcome
+    }
+
+    /// Adds to `pool` until its cover, which is left in `dropped`, resolves the whole group.
+    fn fill_pool(
+        &self,
+        inquiry: &mut Inquiry<'_>,
+        group: &[EntryId],
+        pool: &mut Vec<Core>,
+        dropped: &mut Set<EntryId>,
+    ) -> Result<(), Stop> {
+        let mut flows_help = group.len() > SMALL;
+        for round in 0.. {
+            let cores: Vec<&[EntryId]> = pool.iter().map(|core| &core.members[..]).collect();
+            let favoured = if round < FREE_ROUNDS { &Set::default() } else { &*dropped };
+            *dropped = cover(&cores, favoured, &inquiry.run.meter)?;
+            tracing::trace!(round, size = group.len(), cores = pool.len(), dropped = dropped.len());
+            if group.len() > LARGE {
+                inquiry.run.meter.report(Headway::Conflicts(self.blamed.len() + dropped.len()));
+            }
+            let mut rest = group.to_vec();
+            rest.retain(|entry| !dropped.contains(entry));
+            let known = pool.len();
+            if flows_help {
+                pool.extend(hints(inquiry, &rest)?);
+                if pool.len() > known {
+                    continue;
+                }
+                flows_help = pool.iter().any(|core| core.conflict.is_none());
+            }
+            sweep(&rest, &mut |entries| {
+                let Some(conflict) = (self.judge)(inquiry, entries)? else { return Ok(Vec::new()) };
+                let members = core_of(&conflict);
+                // If time ends before the next round, this is the one to blame.
+                dropped.extend(members.last());
+                pool.push(conflict.into());
+                Ok(members)
+            })?;
+            if pool.len() == known {
+                break;
+            }
+            if group.len() > LARGE {
+                self.look_around(inquiry, &rest, pool, known)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Resolves the surroundings of each core from `first_new` on. Conflicts that overlap are
+    /// then mostly found by rounds that do not pay for the whole group.
+    fn look_around(
+        &self,
+        inquiry: &mut Inquiry<'_>,
+        rest: &[EntryId],
+        pool: &mut Vec<Core>,
+        first_new: usize,
+    ) -> Result<(), Stop> {
+        let short = pool[first_new..].iter().filter(|core| core.members.len() <= SMALL);
+        let seeds: Vec<Vec<EntryId>> = short.map(|core| core.members.clone()).collect();
+        let links = Links::new(inquiry.terms, inquiry.entries, rest);
+        for near in links.neighbourhoods(&seeds, |seeds| 4 * seeds + 2 * SMALL) {
+            let mut found = Vec::new();
+            let outcome = self.fill_pool(inquiry, &near, &mut found, &mut Set::default());
+            pool.extend(found);
+            match outcome {
+                Err(stop) if stop.is_incomplete() => {}
+                outcome => outcome?,
+            }
+        }
+        Ok(())
+    }
+}
+
+fn parts(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Vec<Vec<EntryId>> {
+    let parts = Links::new(inquiry.terms, inquiry.entries, members).parts();
+    parts.lists().map(<[EntryId]>::to_vec).collect()
+}
+
+/// The conflicts that the closure of the plain constraints shows.
+fn hints(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Result<Vec<Core>, Stop> {
+    let plain = members.iter().copied().filter(|&entry| inquiry.entries.is_plain(entry));
+    let conjunction = Conjunction::of(inquiry.entries, plain.map(|entry| (entry, Pick::FIRST)));
+    let most_steps = FLOW_STEPS * (members.len() + LARGE);
+    let flows = Flows::new(inquiry.terms, &conjunction, most_steps, false, &inquiry.run.meter)?;
+    let conflicts = flows.conflicts(most_steps).into_iter();
+    Ok(conflicts.map(|members| Core { members, conflict: None }).collect())
+}

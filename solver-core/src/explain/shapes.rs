@@ -1,0 +1,219 @@
+//! A quick, coarse view of some constraints: what unification would make of them.
+//!
+//! Two types that subtyping can ever relate are in one class here. That says where to look for
+//! conflicts, and which parts an unknown may come to have.
+
+use petgraph::unionfind::UnionFind;
+
+use crate::language::{Constraint, Direction, Step, Term, Terms, Variance};
+use crate::types::{TermTable, operands};
+use crate::util::graph::Adjacency;
+use crate::util::{Map, deep};
+
+/// A class of types, by any of its members.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub(crate) struct Class(u32);
+
+#[derive(Clone, Copy)]
+struct Node {
+    parent: Class,
+    /// A type of the class that is no variable.
+    head: Option<Term>,
+    /// The latest of its parts, as an index into `Shapes::parts`, and their number.
+    last_part: Option<u32>,
+    part_count: u32,
+}
+
+/// A part that some type of a class has.
+#[derive(Clone, Copy)]
+pub(crate) struct Part {
+    pub(crate) step: Step,
+    pub(crate) variance: Variance,
+    pub(crate) class: Class,
+    previous: Option<u32>,
+}
+
+/// A class with more parts than this has them in a table too.
+const FEW_PARTS: u32 = 8;
+
+pub(crate) struct Shapes<'a> {
+    terms: &'a Terms,
+    classes: TermTable<Class>,
+    nodes: Vec<Node>,
+    parts: Vec<Part>,
+    parts_of_wide_classes: Map<(Class, Step), Class>,
+    /// Two heads that met in a class and may not fit.
+    meetings: Vec<(Class, Term, Term)>,
+    pending: Vec<(Class, Class)>,
+}
+
+impl<'a> Shapes<'a> {
+    /// No constraints yet, but room for about this many.
+    pub(crate) fn new(terms: &'a Terms, expected: usize) -> Self {
+        Shapes {
+            terms,
+            classes: TermTable::new(terms, expected),
+            nodes: Vec::new(),
+            parts: Vec::new(),
+            parts_of_wide_classes: Map::default(),
+            meetings: Vec::new(),
+            pending: Vec::new(),
+        }
+    }
+
+    /// Puts the sides of a constraint into one class, and gives it.
+    pub(crate) fn add(&mut self, constraint: &Constraint) -> Class {
+        let lefts = operands(self.terms, constraint.left(), true);
+        let rights = operands(self.terms, constraint.right(), false);
+        let class = self.intern(lefts[0]);
+        for &side in lefts[1..].iter().chain(&rights) {
+            let other = self.intern(side);
+            self.pending.push((class, other));
+        }
+        while let Some((a, b)) = self.pending.pop() {
+            self.unite(a, b);
+        }
+        class
+    }
+
+    /// The class of a variable or a compound term of the constraints.
+    pub(crate) fn class_of(&self, term: Term) -> Option<Class> {
+        self.classes.get(term)
+    }
+
+    /// The parts that the types of a class have.
+    pub(crate) fn parts(&self, mut class: Class) -> impl Iterator<Item = Part> {
+        while self.node(class).parent != class {
+            class = self.node(class).parent;
+        }
+        let part = |at: Option<u32>| at.map(|at| self.parts[at as usize]);
+        std::iter::successors(part(self.node(class).last_part), move |last| part(last.previous))
+    }
+
+    fn node(&self, class: Class) -> &Node {
+        &self.nodes[class.0 as usize]
+    }
+
+    fn node_mut(&mut self, class: Class) -> &mut Node {
+        &mut self.nodes[class.0 as usize]
+    }
+
+    /// Each mention of a constant has a class of its own, since it passes nothing on.
+    fn intern(&mut self, term: Term) -> Class {
+        let is_constant = term.as_var().is_none() && term.as_compound().is_none();
+        if !is_constant && let Some(class) = self.classes.get(term) {
+            return class;
+        }
+        let (terms, class) = (self.terms, Class(self.nodes.len() as u32));
+        let has_head = terms.head(term).is_some() || term.as_base().is_some();
+        let head = has_head.then_some(term);
+        self.nodes.push(Node { parent: class, head, last_part: None, part_count: 0 });
+        if !is_constant {
+            self.classes.insert(term, class);
+        }
+        if terms.unfold(term) != term {
+            let body = deep(|| self.intern(terms.unfold(term)));
+            self.pending.push((class, body));
+        }
+        for (at, &part) in terms.parts(term).iter().enumerate().filter(|_| has_head) {
+            let inner = match part.as_compound() {
+                Some(_) => deep(|| self.intern(part)),
+                None => self.intern(part),
+            };
+            let (step, variance) = (terms.step(term, at), terms.variance(term, at));
+            self.parts.push(Part { step, variance, class: inner, previous: None });
+            self.attach(class, self.parts.len() as u32 - 1);
+        }
+        class
+    }
+
+    fn attach(&mut self, class: Class, part: u32) {
+        self.parts[part as usize].previous = self.node_mut(class).last_part.replace(part);
+        self.node_mut(class).part_count += 1;
+        let unlisted = match self.node(class).part_count.checked_sub(FEW_PARTS + 1) {
+            None => return,
+            Some(0) => FEW_PARTS + 1,
+            Some(_) => 1,
+        };
+        let newest: Vec<Part> = self.parts(class).take(unlisted as usize).collect();
+        let rows = newest.into_iter().map(|part| ((class, part.step), part.class));
+        self.parts_of_wide_classes.extend(rows);
+    }
+
+    fn root(&mut self, mut class: Class) -> Class {
+        while self.node(class).parent != class {
+            let grandparent = self.node(self.node(class).parent).parent;
+            self.node_mut(class).parent = grandparent;
+            class = grandparent;
+        }
+        class
+    }
+
+    fn unite(&mut self, a: Class, b: Class) {
+        let (a, b) = (self.root(a), self.root(b));
+        if a == b {
+            return;
+        }
+        // The class with more parts stays, or else the older, which is likely to be the larger.
+        let rank = |class: Class| (self.node(class).part_count, std::cmp::Reverse(class.0));
+        let (kept, merged) = if rank(a) > rank(b) { (a, b) } else { (b, a) };
+        let Node { head, mut last_part, .. } = *self.node(merged);
+        self.node_mut(merged).parent = kept;
+        match (self.node(kept).head, head) {
+            (None, _) => self.node_mut(kept).head = head,
+            (Some(own), Some(other)) if own != other && !self.terms.same_head(own, other) => {
+                self.meetings.push((kept, own, other));
+            }
+            _ => {}
+        }
+        while let Some(at) = last_part {
+            let part = self.parts[at as usize];
+            last_part = part.previous;
+            let counterpart = if self.node(kept).part_count > FEW_PARTS {
+                self.parts_of_wide_classes.get(&(kept, part.step)).copied()
+            } else {
+                self.parts(kept).find(|own| own.step == part.step).map(|own| own.class)
+            };
+            match counterpart {
+                Some(counterpart) => self.pending.push((counterpart, part.class)),
+                None => self.attach(kept, at),
+            }
+        }
+    }
+
+    /// For each of `classes`, whether it or a part of it, at any depth, mixes types that are not
+    /// related even by a fence.
+    pub(crate) fn are_mixed(mut self, classes: &[Class]) -> Vec<bool> {
+        let order = self.terms.theory().order();
+        let mut families = UnionFind::<usize>::new(order.bases().len());
+        for base in order.bases() {
+            for above in order.neighbours(base, Direction::Up) {
+                families.union(base.index(), above.index());
+            }
+        }
+        let mut queue = Vec::new();
+        for (class, a, b) in std::mem::take(&mut self.meetings) {
+            let bases = a.as_base().zip(b.as_base());
+            if !bases.is_some_and(|(a, b)| families.equiv(a.index(), b.index())) {
+                queue.push(self.root(class));
+            }
+        }
+        let mut inside: Vec<(u32, Class)> = Vec::new();
+        for class in (0..self.nodes.len() as u32).map(Class) {
+            let Node { parent, mut last_part, .. } = *self.node(class);
+            while let Some(at) = last_part.filter(|_| parent == class) {
+                let part = self.parts[at as usize];
+                inside.push((self.root(part.class).0, class));
+                last_part = part.previous;
+            }
+        }
+        let wholes = Adjacency::new(self.nodes.len(), inside.iter().copied());
+        let mut is_mixed = vec![false; self.nodes.len()];
+        while let Some(class) = queue.pop() {
+            if !std::mem::replace(&mut is_mixed[class.0 as usize], true) {
+                queue.extend(wholes.of(class.0));
+            }
+        }
+        classes.iter().map(|&class| is_mixed[self.root(class).0 as usize]).collect()
+    }
+}

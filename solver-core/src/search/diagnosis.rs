@@ -1,0 +1,80 @@
+//! Going on after a conflict.
+
+use super::refute::refute;
+use super::solve::{Aim, Search, parts_disagree};
+use crate::driver::Answer;
+use crate::explain::{Blamed, Lead, Stop, Triage};
+use crate::language::{Error, Model};
+use crate::util::Unknown;
+
+/// Every conflict of a problem, and a solution of what is left without their blamed constraints.
+///
+/// As few constraints are blamed as possible where the conflicts that overlap hold at most 30.
+/// Elsewhere they are a good cover, of which none can be spared.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Diagnosis {
+    /// In the order of their blame. There are none if the problem is satisfiable.
+    pub conflicts: Vec<Blamed>,
+    /// A checked model of all that is not [`dropped`](Self::dropped). Or else why the search
+    /// stopped, and then there may be more conflicts.
+    pub remainder: Result<Model, Unknown>,
+}
+
+impl Diagnosis {
+    /// The indices of the blamed constraints and of the wishes given up, ascending.
+    pub fn dropped(&self) -> Vec<usize> {
+        let selection = self.remainder.as_ref().ok().and_then(|model| model.selection.as_ref());
+        let mut dropped = selection.map_or(Vec::new(), |selection| selection.dropped.clone());
+        dropped.extend(self.conflicts.iter().map(|blamed| blamed.blame));
+        dropped.sort_unstable();
+        dropped
+    }
+
+    /// The verdict on the whole problem, with the first conflict if it has any.
+    pub fn answer(&self) -> Answer {
+        match (self.conflicts.first(), &self.remainder) {
+            (Some(first), _) => Answer::Unsat(first.conflict.clone()),
+            (None, Ok(model)) => Answer::Sat(model.clone()),
+            (None, Err(unknown)) => Answer::Unknown(unknown.clone()),
+        }
+    }
+}
+
+pub(crate) fn keep_going(search: &mut Search<'_>) -> Result<Diagnosis, Error> {
+    let unsat = match search.solve(Aim::LeastCost, &[]) {
+        Ok(Ok(model)) => return Ok(Diagnosis { conflicts: Vec::new(), remainder: Ok(model) }),
+        Ok(Err(unsat)) => unsat,
+        Err(stop) => {
+            return Ok(Diagnosis { conflicts: Vec::new(), remainder: Err(stop.into_unknown()?) });
+        }
+    };
+    let first = search.explain(unsat)?;
+    let entries = search.inquiry.entries;
+    let mut triage =
+        Triage::new(refute, entries.ids().filter(|&it| !entries.is_wish(it)).collect());
+    let remainder = match remainder(search, &mut triage) {
+        Ok(model) => Ok(model),
+        Err(stop) => Err(stop.into_unknown()?),
+    };
+    let mut conflicts = triage.into_conflicts();
+    if conflicts.is_empty() {
+        conflicts.extend(first.core.last().copied().map(|blame| Blamed { blame, conflict: first }));
+    }
+    Ok(Diagnosis { conflicts, remainder })
+}
+
+/// Follows one lead after another, until what is not blamed has a model.
+fn remainder(search: &mut Search<'_>, triage: &mut Triage) -> Result<Model, Stop> {
+    for lead in [Lead::Shapes, Lead::Flows, Lead::Parts] {
+        if triage.follow(&mut search.inquiry, lead)? {
+            match search.solve(Aim::LeastCost, &triage.dropped()) {
+                Ok(Ok(model)) => return Ok(model),
+                Ok(Err(_)) => {}
+                Err(stop) if stop.is_incomplete() => triage.doubt = Some(stop),
+                Err(stop) => return Err(stop),
+            }
+        }
+    }
+    Err(triage.doubt.take().unwrap_or_else(|| parts_disagree().into()))
+}

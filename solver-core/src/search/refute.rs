@@ -1,0 +1,173 @@
+//! Minimal cores in which a choice counts as one member, and why its alternatives fail.
+
+use super::part::Part;
+use crate::driver::{Cause, Conflict, Rejection};
+use crate::explain::{Inquiry, Links, Stop};
+use crate::language::{Conjunction, EntryId, Error, Pick, Var};
+use crate::util::{Map, UnknownReason};
+
+/// A conflict says why this many alternatives fail.
+const NEAREST: usize = 3;
+
+/// To find those, at most about this many constraints are given to the back end.
+const MOST_WORK: usize = 2_000_000;
+
+/// A minimal conflict among entries that are not wishes, if they have one.
+pub(crate) fn refute(
+    inquiry: &mut Inquiry<'_>,
+    members: &[EntryId],
+) -> Result<Option<Conflict>, Stop> {
+    let entries = inquiry.entries;
+    let mut plain = members.to_vec();
+    plain.retain(|&entry| entries.is_plain(entry));
+    if plain.len() == members.len() {
+        return inquiry.refute_plain(members);
+    }
+    let mut doubt = None;
+    for members in Links::new(inquiry.terms, entries, members).parts().lists() {
+        let outcome = if members.iter().any(|&entry| entries.is_choice(entry)) {
+            let mut part = Part::new(inquiry, members.to_vec())?;
+            match part.satisfy(inquiry) {
+                Ok(false) => Ok(Some(explain(inquiry, &part)?)),
+                other => other.map(|_| None),
+            }
+        } else {
+            inquiry.refute_plain(members)
+        };
+        match outcome {
+            Ok(None) => {}
+            Err(stop) if stop.is_incomplete() => doubt = Some(stop),
+            decided => return decided,
+        }
+    }
+    doubt.map_or(Ok(None), Err)
+}
+
+/// The minimal conflict of a part that has no solution.
+pub(super) fn explain(inquiry: &mut Inquiry<'_>, part: &Part) -> Result<Conflict, Error> {
+    let _span = tracing::debug_span!("minimise choices").entered();
+    let entries = inquiry.entries;
+    // A conflict that needs no choice is the simpler story.
+    let mut plain = part.members.clone();
+    plain.retain(|&entry| entries.is_plain(entry));
+    if let Ok(Some(conflict)) = tolerate(inquiry.refute_plain(&plain))? {
+        return Ok(conflict);
+    }
+    let (mut core, mut is_minimal) = part.suspects(inquiry);
+    core.retain(|&entry| !entries.is_wish(entry));
+    let mut unfinished = None;
+    if !is_minimal {
+        unfinished = tolerate(shrink(inquiry, &mut core))?.unwrap_or_else(Some);
+        is_minimal = unfinished.is_none();
+    }
+    core.sort_unstable();
+    let named = most_linked_choice(inquiry, &core);
+    let nearest = tolerate(rejections(inquiry, &core, named))?.unwrap_or_default();
+    // The story leads up to the choice.
+    let mut steps = Links::new(inquiry.terms, entries, &core).nearest_first(named);
+    if steps.len() < core.len() {
+        steps = core.iter().rev().copied().collect();
+    }
+    Ok(Conflict {
+        core: core.iter().map(|entry| entry.index()).collect(),
+        minimal: is_minimal,
+        unfinished,
+        steps: steps.iter().rev().map(|entry| entry.index()).collect(),
+        cause: Cause::NoAlternative { choice: named.index(), nearest },
+        place: Vec::new(),
+    })
+}
+
+/// A conflict is worth giving even if the budget ends while it is polished.
+fn tolerate<T>(outcome: Result<T, Stop>) -> Result<Result<T, UnknownReason>, Error> {
+    match outcome {
+        Ok(value) => Ok(Ok(value)),
+        Err(stop) => Ok(Err(stop.into_unknown()?.reason)),
+    }
+}
+
+/// Deletes as many entries at a time as can go, from the end, until each that is left is needed.
+/// Says so if the back end could not tell of one.
+fn shrink(
+    inquiry: &mut Inquiry<'_>,
+    core: &mut Vec<EntryId>,
+) -> Result<Option<UnknownReason>, Stop> {
+    let (mut untried, mut chunk, mut unfinished) = (core.len(), core.len() / 2, None);
+    while untried > 0 {
+        chunk = chunk.clamp(1, untried);
+        let rest = [&core[..untried - chunk], &core[untried..]].concat();
+        let holds = match Part::new(inquiry, rest.clone())?.satisfy(inquiry) {
+            Err(stop) if stop.is_incomplete() => {
+                unfinished = unfinished.or((chunk == 1).then_some(UnknownReason::Incomplete));
+                true
+            }
+            outcome => outcome?,
+        };
+        if !holds {
+            (*core, untried, chunk) = (rest, untried - chunk, chunk * 2);
+        } else if chunk > 1 {
+            chunk /= 2;
+        } else {
+            untried -= 1;
+        }
+    }
+    Ok(unfinished)
+}
+
+/// The choice that shares the most unknowns with the rest of a core, and of those the latest. In
+/// an expression, that is an operator and not a literal.
+fn most_linked_choice(inquiry: &Inquiry<'_>, core: &[EntryId]) -> EntryId {
+    let variables: Vec<Vec<Var>> = (core.iter())
+        .map(|&entry| inquiry.terms.variables_in(&inquiry.entries.terms(entry).collect::<Vec<_>>()))
+        .collect();
+    let mut uses: Map<Var, usize> = Map::default();
+    variables.iter().flatten().for_each(|&var| *uses.entry(var).or_default() += 1);
+    let ranked = core.iter().zip(&variables).map(|(&entry, own)| {
+        (inquiry.entries.is_choice(entry), own.iter().filter(|var| uses[*var] > 1).count(), entry)
+    });
+    ranked.max().map_or(EntryId::default(), |(_, _, entry)| entry)
+}
+
+/// Why the alternatives that come nearest fail, under a solution of the rest of the core. The
+/// nearest are those with the fewest constraints that fail by themselves.
+fn rejections(
+    inquiry: &mut Inquiry<'_>,
+    core: &[EntryId],
+    named: EntryId,
+) -> Result<Vec<Rejection>, Stop> {
+    let entries = inquiry.entries;
+    let mut others = Part::new(inquiry, core.iter().copied().filter(|&it| it != named).collect())?;
+    let Some(choice) = entries.choice(named) else { return Ok(Vec::new()) };
+    if !others.satisfy(inquiry)? {
+        return Ok(Vec::new());
+    }
+    let picks: Vec<(EntryId, Pick)> = others.picks().collect();
+    let background = Conjunction::of(entries, picks.iter().copied()).constraints.len();
+    let mut failure = |constraints| {
+        let mut conjunction = Conjunction::of(entries, picks.iter().copied());
+        conjunction.extend(named, constraints);
+        Ok::<_, Stop>(inquiry.decide(&conjunction)?.err())
+    };
+    let (mut ranked, mut work) = (Vec::new(), 0);
+    for (number, alternative) in choice.alternatives().iter().enumerate() {
+        let mut failing = 0;
+        for constraint in alternative.constraints() {
+            work += background + 1;
+            let alone = std::slice::from_ref(constraint);
+            failing += usize::from(work > MOST_WORK || failure(alone)?.is_some());
+        }
+        ranked.push((failing, number));
+    }
+    ranked.sort_unstable();
+    let mut nearest = Vec::new();
+    for (_, alternative) in ranked.into_iter().take(NEAREST) {
+        if let Some(refutation) = failure(choice.alternatives()[alternative].constraints())? {
+            nearest.push(Rejection {
+                alternative,
+                cause: refutation.cause,
+                place: refutation.place,
+            });
+        }
+    }
+    Ok(nearest)
+}

@@ -1,0 +1,95 @@
+//! Solving some of a session's entries, choices and wishes too, as a problem of their own.
+
+use crate::driver::{Demand, Run};
+use crate::explain::{Inquiry, Stop};
+use crate::language::{
+    Conjunction, Constraint, Entries, EntryId, Error, Options, Selection, Term, Terms, Var,
+};
+use crate::search::{Aim, Search};
+use crate::types::Excerpt;
+use crate::util::{Unknown, UnknownReason};
+
+/// A solution of some entries, in the session's own terms.
+pub(super) struct Extract {
+    pub(super) values: Vec<(Var, Term)>,
+    /// Its indices are positions among those entries.
+    pub(super) selection: Option<Selection>,
+    pub(super) best: Option<bool>,
+    pub(super) result: Option<Term>,
+}
+
+/// Solves `members` with the `pinned` unknowns fixed. `None` if they have no solution.
+pub(super) fn solve(
+    inquiry: &mut Inquiry<'_>,
+    members: &[EntryId],
+    result: Option<Term>,
+    pinned: &impl Fn(Var) -> Option<Term>,
+    aim: Aim,
+) -> Result<Option<Extract>, Stop> {
+    let (run, entries) = (inquiry.run, inquiry.entries);
+    let (mut excerpt, _) = Excerpt::of(inquiry.terms, &[], &[], pinned);
+    let (mut constraints, mut options) = (Vec::new(), Options::default());
+    let mut copy = |it: &Constraint| it.map(|term| excerpt.import(inquiry.terms, term, pinned));
+    for (at, &entry) in members.iter().enumerate() {
+        constraints.push(copy(&entries.constraints[entry.index()]));
+        if let Some(choice) = entries.choice(entry) {
+            options.set_choice(at, choice.map(&mut copy));
+        }
+        if let Some(weight) = entries.weight(entry) {
+            options.set_weight(at, weight);
+        }
+    }
+    let result = result.map(|result| excerpt.import(inquiry.terms, result, pinned));
+    let copies = Entries { constraints: &constraints, options: &options };
+    let solved = search(run, &mut excerpt.terms, copies, result)
+        .map_err(Stop::from)
+        .and_then(|mut search| search.solve(aim, &[]));
+    let model = match solved {
+        Ok(Ok(model)) => model,
+        Ok(Err(_)) => return Ok(None),
+        Err(Stop::Refused(error)) => {
+            let places = Conjunction { constraints: Vec::new(), owners: members.to_vec() };
+            return Err(places.blame_owner(error).into());
+        }
+        Err(stop) => return Err(stop),
+    };
+    Ok(Some(Extract {
+        values: excerpt.export_model(inquiry.terms, &model),
+        result: model.result.map(|result| excerpt.export(inquiry.terms, result)),
+        best: model.best,
+        selection: model.selection,
+    }))
+}
+
+/// A search over all of `entries`, if the back end can take them.
+pub(super) fn search<'a>(
+    run: &'a Run<'a>,
+    terms: &'a mut Terms,
+    entries: Entries<'a>,
+    result: Option<Term>,
+) -> Result<Search<'a>, Error> {
+    let features = entries.with_all_constraints(|constraints| {
+        let demand = Demand { terms, constraints, result, prefer: run.prefer };
+        let features = demand.features();
+        demand.admit(features, run.backend, &[]).map(|()| features)
+    })?;
+    Ok(Search { inquiry: Inquiry { run, terms, entries }, features, result })
+}
+
+/// Refuses entries that the back end cannot take, without solving them.
+pub(super) fn admit(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Result<(), Error> {
+    if members.is_empty() {
+        return Ok(());
+    }
+    let all = Conjunction::of_all(inquiry.entries, members.iter().copied());
+    let indices: Vec<u32> = (0..all.constraints.len() as u32).collect();
+    let (excerpt, copies) = Excerpt::of(inquiry.terms, &all.constraints, &indices, &|_| None);
+    let Run { backend, prefer, .. } = *inquiry.run;
+    let demand = Demand { terms: &excerpt.terms, constraints: &copies, result: None, prefer };
+    demand.admit(demand.features(), backend, &[]).map_err(|error| all.blame_owner(error))
+}
+
+pub(super) fn contradiction() -> Unknown {
+    let message = "the back end both refutes some constraints and gives a model of them";
+    Unknown::new(UnknownReason::Incomplete, message)
+}
