@@ -23,7 +23,7 @@ pub use check::Violation;
 pub use driver::{
     Answer, Backend, Cause, Conflict, Draft, Failure, Reason, Refutation, Rejection, Task,
 };
-pub use explain::{Blamed, Bound, Bounds, Support};
+pub use explain::{Blamed, Bound, Bounds, Ranking, Support, Suspect};
 pub use language::{
     Alternative, Base, Choice, Constraint, Constructor, Direction, Error, ErrorKind, Features,
     Function, Head, Key, Knots, Label, Lines, Location, Lookup, Misfit, Model, Order, Origin,

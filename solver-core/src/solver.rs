@@ -1,13 +1,16 @@
 //! The entry point: a set of back ends and a budget.
 
 use std::fmt;
+use std::hash::Hash;
 use std::sync::Arc;
 
 use crate::check::{Violation, check, obligations};
 use crate::driver::{Answer, Backend, Demand, Failure, Run, named};
-use crate::explain::{Bounds, Inquiry, Support, bounds, support};
-use crate::language::{Conjunction, Error, Features, Model, Problem, Selection, Term, Theory};
-use crate::search::{Aim, Diagnosis, Search, keep_going};
+use crate::explain::{Bounds, Groups, Inquiry, Ranking, Support, bounds, support};
+use crate::language::{
+    Conjunction, Error, Features, Model, Origin, Problem, Selection, Term, Theory,
+};
+use crate::search::{Aim, Diagnosis, Search, keep_going, refute};
 use crate::session::Session;
 use crate::util::{Budget, Meter};
 
@@ -110,6 +113,23 @@ impl Solver {
         let _span = tracing::debug_span!("keep going", backend = run.backend.name()).entered();
         let (terms, entries) = problem.split();
         keep_going(&mut Search { inquiry: Inquiry { run: &run, terms, entries }, features, result })
+    }
+
+    /// Ranks the origins of a problem's conflicts, by how much their removal mends.
+    ///
+    /// Constraints for whose origins `group` gives equal values are removed together. Those
+    /// that have no origin, or for which it gives `None`, are trusted. Wishes take no part.
+    ///
+    /// # Errors
+    /// If no back end can take the problem.
+    pub fn suspects<T: Clone + Eq + Hash>(
+        &self,
+        problem: &mut Problem,
+        group: impl FnMut(&Origin) -> Option<T>,
+    ) -> Result<Ranking<T>, Error> {
+        let ((run, _), groups) = (self.run(problem)?, Groups::of(problem, group));
+        let (terms, entries) = problem.split();
+        groups.rank(Inquiry { run: &run, terms, entries }, refute)
     }
 
     /// Runs the checker on a model from elsewhere, and gives the first thing wrong with it. That

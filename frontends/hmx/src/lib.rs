@@ -21,6 +21,7 @@
 //! | solve one problem | [`Problem`], [`Terms`], [`solve`], [`Answer`] |
 //! | explain a failure | [`Conflict`], [`Report`] |
 //! | report every conflict at once | [`Solver::keep_going`], [`Diagnosis`] |
+//! | find the likeliest mistake | [`Solver::suspects`], [`Ranking`] |
 //! | resolve overloads and pick defaults | [`Choice`], [`Problem::add_wish`], [`Selection`] |
 //! | ask what flows into an unknown | [`Solver::bounds`] |
 //! | type check as you walk a program | [`tutorial`], [`Session`], [`Scheme`] |
@@ -39,10 +40,10 @@ use std::sync::LazyLock;
 pub use solver_core::{
     Alternative, Answer, Base, Blamed, Bound, Bounds, Budget, Cancel, Cause, Choice, Conflict,
     Constraint, Constructor, Diagnosis, Direction, Error, ErrorKind, Features, Function, Headway,
-    Label, Level, Lines, Location, Model, Origin, Prefer, Printer, Problem, Reason, Rejection,
-    Relation, Report, Scheme, Selection, Session, Snapshot, Solver, Step, Subject, Substitution,
-    Support, Term, Terms, Theory, TheoryBuilder, Unknown, UnknownReason, Var, Variance, Verdict,
-    View, Violation, printable,
+    Label, Level, Lines, Location, Model, Origin, Prefer, Printer, Problem, Ranking, Reason,
+    Rejection, Relation, Report, Scheme, Selection, Session, Snapshot, Solver, Step, Subject,
+    Substitution, Support, Suspect, Term, Terms, Theory, TheoryBuilder, Unknown, UnknownReason,
+    Var, Variance, Verdict, View, Violation, printable,
 };
 pub use text::{MAX_INPUT_BYTES, decode};
 pub use warnings::warnings;

@@ -1,5 +1,5 @@
-//! Explanations that hold for any back end: minimal cores, every conflict, why a variable has its
-//! value, and its bounds.
+//! Explanations that hold for any back end: minimal cores, every conflict, whom to blame, why a
+//! variable has its value, and its bounds.
 
 mod bounds;
 mod cores;
@@ -11,6 +11,7 @@ mod minimise;
 mod path;
 mod rotate;
 mod shapes;
+mod suspects;
 mod sweep;
 mod why;
 
@@ -21,6 +22,8 @@ pub(crate) use every::{Lead, Triage};
 pub(crate) use inquiry::{Inquiry, Stop, core_of, separate};
 pub(crate) use links::Links;
 pub(crate) use shapes::{Class, Shapes};
+pub(crate) use suspects::Groups;
+pub use suspects::{Ranking, Suspect};
 pub(crate) use sweep::sweep;
 pub use why::Support;
 pub(crate) use why::support;

@@ -14,9 +14,9 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::driver::{Backend, Conflict, Run};
-use crate::explain::{Bounds, Inquiry, Stop, bounds};
+use crate::explain::{Bounds, Groups, Inquiry, Ranking, Stop, bounds};
 use crate::language::{Choice, Constraint, Error, Model, Origin, Problem, Term, Terms};
-use crate::search::{Diagnosis, keep_going};
+use crate::search::{Diagnosis, keep_going, refute};
 use crate::types::Substitution;
 use crate::util::{Budget, Unknown};
 pub use levels::Level;
@@ -211,6 +211,21 @@ impl Session {
         let diagnosis = keep_going(&mut extract::search(&run, terms, entries, result)?)?;
         self.remainder = diagnosis.remainder.clone().ok();
         Ok(diagnosis)
+    }
+
+    /// Ranks the origins of the conflicts, as [`Solver::suspects`](crate::Solver::suspects) does.
+    ///
+    /// # Errors
+    /// As for [`check`](Self::check).
+    pub fn suspects<T: Clone + Eq + std::hash::Hash>(
+        &mut self,
+        group: impl FnMut(&Origin) -> Option<T>,
+    ) -> Result<Ranking<T>, Error> {
+        self.verify_seal()?;
+        let run = start(&*self.backend, &self.budget, &self.problem);
+        let groups = Groups::of(&self.problem, group);
+        let (terms, entries) = self.problem.split();
+        groups.rank(Inquiry { run: &run, terms, entries }, refute)
     }
 
     /// The model that [`solve`](Self::solve) or [`keep_going`](Self::keep_going) found, with its

@@ -1,6 +1,6 @@
 //! Copying terms between arenas, in time linear in their size as a graph.
 
-use crate::language::{Constraint, Features, Knots, Model, Parts, Term, Terms, Var};
+use crate::language::{Constraint, Features, Knots, Model, Parts, Problem, Term, Terms, Var};
 use crate::util::{Map, deep};
 
 /// Copies terms into a small arena of their own and back, so that solving a few constraints of
@@ -11,6 +11,21 @@ pub(crate) struct Excerpt {
     originals: Vec<Term>,
     inward: Map<Term, Term>,
     outward: Map<Term, Term>,
+}
+
+impl Problem {
+    /// A problem of copies of these constraints, in order, with terms of its own. It costs only
+    /// what they do, however many `terms` there are. Its variables have no names.
+    pub fn excerpt(terms: &Terms, constraints: &[Constraint]) -> Problem {
+        let all: Vec<u32> = (0..constraints.len() as u32).collect();
+        let (excerpt, copies) = Excerpt::of(terms, constraints, &all, &|_| None);
+        let mut problem = Problem::new(terms.theory().clone());
+        *problem = excerpt.terms;
+        for copy in copies {
+            problem.add(copy);
+        }
+        problem
+    }
 }
 
 impl Excerpt {

@@ -16,7 +16,7 @@ const MOST_BRANCHINGS: usize = 2_000;
 
 /// A set of entries that has a member of each conflict, and none to spare. Among equals it has
 /// the later entries. Where the cover is not exact, it starts from those in `favoured`.
-pub(super) fn cover(
+pub(crate) fn cover(
     conflicts: &[&[EntryId]],
     favoured: &Set<EntryId>,
     meter: &Meter,

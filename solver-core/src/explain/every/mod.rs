@@ -15,7 +15,7 @@ use super::{Inquiry, Links, Shapes, Stop, core_of, sweep};
 use crate::driver::Conflict;
 use crate::language::{Conjunction, EntryId, Pick};
 use crate::util::{Headway, Map, Set};
-use cover::cover;
+pub(super) use cover::cover;
 
 /// A group of at most this many entries is simply solved again for each conflict.
 const SMALL: usize = 64;
