@@ -122,9 +122,9 @@ fn filled_session(size: usize) -> (hmx::Session, Vec<(hmx::Term, hmx::Term)>) {
         let [field, record, read] = [(); 3].map(|()| session.var());
         let [built, used] =
             [field, read].map(|part| session.record(&[(label, part)]).expect("a record"));
-        [(source, field), (built, record), (record, used), (source, read)]
-            .into_iter()
-            .for_each(|(sub, sup)| _ = session.subtype(sub, sup));
+        for (sub, sup) in [(source, field), (built, record), (record, used), (source, read)] {
+            session.subtype(sub, sup);
+        }
         (record, field)
     };
     let pairs = (0..size / 4).map(pair).collect();
@@ -138,6 +138,8 @@ fn main() {
         .warm_up_time(Duration::from_millis(300))
         .measurement_time(Duration::from_secs(2));
     let mut criterion = quick.configure_from_args();
-    [problems, programs, sessions].into_iter().for_each(|run| run(&mut criterion));
+    problems(&mut criterion);
+    programs(&mut criterion);
+    sessions(&mut criterion);
     criterion.final_summary();
 }

@@ -41,3 +41,14 @@ pub(crate) fn pairs(size: usize, rng: &mut Rng) -> String {
         &constraints,
     )
 }
+
+/// A chain that meets one more parameter at each step, and a check on its end.
+pub(crate) fn principals(size: usize, _: &mut Rng) -> String {
+    let step = |at: usize| format!("'p{at} & 'p{} | 'x{at} <: 'x{}", (at + 1) % size, at + 1);
+    let even: Vec<String> = (0..size).step_by(2).map(|at| format!("'p{at}")).collect();
+    let mut constraints: Vec<String> = (0..size).map(step).collect();
+    constraints.push(format!("'x{size} <: {}", even.join(" | ")));
+    let mut prefix: Vec<String> = (0..size).map(|at| format!("forall 'p{at}")).collect();
+    prefix.push("exists *".into());
+    problem(&json!({"prefix": prefix}), &constraints)
+}

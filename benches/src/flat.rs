@@ -9,7 +9,9 @@ use crate::{gauss, near, numbers, problem};
 fn planted(stem: &str, supertypes: &[Vec<usize>], size: usize, rng: &mut Rng) -> String {
     let values: Vec<usize> = (0..size / 3).map(|_| rng.usize(0..supertypes.len())).collect();
     let mut holders = vec![Vec::new(); supertypes.len()];
-    values.iter().enumerate().for_each(|(variable, &value)| holders[value].push(variable));
+    for (variable, &value) in values.iter().enumerate() {
+        holders[value].push(variable);
+    }
     let mut constraints = Vec::new();
     while constraints.len() < size {
         let low = rng.usize(0..values.len());

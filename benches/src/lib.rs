@@ -15,7 +15,7 @@ type Family = fn(usize, &mut Rng) -> String;
 
 /// The families by name. The size counts constraints, except where a family says otherwise.
 /// Every problem is satisfiable, except for `chain`, `hidden-occurs` and `jdk-java.base`.
-pub const FAMILIES: [(&str, Family); 21] = [
+pub const FAMILIES: [(&str, Family); 22] = [
     ("lattice", flat::lattice),
     ("tree", flat::tree),
     ("fence", flat::fence),
@@ -35,6 +35,7 @@ pub const FAMILIES: [(&str, Family); 21] = [
     ("horn", |size, rng| bits::horn(size, rng, 0)),
     ("symbolic", |size, rng| bits::horn(size, rng, 10)),
     ("pairs", bits::pairs),
+    ("principals", bits::principals),
     ("program", programs::polymorphic),
     ("simple-program", programs::simple),
     ("local-calls", programs::local_calls),

@@ -93,7 +93,9 @@ impl Calls {
 
     fn fresh(&mut self) -> String {
         self.made += 1;
-        self.prefix.iter_mut().for_each(|prefix| prefix.push(format!("exists 'v{}", self.made)));
+        if let Some(prefix) = &mut self.prefix {
+            prefix.push(format!("exists 'v{}", self.made));
+        }
         format!("'v{}", self.made)
     }
 
@@ -139,13 +141,10 @@ impl Calls {
                     Shape::Function(shape).into(),
                 )
             }
-            _ => (
-                [a].into_iter()
-                    .chain((shape == other).then_some(b))
-                    .map(|branch| format!("{branch} <: {result}"))
-                    .collect(),
-                shape,
-            ),
+            _ if shape == other => {
+                (vec![format!("{a} <: {result}"), format!("{b} <: {result}")], shape)
+            }
+            _ => (vec![format!("{a} <: {result}")], shape),
         };
         self.constraints.extend(constraints);
         (result, shape)
@@ -153,7 +152,9 @@ impl Calls {
 
     pub(crate) fn problem(self, mut settings: Value) -> String {
         settings["order"] = numbers();
-        self.prefix.into_iter().for_each(|prefix| settings["prefix"] = prefix.into());
+        if let Some(prefix) = self.prefix {
+            settings["prefix"] = prefix.into();
+        }
         problem(&settings, &self.constraints)
     }
 }

@@ -3,7 +3,6 @@
 pub(crate) struct Bar {
     pub(crate) label: String,
     pub(crate) ratio: f64,
-    pub(crate) limit: Option<u32>,
 }
 
 const LEFT: f64 = 150.0;
@@ -12,23 +11,19 @@ const ROW: f64 = 24.0;
 const SPAN: f64 = 460.0;
 
 pub(crate) fn render(bars: &[Bar]) -> String {
-    let longest =
-        bars.iter().map(|bar| bar.ratio.max(bar.limit.unwrap_or(0).into())).fold(1.0, f64::max);
+    let longest = bars.iter().map(|bar| bar.ratio).fold(1.0, f64::max);
     let (width, height) = (LEFT + SPAN + 50.0, TOP + ROW * bars.len() as f64 + 8.0);
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" font-family=\"sans-serif\" font-size=\"12\">\n\
          <rect width=\"100%\" height=\"100%\" fill=\"white\"/>\n\
-         <text x=\"12\" y=\"24\" font-size=\"14\">Time of solve --json, in readings of the same file. Grey is the most allowed.</text>\n"
+         <text x=\"12\" y=\"24\" font-size=\"14\">Time of solve --json, in readings of the same file.</text>\n"
     );
     for (row, bar) in bars.iter().enumerate() {
         let (y, length) = (TOP + ROW * row as f64, |ratio: f64| ratio / longest * SPAN);
-        for (ratio, colour) in [(bar.limit.unwrap_or(0).into(), "#e2e2e2"), (bar.ratio, "#3465a4")]
-        {
-            svg += &format!(
-                "<rect x=\"{LEFT}\" y=\"{y}\" width=\"{:.1}\" height=\"16\" fill=\"{colour}\"/>\n",
-                length(ratio)
-            );
-        }
+        svg += &format!(
+            "<rect x=\"{LEFT}\" y=\"{y}\" width=\"{:.1}\" height=\"16\" fill=\"#3465a4\"/>\n",
+            length(bar.ratio)
+        );
         svg += &format!(
             "<text x=\"{}\" y=\"{}\" text-anchor=\"end\">{}</text>\n",
             LEFT - 8.0,

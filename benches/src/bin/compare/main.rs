@@ -16,20 +16,20 @@ use std::time::Instant;
 use hmx::{Problem, Term, View};
 use process::{Bench, Outcome, Run};
 
-/// (workload, size, the most times the baseline that it may take)
-const TABLE: [(&str, usize, Option<u32>); 12] = [
-    ("lattice", 1_000_000, Some(4)),
-    ("tree", 1_000_000, Some(8)),
-    ("fence", 1_000_000, Some(8)),
-    ("chain", 1_000_000, Some(15)),
-    ("jdk-java.desktop", 0, Some(10)),
-    ("jdk-java.base", 0, Some(10)),
-    ("calls", 1_000_000, Some(15)),
-    ("positive", 1_000_000, Some(15)),
-    ("scopes", 1_000_000, Some(15)),
-    ("hub", 1_000_000, None),
-    ("horn", 1_000_000, Some(6)),
-    ("symbolic", 200_000, Some(30)),
+/// (workload, size)
+const TABLE: [(&str, usize); 12] = [
+    ("lattice", 1_000_000),
+    ("tree", 1_000_000),
+    ("fence", 1_000_000),
+    ("chain", 1_000_000),
+    ("jdk-java.desktop", 0),
+    ("jdk-java.base", 0),
+    ("calls", 1_000_000),
+    ("positive", 1_000_000),
+    ("scopes", 1_000_000),
+    ("hub", 1_000_000),
+    ("horn", 1_000_000),
+    ("symbolic", 200_000),
 ];
 
 fn main() -> Outcome<()> {
@@ -41,14 +41,23 @@ fn main() -> Outcome<()> {
     let bench = Bench::new(has("--tiny"))?;
     if wanted("table") {
         let bars = table(&bench)?;
-        chart.into_iter().try_for_each(|path| std::fs::write(path, chart::render(&bars)))?;
+        if let Some(path) = chart {
+            std::fs::write(path, chart::render(&bars))?;
+        }
     }
-    let others: [fn(&Bench) -> Outcome<()>; 4] = [orders, small_problems, threads, peers::all];
-    sections[1..]
-        .iter()
-        .zip(others)
-        .filter(|section| wanted(section.0))
-        .try_for_each(|(_, run)| run(&bench))
+    if wanted("orders") {
+        orders(&bench)?;
+    }
+    if wanted("small") {
+        small_problems(&bench)?;
+    }
+    if wanted("threads") {
+        threads(&bench)?;
+    }
+    if wanted("peers") {
+        peers::all(&bench)?;
+    }
+    Ok(())
 }
 
 fn heading(columns: &[&str]) {
@@ -61,12 +70,11 @@ fn table(bench: &Bench) -> Outcome<Vec<chart::Bar>> {
         "Baseline",
         "`solve`",
         "Ratio",
-        "At most",
         "Time for 10× the size",
         "Memory",
-        "Allowed",
+        "File",
     ]);
-    let row = |(name, size, limit): (&str, usize, Option<u32>)| -> Outcome<chart::Bar> {
+    let row = |(name, size): (&str, usize)| -> Outcome<chart::Bar> {
         let (file, tenth) = (bench.file(name, size)?, bench.file(name, size / 10)?);
         let [baseline, ours, smaller] = bench.race([
             &mut bench.program("baseline", &file),
@@ -79,23 +87,25 @@ fn table(bench: &Bench) -> Outcome<Vec<chart::Bar>> {
         } else {
             format!("{:.1}×", ours.seconds / smaller.seconds)
         };
-        let (allowed, most) = (
-            12 * file.metadata()?.len() / 1_000_000 + 50,
-            limit.map_or(String::new(), |limit| format!("{limit}×")),
-        );
+        let megabytes = file.metadata()?.len() / 1_000_000;
         println!(
-            "| {label} | {baseline} | {ours} | {ratio:.1}× | {most} | {growth} | {} MB | {allowed} MB |",
+            "| {label} | {baseline} | {ours} | {ratio:.1}× | {growth} | {} MB | {megabytes} MB |",
             ours.megabytes
         );
-        Ok(chart::Bar { label: label.replace('`', ""), ratio, limit })
+        Ok(chart::Bar { label: label.replace('`', ""), ratio })
     };
     TABLE.into_iter().map(row).collect()
 }
 
 fn orders(bench: &Bench) -> Outcome<()> {
     heading(&["Workload", "`solve`", "Memory"]);
-    let others =
-        [("calls", 100_000), ("hidden-occurs", 100_000), ("doubling", 200), ("pairs", 200)];
+    let others = [
+        ("calls", 100_000),
+        ("hidden-occurs", 100_000),
+        ("doubling", 200),
+        ("pairs", 200),
+        ("principals", 10_000),
+    ];
     for (name, size) in ["large-tree", "large-chain", "large-graph"]
         .map(|name| (name, 200_000))
         .into_iter()
@@ -110,7 +120,9 @@ fn orders(bench: &Bench) -> Outcome<()> {
 /// Makes a problem again as a caller would. Variables made in the same order get the same handles.
 fn rebuilt(model: &Problem) -> Outcome<Problem> {
     let mut problem = Problem::new(model.theory().clone());
-    model.variables().for_each(|_| _ = problem.var());
+    for _ in model.variables() {
+        problem.var();
+    }
     let copy = |made: &[Term], term: Term| term.as_compound().map_or(term, |at| made[at]);
     let (mut made, mut parts) = (Vec::with_capacity(model.compounds().len()), Vec::new());
     for term in model.compounds() {
@@ -123,8 +135,8 @@ fn rebuilt(model: &Problem) -> Outcome<Problem> {
             _ => {
                 let mut fields = model.fields(term);
                 for (label, field) in &mut fields {
-                    (*label, *field) =
-                        (problem.label(model.label_name(*label)), copy(&made, *field));
+                    *label = problem.label(model.label_name(*label));
+                    *field = copy(&made, *field);
                 }
                 problem.record(&fields)?
             }
@@ -157,9 +169,11 @@ fn small_problems(bench: &Bench) -> Outcome<()> {
             Ok(Run { seconds: start.elapsed().as_secs_f64(), ..Run::default() })
         };
         let best = |models: &[Problem], count: usize| {
-            (0..bench.rounds).try_fold(time(models, count)?, |best, _| {
-                time(models, count).map(|run| best.min(run))
-            })
+            let mut best = time(models, count)?;
+            for _ in 0..bench.rounds {
+                best = best.min(time(models, count)?);
+            }
+            Outcome::Ok(best)
         };
         let (one, many) = (
             best(std::slice::from_ref(&whole), 1)?,

@@ -88,7 +88,9 @@ pub(crate) fn program(source: &str, system: System) -> Parsed<Program<'_>> {
         depth: 0,
         variables: Vec::new(),
     };
-    BUILT_IN.into_iter().for_each(|name| _ = parser.intern(name));
+    for name in BUILT_IN {
+        parser.intern(name);
+    }
     parser.advance()?;
     if parser.is("{") {
         let message = "this is a problem in JSON, and a program was expected; to solve a problem, leave out `infer`";
