@@ -3,7 +3,7 @@
 use std::fmt::{self, Write};
 
 use crate::driver::{Cause, Conflict, Rejection};
-use crate::language::{Direction, Features, Printer, Problem, Role, Step, Term, View};
+use crate::language::{Direction, Features, Printer, Problem, Role, Step, Term, Var, View};
 use crate::util::Set;
 
 /// Lists in a message are cut off after this many members.
@@ -203,7 +203,7 @@ impl<'a> Report<'a> {
                 )
             }
             Cause::Escape { universal, unknown } => {
-                format!("{} would escape its scope into {}", show(universal), show(unknown))
+                format!("{} would escape its scope{}", show(universal), self.destination(*unknown))
             }
             Cause::Bits { sub, sup, parameters } => {
                 let setting = |(parameter, bit): &(Term, bool)| {
@@ -223,6 +223,17 @@ impl<'a> Report<'a> {
             }
             Cause::Other(message) => message.clone(),
         }
+    }
+
+    /// Where a variable escapes to, if the reader has a name for that.
+    fn destination(&self, unknown: Term) -> String {
+        let is_nameless = |var: Var| {
+            self.problem.name(var).is_none() && self.printer.variable_name(var).starts_with('_')
+        };
+        if unknown.as_var().is_some_and(is_nameless) {
+            return String::new();
+        }
+        format!(" into {}", self.printer.term(unknown))
     }
 
     /// Such as "field `x` of the argument".

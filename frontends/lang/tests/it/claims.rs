@@ -51,3 +51,13 @@ fn type_arguments_are_proposed_only_if_they_check() {
     assert!(help("let p = pick(1)\nlet n = p(true)").contains("pick[Top]"));
     assert!(help("let n = pick({x = 1; y = 1})({x = 2}).x").contains("pick[TYPE]"));
 }
+
+#[test]
+fn an_escape_names_no_variable_but_the_programs_own() {
+    let program = "let f a = let w : forall 'g. 'g -> Int = fun q -> a q in w";
+    let message = infer(System::Finite, program).errors.remove(0).message;
+    assert!(
+        message.starts_with("'g would escape its scope") && !message.contains("into"),
+        "{message}"
+    );
+}

@@ -1,17 +1,22 @@
 //! Which constraints give a variable its value.
 
+mod rivals;
+
 use petgraph::unionfind::UnionFind;
 
 use super::minimise::Minimiser;
 use crate::driver::{Failure, Run};
-use crate::language::{Conjunction, Constraint, Direction, Error, Prefer, Relation, Term, Terms};
+use crate::language::{
+    Conjunction, Constraint, Direction, Error, Features, Prefer, Relation, Term, Terms,
+};
 use crate::util::{Map, UnknownReason};
 
 /// The constraints that give a variable its value.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Support {
-    /// Their indices, ascending. Solved alone, they give the variable the same value.
+    /// Their indices, ascending. Solved alone, they give the variable the same value. Where that
+    /// is one of several unrelated bits or bases, they also rule out what the whole problem does.
     pub constraints: Vec<usize>,
     /// Whether each has been shown to be needed.
     pub minimal: bool,
@@ -29,15 +34,40 @@ pub(crate) fn support(
 ) -> Result<Support, Error> {
     let _span = tracing::debug_span!("why").entered();
     let constraints = &conjunction.constraints[..];
-    // A last constraint that always holds keeps the variable in every subset.
-    let extended = [constraints, &[Constraint::subtype(variable, variable)][..]].concat();
+    let push = if run.prefer == Prefer::Least { Direction::Up } else { Direction::Down };
+    // A last constraint that always holds keeps the variable in every subset. A back end that has
+    // `Top` of its own may refuse an unknown on both sides.
+    let has_top = run.backend.capabilities().contains(Features::BOT);
+    let keeper = Constraint::subtype(variable, if has_top { Term::TOP } else { variable });
+    let rivals = match value.as_base() {
+        _ if run.is_boolean() => rivals::of_bits(terms, constraints, variable, value),
+        Some(base) => rivals::of_base(terms, variable, base, push),
+        None => Vec::new(),
+    };
+    let extended = [constraints, &[keeper], &rivals].concat();
+    let rules_out = |terms: &mut Terms, indices: &[u32], rival: u32| {
+        let mut indices = [indices, &[rival]].concat();
+        indices.sort_unstable();
+        match run.decide_part(terms, &extended, &indices, None, &|_| None) {
+            Ok(_) => Ok(false),
+            Err(Failure::Unsat(_)) => Ok(true),
+            Err(failure) => Err(failure),
+        }
+    };
     let all: Vec<u32> = (0..constraints.len() as u32).collect();
     // With no constraints a variable gets some type, and that may happen to be its value. A
     // subset that links it to a known type is a reason; one that does not is a coincidence.
     let needs_anchor = !run.is_boolean() && is_anchored(terms, constraints, &all, variable);
+    let mut excluded: Vec<u32> = (constraints.len() as u32 + 1..extended.len() as u32).collect();
+    excluded.retain(|&rival| rules_out(terms, &all, rival).unwrap_or(false));
     let gives_value = |terms: &mut Terms, mut indices: Vec<u32>| -> Result<bool, Failure> {
         if needs_anchor && !is_anchored(terms, constraints, &indices, variable) {
             return Ok(false);
+        }
+        for &rival in &excluded {
+            if !rules_out(terms, &indices, rival)? {
+                return Ok(false);
+            }
         }
         indices.push(constraints.len() as u32);
         indices.sort_unstable();
@@ -50,7 +80,6 @@ pub(crate) fn support(
             .is_some_and(|found| terms.same_unfolding(found, value)))
     };
     // A least value is better explained by what pushes it up than by what holds it down.
-    let push = if run.prefer == Prefer::Least { Direction::Up } else { Direction::Down };
     let pushes = |&index: &u32| {
         let constraint = constraints[index as usize];
         constraint.relation() != Relation::Subtype
