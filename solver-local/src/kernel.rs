@@ -7,7 +7,8 @@ use solver_core::{
     View,
 };
 
-use crate::best::Chooser;
+use crate::admission::require_lattice;
+use crate::best::{Choice, Chooser};
 use crate::intervals::Intervals;
 
 /// Kernel F<: over a theory, with a context of type variables.
@@ -72,7 +73,7 @@ impl Kernel {
     /// If the order with those two added is no lattice.
     pub fn new(theory: Theory) -> Result<Self, Error> {
         let terms = Terms::new(theory);
-        crate::require_lattice(&terms)?;
+        require_lattice(&terms)?;
         Ok(Kernel { terms, lattice: Lattice::new(true, true), bottoms: Vec::new() })
     }
 
@@ -191,12 +192,14 @@ impl Kernel {
             (Vec::new(), Vec::new(), Substitution::default());
         for (parameter, &unknown) in unknowns.iter().enumerate() {
             let interval = intervals.take(unknown);
-            let (value, is_best) = chooser.choose(terms, lattice, unknown, &interval);
-            ambiguities.extend((!is_best).then_some(Ambiguity {
-                parameter,
-                lower: interval.lower,
-                upper: interval.upper,
-            }));
+            let Choice { value, is_best } = chooser.choose(terms, lattice, unknown, &interval);
+            if !is_best {
+                ambiguities.push(Ambiguity {
+                    parameter,
+                    lower: interval.lower,
+                    upper: interval.upper,
+                });
+            }
             type_arguments.push(value);
             values.insert(unknown, value);
         }

@@ -1,17 +1,19 @@
 //! Local type argument synthesis for Kernel F<: with `Top` and `Bot` (after Pierce and Turner),
-//! with records, tuples and declared constructors.
+//! with records, variants, tuples and declared constructors.
 //!
 //! Depend on the `hmx` crate, which re-exports the stable part of this one.
 
+mod admission;
 mod best;
 mod intervals;
 mod kernel;
 
 use solver_core::{
-    Backend, Direction, Error, ErrorKind, Failure, Features, Lattice, Model, Subject, Substitution,
-    Task, Term, Terms,
+    Backend, Constraint, Direction, Error, Failure, Features, Lattice, Model, Relation,
+    Substitution, Task, Term, Terms,
 };
 
+use admission::{require_lattice, require_matching};
 use best::Chooser;
 use intervals::Intervals;
 
@@ -27,114 +29,79 @@ impl Backend for Local {
     }
 
     fn capabilities(&self) -> Features {
-        Features::all() - Features::BITS - Features::MEETS_AND_JOINS
+        let variables = Features::EXISTS | Features::FORALL | Features::BOUNDS;
+        let atoms = Features::BASES | Features::TOP | Features::BOT;
+        let compounds = Features::STRUCTURE | Features::POLYMORPHISM | Features::VARIANTS;
+        // A theory may allow recursive types: matching finite ones never needs any.
+        variables | atoms | compounds | Features::RECURSION | Features::RESULT | Features::GREATEST
+    }
+
+    fn admits(&self, terms: &Terms, constraints: &[Constraint]) -> Result<(), Error> {
+        require_matching(terms, constraints)?;
+        // Dispatch has no budget, so the order is tested here only if another back end could step
+        // in: where nothing but a function's number of parameters has led to this one.
+        let sides =
+            constraints.iter().flat_map(|constraint| [constraint.left(), constraint.right()]);
+        let used: Features = sides.map(|side| terms.features(side)).collect();
+        if used.contains(Features::POLYMORPHISM)
+            && !used.intersects(Features::BOT | Features::TYPE_PARAMETERS)
+        {
+            require_lattice(terms)?;
+        }
+        Ok(())
     }
 
     fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {
         task.terms.theory().order().pair_without_join_within(task.meter)?;
-        admit(task)?;
+        require_lattice(task.terms)?;
+        require_matching(task.terms, task.constraints)?;
         let _span = tracing::trace_span!("intervals").entered();
         let inequalities = task.inequalities()?;
-        let (terms, mut lattice) = (&mut *task.terms, Lattice::new(true, true));
+        let (terms, mut lattice) = (&mut *task.terms, Lattice::new(true, true).within(task.meter));
         let unknowns: Vec<_> = terms.unknowns().collect();
         let mut intervals = Intervals::default();
-        // With Top and Bot, every two types are joinable and meetable.
-        for (index, sub, sup) in inequalities
-            .into_iter()
-            .filter(|triple| task.constraints[triple.0 as usize].witness().is_none())
-        {
-            task.meter.hold(lattice.memory() + terms.memory(), "the joins and meets")?;
-            intervals.constrain(terms, &mut lattice, index, sub, sup).map_err(Failure::Unsat)?;
+        for (index, sub, sup) in inequalities {
+            // With Top and Bot, every two types are joinable and meetable.
+            if task.constraints[index as usize].witness().is_none() {
+                let outcome = intervals.constrain(terms, &mut lattice, index, sub, sup);
+                lattice.finished()?;
+                outcome.map_err(Failure::Unsat)?;
+            }
         }
-        let bottoms = terms
-            .universals()
-            .to_vec()
-            .into_iter()
-            .map(Term::from)
-            .filter(|&var| lattice.is_below(terms, var, Term::BOT))
-            .collect::<Vec<_>>();
-        let first_bottom = bottoms.into_iter().map(|var| terms.scope(var)).min();
+        let mut universals: Vec<Term> = terms.universals().iter().map(|&var| var.into()).collect();
+        universals.retain(|&var| lattice.is_below(terms, var, Term::BOT));
+        let first_bottom = universals.into_iter().map(|var| terms.scope(var)).min();
         let chooser = Chooser::new(terms, task.result, first_bottom, task.prefer);
         let (mut model, mut values, mut best) = (Model::default(), Substitution::default(), true);
         for var in unknowns {
-            let (value, is_best) =
+            let choice =
                 chooser.choose(terms, &mut lattice, var.into(), &intervals.take(var.into()));
-            best &= is_best;
-            model.set(var, value);
-            values.insert(var.into(), value);
+            best &= choice.is_best;
+            model.set(var, choice.value);
+            values.insert(var.into(), choice.value);
         }
         for constraint in task.constraints {
-            let Some(witness) = constraint.witness().and_then(Term::as_var) else { continue };
-            let direction = if constraint.relation() == solver_core::Relation::Joinable {
-                Direction::Up
-            } else {
-                Direction::Down
-            };
-            let extreme = direction.orient(Term::BOT, Term::TOP).1;
-            let [left, right] =
-                [constraint.left(), constraint.right()].map(|side| values.apply(terms, side));
-            let plain =
-                !(terms.features(left) | terms.features(right)).contains(Features::MEETS_AND_JOINS);
-            model.set(
-                witness,
-                plain
-                    .then(|| lattice.combine(terms, left, right, direction))
-                    .flatten()
-                    .unwrap_or(extreme),
-            );
+            if let Some(witness) = constraint.witness().and_then(Term::as_var) {
+                let known = constraint.map(|side| values.apply(terms, side));
+                model.set(witness, common_type(terms, &mut lattice, &known));
+            }
         }
+        lattice.finished()?;
         model.best = Some(best);
         model.result = task.result.map(|result| values.apply(terms, result));
         Ok(model)
     }
 }
 
-/// Refuses what would make this a unification problem rather than a matching one.
-fn admit(task: &Task<'_>) -> Result<(), Error> {
-    let terms = &*task.terms;
-    require_lattice(terms)?;
-    let only_local =
-        task.features.intersects(Features::RESULT | Features::BOT | Features::POLYMORPHISM);
-    let caveat = if only_local {
-        ", but not with a result, Bot, or the function types of local"
-    } else {
-        ""
+/// The witness of a `joinable` or `meetable` constraint without unknowns.
+fn common_type(terms: &mut Terms, lattice: &mut Lattice, constraint: &Constraint) -> Term {
+    let (direction, extreme) = match constraint.relation() {
+        Relation::Joinable => (Direction::Up, Term::TOP),
+        _ => (Direction::Down, Term::BOT),
     };
-    let open = |term: Term| terms.features(term).contains(Features::EXISTS);
-    if let Some(index) = task
-        .constraints
-        .iter()
-        .position(|constraint| open(constraint.left()) && open(constraint.right()))
-    {
-        let message = format!(
-            "the local back end takes unknowns on only one side of a constraint; the finite back end takes them on both{caveat}"
-        );
-        return Err(Error::new(ErrorKind::Unsupported, message).in_constraint(index));
+    let (left, right) = (constraint.left(), constraint.right());
+    if (terms.features(left) | terms.features(right)).contains(Features::MEETS_AND_JOINS) {
+        return extreme;
     }
-    if let Some(&var) = terms.universals().iter().find(|&&var| terms.bound(var).is_some_and(open)) {
-        let message = format!(
-            "the local back end cannot take an unknown in the bound of {}; the finite back end can{caveat}",
-            terms.show(var.into())
-        );
-        return Err(Error::new(ErrorKind::Unsupported, message).about(Subject::Prefix));
-    }
-    Ok(())
-}
-
-fn require_lattice(terms: &Terms) -> Result<(), Error> {
-    let order = terms.theory().order();
-    let Some((a, b)) = order.pair_without_join() else { return Ok(()) };
-    let above: Vec<&str> = order
-        .nearest_common(&[a], &[b], Direction::Up)
-        .into_iter()
-        .map(|base| order.name(base))
-        .take(2)
-        .collect();
-    let message = format!(
-        "local inference needs an order that is a lattice once Top and Bot are added, but {} and {} have no join: {} both lie above them",
-        order.name(a),
-        order.name(b),
-        above.join(" and "),
-    );
-    Err(Error::new(ErrorKind::Unsupported, message).about(Subject::Order))
+    lattice.combine(terms, left, right, direction).unwrap_or(extreme)
 }

@@ -37,6 +37,10 @@ pub enum Violation {
         /// What they add up to.
         actual: u64,
     },
+    /// The model states this result, which is not the problem's `result` with the model applied.
+    Result(Term),
+    /// The model states this for `best`, and the opposite is true.
+    Best(bool),
 }
 
 impl Violation {
@@ -61,6 +65,14 @@ impl Violation {
             }
             Violation::NoWish(index) => format!("constraint {index} is dropped, but has no weight"),
             Violation::Cost { stated, actual } => format!("the cost is {actual}, not {stated}"),
+            Violation::Result(stated) => {
+                format!("the model does not give the result {}", terms.show(*stated))
+            }
+            Violation::Best(true) => {
+                "the result is said to be best, but another solution's is smaller or unrelated"
+                    .into()
+            }
+            Violation::Best(false) => "the result is said not to be best, but it is".into(),
         }
     }
 }

@@ -25,6 +25,10 @@ struct Checker<'a> {
     goals: Vec<(Term, Term)>,
     /// The goals met so far. One that fails ends the check, so failures need no table.
     assumed: Set<(Term, Term)>,
+    /// Variables for the type parameters that the indices in the goals stand for, outermost first.
+    binders: Vec<Term>,
+    /// For each of those, how many goals on the stack are outside its function.
+    goals_outside: Vec<usize>,
 }
 
 pub(super) fn check(
@@ -43,8 +47,9 @@ pub(super) fn check(
     };
     let unsettled = parallel::map(true, stretches.collect(), unsettled);
     let values = Values::new(terms, model);
-    let (chains, goals, assumed) = Default::default();
-    let mut checker = Checker { terms, values, chains, meter, goals, assumed };
+    let (chains, goals, assumed, binders, goals_outside) = Default::default();
+    let mut checker =
+        Checker { terms, values, chains, meter, goals, assumed, binders, goals_outside };
     for index in unsettled.into_iter().flatten() {
         if checker.state(&constraints[index]).is_none() || !checker.prove()? {
             return Err(Violation::Broken(index));
@@ -105,7 +110,13 @@ impl Checker<'_> {
     fn prove(&mut self) -> Result<bool, Unknown> {
         while let Some((sub, sup)) = self.goals.pop() {
             self.meter.hold(self.assumed.len() * 16, "checking the model")?;
-            let (sub, sup) = (self.terms.unfold(sub), self.terms.unfold(sup));
+            while self.goals_outside.pop_if(|outside| *outside > self.goals.len()).is_some() {
+                self.binders.pop();
+            }
+            let (mut sub, mut sup) = (self.terms.unfold(sub), self.terms.unfold(sup));
+            if !self.binders.is_empty() {
+                (sub, sup) = self.under_binders(sub, sup);
+            }
             if sub == sup || sup == Term::TOP || sub == Term::BOT {
                 continue;
             }
@@ -119,6 +130,20 @@ impl Checker<'_> {
             }
         }
         Ok(true)
+    }
+
+    /// A goal with variables for as few of its indices as will do, since to open every body in
+    /// turn is quadratic. One that keeps an index is new: a second with the same indices might
+    /// mean other variables, and so is opened in full.
+    fn under_binders(&mut self, sub: Term, sup: Term) -> (Term, Term) {
+        let mut sides = [sub, sup];
+        for side in sides.iter_mut().filter(|side| side.as_compound().is_none()) {
+            *side = self.terms.open_under(*side, &self.binders);
+        }
+        if self.assumed.contains(&(sides[0], sides[1])) {
+            sides = sides.map(|side| self.terms.open_under(side, &self.binders));
+        }
+        sides.into()
     }
 
     /// Replaces a goal by those that it comes down to. `None` if it fails.
@@ -149,7 +174,7 @@ impl Checker<'_> {
                 if low.bounds.len() == high.bounds.len()
                     && low.parameters.len() == high.parameters.len() =>
             {
-                self.relate_functions(sub, sup, low.bounds.len(), low.parameters.len());
+                return self.relate_functions(sub, sup, low.bounds.len(), low.parameters.len());
             }
             _ => return None,
         }
@@ -166,23 +191,31 @@ impl Checker<'_> {
         Some(())
     }
 
-    /// Kernel F<: asks for equal bounds, and compares the rest under the same type parameters.
-    fn relate_functions(&mut self, sub: Term, sup: Term, bounds: usize, parameters: usize) {
-        let binders = self.terms.binders_for(sup);
+    /// Kernel F<: asks for the very same bounds, and compares the rest under the same type parameters.
+    fn relate_functions(
+        &mut self,
+        sub: Term,
+        sup: Term,
+        bounds: usize,
+        parameters: usize,
+    ) -> Option<()> {
         for at in 0..=bounds + parameters {
-            let [low, high] = [sub, sup].map(|function| match bounds {
-                0 => self.terms.parts(function)[at],
-                _ => self.terms.open(function, at, &binders),
-            });
-            let variance = if at < bounds {
-                Variance::Invariant
+            let [low, high] = [sub, sup].map(|function| self.terms.parts(function)[at]);
+            if at < bounds {
+                let [low, high] =
+                    [low, high].map(|bound| self.terms.open_under(bound, &self.binders));
+                if low != high {
+                    return None;
+                }
+                self.binders.push(self.terms.binder(high));
+                self.goals_outside.push(self.goals.len());
             } else if at < bounds + parameters {
-                self.terms.theory().arrow()
+                relate(&mut self.goals, self.terms.theory().arrow(), low, high);
             } else {
-                Variance::Covariant
-            };
-            relate(&mut self.goals, variance, low, high);
+                self.goals.push((low, high));
+            }
         }
+        Some(())
     }
 }
 

@@ -1,7 +1,7 @@
 //! Running [`Code`] to make its terms.
 
-use solver_core::Knots;
 use solver_core::util::Map;
+use solver_core::{Head, Key, Knots};
 
 use super::code::{Code, Kind, Op};
 use super::{Fault, Scope};
@@ -36,6 +36,8 @@ pub(crate) struct Builder {
     binders: Vec<(String, Term, Option<Term>)>,
     bound_names: Map<String, Term>,
     bound: Option<Term>,
+    /// The polymorphic functions inside the outermost one, which is to close them all, with their binders.
+    unclosed: Map<Term, Vec<Term>>,
     /// The meanings of `$1` and its like.
     shared: Map<String, Term>,
     /// While `shared` is being read, the knots for those that were used before their entries.
@@ -182,7 +184,18 @@ impl Builder {
             (Kind::Function | Kind::Polymorphic, [parameters @ .., result]) => {
                 let count = op.name_length as usize;
                 let binders = end_binders(&mut self.binders, &mut self.bound_names, count);
-                Some(terms.polymorphic(&binders, parameters, *result))
+                // A knot cannot be rewritten later, so what it holds is closed at once.
+                if self.open_recursions > 0 || self.awaited.is_some() || binders.is_empty() {
+                    Some(terms.polymorphic(&binders, parameters, *result))
+                } else {
+                    let mut function = unclosed_function(terms, &binders, operands);
+                    self.unclosed.insert(function, binders);
+                    if self.binders.is_empty() {
+                        function =
+                            terms.close_nested(function, &std::mem::take(&mut self.unclosed));
+                    }
+                    Some(function)
+                }
             }
             (Kind::Record | Kind::Variant, _) => {
                 self.fields.clear();
@@ -280,6 +293,17 @@ impl Builder {
         }
         self.finish_knots(terms)
     }
+}
+
+/// A polymorphic function whose parameters and result, its `operands`, mention `binders` as variables.
+fn unclosed_function(terms: &mut Terms, binders: &[Term], operands: &[Term]) -> Term {
+    let bound =
+        |binder: &Term| binder.as_var().and_then(|var| terms.bound(var)).unwrap_or(Term::TOP);
+    let parts = binders.iter().map(bound).chain(operands.iter().copied());
+    let parts: Vec<(Key, Term)> = parts.enumerate().map(|(at, part)| (Key::at(at), part)).collect();
+    let head =
+        Head::Function { binders: binders.len() as u32, parameters: operands.len() as u32 - 1 };
+    terms.compose(head, &parts)
 }
 
 /// Takes the innermost `count` binders out of scope, and gives them, outermost first.

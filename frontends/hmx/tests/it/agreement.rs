@@ -26,3 +26,97 @@ fn a_witness_of_bits_may_be_an_expression() {
         );
     }
 }
+
+#[test]
+fn a_variable_below_bot_is_equal_to_bot() {
+    for constraints in [
+        &["Bot = 'z"][..],
+        &["Ref['z] <: Ref[Bot]"],
+        &["Ref['z] <: Ref['x]", "Ref[Bot] <: Ref['x]"],
+        &["(forall 'a <: 'z. 'a -> Int) <: (forall 'a <: 'z. Bot -> 'x)"],
+        &["(forall 'a <: Bot. Ref['a] -> Int) <: (forall 'a <: Bot. Ref['x] -> Int)"],
+    ] {
+        let (_, answer) = solved(json!({
+            "constructors": {"Ref": ["="]},
+            "prefix": ["exists 'x", "forall 'z <: Bot"],
+            "constraints": constraints,
+        }));
+        assert!(answer.model().is_some(), "{constraints:?}");
+    }
+}
+
+/// `forall 'a0. P -> forall 'a1. P -> ... 'a0 * 'a1 * ... * END`
+fn nested(parameter: &str, end: &str) -> String {
+    let binders: String = (0..2000).map(|k| format!("forall 'a{k}. {parameter} -> ")).collect();
+    let items: String = (0..2000).map(|k| format!("'a{k} * ")).collect();
+    format!("({binders}{items}{end})")
+}
+
+#[test]
+fn nested_polymorphic_functions_take_linear_room() {
+    let (int, bot) = (nested("Int", "Int"), nested("Bot", "Int"));
+    for (constraints, holds) in [
+        (vec![format!("{int} <: {bot}")], true),
+        (vec![format!("{int} <: {}", nested("Bot", "'x"))], true),
+        (vec![format!("{int} <: {}", nested("Bot", "Bool"))], false),
+        (vec![format!("{bot} <: 'x"), format!("{} <: 'x", nested("Int", "Bool"))], true),
+    ] {
+        let (problem, answer) = solved(json!({"constraints": constraints}));
+        assert_eq!((answer.model().is_some(), answer.conflict().is_some()), (holds, !holds));
+        assert!(problem.memory() < 4 << 20, "{}", problem.memory());
+    }
+}
+
+#[test]
+fn the_same_indices_may_mean_other_variables_elsewhere() {
+    let pair = |first: &str, second: &str| {
+        let function =
+            |bound: &str, result: &str| format!("(forall 'a <: {bound}. () -> {{x: {result}}})");
+        let [sub, sup] = ["'a", "Int"]
+            .map(|result| format!("{} * {}", function(first, result), function(second, result)));
+        read_problem(&json!({"constraints": [format!("{sub} <: {sup}")]}).to_string()).unwrap()
+    };
+    for (first, second, holds) in
+        [("Int", "Bot", true), ("Int", "Top", false), ("Top", "Int", false)]
+    {
+        let mut problem = pair(first, second);
+        let violation = hmx::solver().check(&mut problem, &hmx::Model::default()).unwrap();
+        let answer = hmx::solve(&mut problem).unwrap();
+        assert_eq!((violation.is_none(), answer.model().is_some()), (holds, holds));
+    }
+}
+
+fn why(problem: Value, name: &str) -> Vec<usize> {
+    let (mut problem, answer) = solved(problem);
+    let variable = problem.find_var(name).unwrap();
+    hmx::solver().why(&mut problem, answer.model().unwrap(), variable).unwrap().constraints
+}
+
+#[test]
+fn why_cites_what_forces_the_value() {
+    assert_eq!(
+        why(json!({"result": "'a", "constraints": ["Int <: 'a", "Bool <: 'a"]}), "a"),
+        [0, 1]
+    );
+    assert_eq!(why(json!({"constraints": ["'b <: 'a", "1 <: 'b | 'a & 'a"]}), "a"), [0, 1]);
+    let prefix = ["forall 'p", "exists *"];
+    assert_eq!(
+        why(json!({"prefix": prefix, "constraints": ["'b <: 'a", "'p <: 'b | 'a"]}), "a"),
+        [0, 1]
+    );
+    for interface in ["I", "J"] {
+        let order = json!({"A": ["I", "J"], "B": ["I", "J"]});
+        let constraints = ["A <: 'a", "B <: 'a", &format!("'a <: {interface}")];
+        assert!(why(json!({"order": order, "constraints": constraints}), "a").contains(&2));
+    }
+}
+
+#[test]
+fn a_wide_order_is_tested_for_joins_within_the_budget() {
+    let order = (0..20_000).map(|k| (format!("A{k}"), json!([format!("B{k}"), format!("C{k}")])));
+    let problem =
+        json!({"backend": "local", "order": Value::from_iter(order), "constraints": ["A0 <: 'x"]});
+    let hasty = hmx::solver().with_budget(hmx::Budget::default().with_timeout(Default::default()));
+    let answer = hasty.solve(&mut read_problem(&problem.to_string()).unwrap()).unwrap();
+    assert!(matches!(answer, Answer::Unknown(_)) && solved(problem).1.model().is_some());
+}

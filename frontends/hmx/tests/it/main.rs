@@ -2,6 +2,7 @@
 
 mod agreement;
 mod backend;
+mod calls;
 mod explanations;
 mod flat;
 mod formats;

@@ -35,7 +35,12 @@ fn check_as_written(
         Declaration::Base { name, .. } => Some(name.span.clone()),
         _ => None,
     });
-    let mut kernel = Kernel::new(theory(program, options)?)
+    let theory = theory(program, options)?;
+    // The kernel has no budget, and would otherwise be the first to ask this.
+    if let Err(unknown) = theory.order().pair_without_join_within(&options.budget.start()) {
+        return Ok((Inference { unknown: Some(unknown), ..Inference::default() }, Vec::new()));
+    }
+    let mut kernel = Kernel::new(theory)
         .map_err(|error| error.at(program.source, first_base.unwrap_or_default()))?;
     let mut checker = Checker {
         program,

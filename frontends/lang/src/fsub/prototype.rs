@@ -137,6 +137,8 @@ impl Checker<'_> {
             let way = self.kernel.variance(prototype, at).apply(direction).unwrap_or(direction);
             *part = deep(|| self.loosest(*part, way, memo));
         }
-        *memo.entry((prototype, direction)).or_insert(self.kernel.with_parts(prototype, &parts))
+        let loosest = self.kernel.with_parts(prototype, &parts);
+        memo.insert((prototype, direction), loosest);
+        loosest
     }
 }

@@ -3,6 +3,48 @@
 use crate::language::{Parts, Term, Terms, View};
 use crate::util::Map;
 
+struct Closing<'a> {
+    unclosed: &'a Map<Term, Vec<Term>>,
+    /// A term whose scope is below this has none of their binders.
+    lowest: u32,
+    /// For each binder that the pass is under, how many are outside it.
+    levels: Map<Term, u32>,
+}
+
+impl Closing<'_> {
+    /// `memo` is for the inside of one unclosed function.
+    fn close(
+        &mut self,
+        terms: &mut Terms,
+        term: Term,
+        depth: u32,
+        memo: &mut Map<(Term, u32), Term>,
+    ) -> Term {
+        if let Some(&level) = self.levels.get(&term) {
+            return depth.checked_sub(level + 1).map_or(Term::INVALID, Term::bound);
+        }
+        if term.as_compound().is_none() || terms.scope(term) < self.lowest {
+            return term;
+        }
+        if let Some(&done) = memo.get(&(term, depth)) {
+            return done;
+        }
+        let mut own_memo = Map::default();
+        let inside = match self.unclosed.get(&term) {
+            Some(binders) => {
+                self.levels.extend(binders.iter().copied().zip(depth..));
+                &mut own_memo
+            }
+            None => &mut *memo,
+        };
+        let done = terms.map_parts(term, |terms, at, part| {
+            self.close(terms, part, depth + terms.binders_around(term, at), inside)
+        });
+        memo.insert((term, depth), done);
+        done
+    }
+}
+
 impl Terms {
     /// The number of binders that a term puts around one of its parts.
     pub(crate) fn binders_around(&self, term: Term, part: usize) -> u32 {
@@ -10,6 +52,13 @@ impl Terms {
             View::Function(function) => part.min(function.bounds.len()) as u32,
             _ => 0,
         }
+    }
+
+    /// Whether one of a term's [`parts`](Self::parts) is the bound of a type parameter.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_bound_at(&self, term: Term, part: usize) -> bool {
+        matches!(self.view(term), View::Function(function) if part < function.bounds.len())
     }
 
     /// One of the [`parts`](Self::parts) of a polymorphic function, with its type parameters
@@ -21,19 +70,39 @@ impl Terms {
         else {
             return Term::INVALID;
         };
+        if usize::from(self.facts(body).loose) > binders {
+            return Term::INVALID;
+        }
+        self.open_under(body, arguments)
+    }
+
+    /// A term that stands under binders, with `arguments` for them, outermost first.
+    pub(crate) fn open_under(&mut self, term: Term, arguments: &[Term]) -> Term {
         let replace = |terms: &Terms, term: Term, depth: u32| match terms.view(term) {
             _ if u32::from(terms.facts(term).loose) <= depth => Some(term),
-            View::Bound(index) => Some(
-                arguments
-                    .iter()
-                    .rev()
-                    .nth((index - depth) as usize)
-                    .copied()
-                    .unwrap_or(Term::INVALID),
-            ),
+            View::Bound(index) => {
+                let at = arguments.len().checked_sub((index - depth) as usize + 1);
+                Some(at.map_or(term, |at| arguments[at]))
+            }
             _ => None,
         };
-        self.rewrite_under_binders(body, 0, &replace, &mut Map::default())
+        self.rewrite_under_binders(term, 0, &replace, &mut Map::default())
+    }
+
+    /// The inverse of [`open_under`](Self::open_under). `positions` numbers the binders from 1.
+    pub(crate) fn close_under(
+        &mut self,
+        term: Term,
+        binders: &[Term],
+        positions: &Map<Term, u32>,
+    ) -> Term {
+        let Some(&first) = binders.first() else { return term };
+        let replace = |terms: &Terms, term: Term, depth: u32| match positions.get(&term) {
+            Some(&position) => Some(depth.checked_sub(position).map_or(Term::INVALID, Term::bound)),
+            None if terms.scope(term) < terms.scope(first) => Some(term),
+            None => term.as_compound().is_none().then_some(term),
+        };
+        self.rewrite_under_binders(term, binders.len() as u32, &replace, &mut Map::default())
     }
 
     /// A fresh [`binder`](Self::binder) for each type parameter of a function, with its bound.
@@ -85,6 +154,21 @@ impl Terms {
                 &mut memo,
             );
         }
+    }
+
+    /// For hmx's reader: turns the variables of nested polymorphic functions into indices in one
+    /// pass, where a pass for each function would be quadratic. `unclosed` has each function whose
+    /// parts still mention its binders as variables, with those.
+    #[doc(hidden)]
+    pub fn close_nested(&mut self, term: Term, unclosed: &Map<Term, Vec<Term>>) -> Term {
+        let binders = unclosed.values().flatten();
+        let Some(lowest) = binders.map(|&binder| self.scope(binder)).min() else { return term };
+        Closing { unclosed, lowest, levels: Map::default() }.close(
+            self,
+            term,
+            0,
+            &mut Map::default(),
+        )
     }
 
     fn rewrite_under_binders(

@@ -1,9 +1,15 @@
 //! Subtyping, joins, meets and variable elimination on types without unknowns.
 
+mod context;
+
 use smallvec::SmallVec;
 
 use crate::language::{Direction, Features, Head, Key, Term, Terms, Theory, Var};
-use crate::util::{Map, deep};
+use crate::util::{Budget, Map, Meter, Unknown, deep};
+use context::Context;
+
+/// The budget is looked at once in so many steps.
+const STEPS_PER_LOOK: u32 = 256;
 
 /// Operations on known types, which remember their results. Use one only with one [`Terms`].
 ///
@@ -11,6 +17,8 @@ use crate::util::{Map, deep};
 /// `Bot` they may not exist.
 #[derive(Clone, Debug, Default)]
 pub struct Lattice {
+    /// For a caller's own walk of two types. The operations here neither read nor change it.
+    pub context: Context,
     top: bool,
     bot: bool,
     /// Bounds that replace the declared ones, for those that mention unknowns.
@@ -21,6 +29,9 @@ pub struct Lattice {
     guessed: bool,
     /// The pairs that the comparison in progress has taken to hold, in case they recur.
     assumed: Vec<(Term, Term)>,
+    budget: Option<Budget>,
+    steps: u32,
+    stopped: Option<Unknown>,
 }
 
 impl Lattice {
@@ -32,6 +43,35 @@ impl Lattice {
     /// For the types of a theory.
     pub fn of(theory: &Theory) -> Self {
         Lattice::new(theory.has_top(), theory.has_bot())
+    }
+
+    /// Keeps to what is left of a budget. When that ends, each operation returns at once with a
+    /// result that means nothing, so ask whether it has [`finished`](Self::finished).
+    #[must_use]
+    pub fn within(self, meter: &Meter) -> Self {
+        Lattice { budget: Some(meter.remaining()), ..self }
+    }
+
+    /// Counts a step of work, and says whether the budget allows it.
+    #[inline]
+    pub fn spend(&mut self, terms: &Terms) -> bool {
+        self.steps = self.steps.wrapping_add(1);
+        if self.steps.is_multiple_of(STEPS_PER_LOOK)
+            && let Some(budget) = &self.budget
+        {
+            let (meter, bytes) = (budget.start(), self.memory() + terms.memory());
+            let outcome = meter.check().and_then(|()| meter.hold(bytes, "the joins and meets"));
+            self.stopped = self.stopped.take().or(outcome.err());
+        }
+        self.stopped.is_none()
+    }
+
+    /// Confirms that every operation so far has run to its end.
+    ///
+    /// # Errors
+    /// If the budget ended first.
+    pub fn finished(&self) -> Result<(), Unknown> {
+        self.stopped.clone().map_or(Ok(()), Err)
     }
 
     /// Replaces the bound of a universal variable, before any operation has met the variable.
@@ -64,7 +104,7 @@ impl Lattice {
 
     /// Whether `sub <: sup`.
     pub fn is_below(&mut self, terms: &mut Terms, sub: Term, sup: Term) -> bool {
-        let holds = self.compare(terms, sub, sup);
+        let holds = self.compare(terms, &mut Context::default(), sub, sup);
         // Every rule is a conjunction. So the assumptions were right unless the whole has failed.
         for pair in self.assumed.drain(..) {
             if !holds && self.below.get(&pair) == Some(&true) {
@@ -74,7 +114,7 @@ impl Lattice {
         holds
     }
 
-    fn compare(&mut self, terms: &mut Terms, sub: Term, sup: Term) -> bool {
+    fn compare(&mut self, terms: &mut Terms, context: &mut Context, sub: Term, sup: Term) -> bool {
         let (sub, sup) = (terms.unfold(sub), terms.unfold(sup));
         if sub == sup || sup == Term::TOP || sub == Term::BOT {
             return true;
@@ -82,8 +122,15 @@ impl Lattice {
         if let (Some(sub), Some(sup)) = (sub.as_base(), sup.as_base()) {
             return terms.theory().order().is_below(sub, sup);
         }
-        if sub.as_var().is_none() && !terms.same_head(sub, sup) {
+        let ([sub, sup], is_closed) = context.meet(terms, [sub, sup]);
+        if sub == sup {
+            return true;
+        }
+        if sub.as_var().is_none() && !terms.same_head(sub, sup) || !self.spend(terms) {
             return false;
+        }
+        if !is_closed {
+            return deep(|| self.compare_by_rule(terms, context, sub, sup));
         }
         if let Some(&known) = self.below.get(&(sub, sup)) {
             return known;
@@ -92,28 +139,38 @@ impl Lattice {
             self.below.insert((sub, sup), true);
             self.assumed.push((sub, sup));
         }
-        let holds = deep(|| match sub.as_var() {
-            Some(var) => {
-                self.bound(terms, var).is_some_and(|bound| self.compare(terms, bound, sup))
-            }
-            None => self.compare_parts(terms, sub, sup),
-        });
+        let holds = deep(|| self.compare_by_rule(terms, context, sub, sup));
         self.below.insert((sub, sup), holds);
         holds
     }
 
-    fn compare_parts(&mut self, terms: &mut Terms, sub: Term, sup: Term) -> bool {
+    fn compare_by_rule(
+        &mut self,
+        terms: &mut Terms,
+        context: &mut Context,
+        sub: Term,
+        sup: Term,
+    ) -> bool {
+        if let Some(var) = sub.as_var() {
+            let bound = self.bound(terms, var);
+            return bound.is_some_and(|bound| self.compare(terms, context, bound, sup));
+        }
         let Ok(pairs) = terms.decompose(sub, sup) else { return false };
-        let binders = terms.binders_for(sup);
-        for mut pair in pairs {
-            if !binders.is_empty() {
-                pair.lower = terms.open(sub, pair.key.position(), &binders);
-                pair.upper = terms.open(sup, pair.key.position(), &binders);
-            }
-            if !pair.inequalities().all(|(sub, sup)| self.compare(terms, sub, sup)) {
+        let depth = context.depth();
+        for (at, pair) in pairs.into_iter().enumerate() {
+            let holds = match terms.is_bound_at(sup, at) {
+                true => context.are_identical(terms, pair.lower, pair.upper),
+                false => {
+                    pair.inequalities().all(|(sub, sup)| self.compare(terms, context, sub, sup))
+                }
+            };
+            // A failure ends the whole comparison, and its context with it.
+            if !holds {
                 return false;
             }
+            context.pass(terms, sup, at);
         }
+        context.leave(depth);
         true
     }
 
@@ -134,6 +191,9 @@ impl Lattice {
         }
         if let Some(&known) = self.combined.get(&(a, b, direction)) {
             return known;
+        }
+        if !self.spend(terms) {
+            return None;
         }
         let found = match (terms.features(a) | terms.features(b)).contains(Features::RECURSION) {
             true => deep(|| self.combine_recursive(terms, a, b, direction)),
@@ -196,20 +256,57 @@ impl Lattice {
                 direction,
             );
         }
+        self.combine_parts(terms, &mut Context::default(), [a, b], direction)
+    }
+
+    /// [`combine`](Self::combine), for two parts that may stand under binders.
+    fn combine_under(
+        &mut self,
+        terms: &mut Terms,
+        context: &mut Context,
+        pair: [Term; 2],
+        direction: Direction,
+    ) -> Option<Term> {
+        let walkable =
+            context.depth() > 0 && pair[0] != pair[1] && terms.same_head(pair[0], pair[1]);
+        if walkable && !context.meet(terms, pair).1 {
+            let depth = context.depth();
+            let found = deep(|| self.combine_parts(terms, context, pair, direction));
+            context.leave(depth);
+            return found.or(self.extreme(direction));
+        }
+        let [a, b] = pair.map(|side| context.open(terms, side));
+        let found = self.combine(terms, a, b, direction)?;
+        Some(context.close(terms, found))
+    }
+
+    fn combine_parts(
+        &mut self,
+        terms: &mut Terms,
+        context: &mut Context,
+        [a, b]: [Term; 2],
+        direction: Direction,
+    ) -> Option<Term> {
         let head = terms.head(a).filter(|&head| terms.head(b) == Some(head))?;
         if head.labels_spread().is_some() {
-            return self.combine_labelled(terms, head, [a, b], direction);
+            return self.combine_labelled(terms, context, head, [a, b], direction);
         }
-        let binders = terms.binders_for(a);
         let mut parts: SmallVec<[Term; 4]> = SmallVec::new();
         for at in 0..terms.parts(a).len() {
-            let (x, y) = terms.opened_pair(a, b, at, &binders)?;
+            let pair = [terms.parts(a)[at], terms.parts(b)[at]];
             parts.push(match terms.variance(a, at).apply(direction) {
-                Some(direction) => self.combine(terms, x, y, direction)?,
-                None => (self.is_below(terms, x, y) && self.is_below(terms, y, x)).then_some(x)?,
+                Some(direction) => self.combine_under(terms, context, pair, direction)?,
+                None if terms.is_bound_at(a, at) => {
+                    context.are_identical(terms, pair[0], pair[1]).then_some(pair[0])?
+                }
+                None => {
+                    let [x, y] = pair.map(|side| context.open(terms, side));
+                    (self.is_below(terms, x, y) && self.is_below(terms, y, x)).then_some(pair[0])?
+                }
             });
+            context.pass(terms, a, at);
         }
-        Some(terms.with_opened_parts(a, &binders, &parts))
+        Some(terms.with_parts(a, &parts))
     }
 
     /// In the direction in which labels spread, the bound has them all. In the other it has the
@@ -217,6 +314,7 @@ impl Lattice {
     fn combine_labelled(
         &mut self,
         terms: &mut Terms,
+        context: &mut Context,
         head: Head,
         [a, b]: [Term; 2],
         direction: Direction,
@@ -225,7 +323,10 @@ impl Lattice {
         let own: SmallVec<[(Key, Term); 4]> = terms.keyed_parts(a).collect();
         let mut parts: SmallVec<[(Key, Term); 4]> = SmallVec::new();
         for (key, x) in own {
-            match terms.part_at(b, key).map(|y| self.combine(terms, x, y, direction)) {
+            match terms
+                .part_at(b, key)
+                .map(|y| self.combine_under(terms, context, [x, y], direction))
+            {
                 Some(Some(bound)) => parts.push((key, bound)),
                 Some(None) if keeps_all => return None,
                 None if keeps_all => parts.push((key, x)),
@@ -252,6 +353,9 @@ impl Lattice {
         }
         if let Some(&known) = self.eliminated.get(&(term, scope, direction)) {
             return known;
+        }
+        if !self.spend(terms) {
+            return None;
         }
         if terms.is_knot(term) {
             self.guessed = true;
@@ -292,6 +396,9 @@ impl Lattice {
         for (at, part) in parts.iter_mut().enumerate() {
             *part = match terms.variance(term, at).apply(direction) {
                 Some(direction) => self.eliminate(terms, *part, scope, direction)?,
+                None if terms.is_bound_at(term, at) => {
+                    (terms.scope(*part) <= scope).then_some(*part)?
+                }
                 None => self.equal_within(terms, *part, scope)?,
             };
         }
