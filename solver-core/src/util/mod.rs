@@ -3,6 +3,7 @@
 mod budget;
 mod cut;
 pub mod graph;
+mod ids;
 pub mod parallel;
 pub mod sat;
 mod stack;

@@ -89,6 +89,63 @@ impl Sat {
         self.solver.unsat_core().iter().map(|&negated| !negated)
     }
 
+    /// Requires exactly one of these literals to hold, by Sinz's encoding, which is linear.
+    ///
+    /// # Errors
+    /// If the budget is spent.
+    pub fn exactly_one(&mut self, literals: &[Lit]) -> Result<(), Unknown> {
+        self.require(literals.iter().copied())?;
+        let mut earlier = self.constant(false);
+        for &literal in literals {
+            let so_far = self.literal();
+            for clause in [[!earlier, !literal], [!earlier, so_far], [!literal, so_far]] {
+                self.require(clause)?;
+            }
+            earlier = so_far;
+        }
+        Ok(())
+    }
+
+    /// A literal that holds exactly when one of these does.
+    ///
+    /// # Errors
+    /// If the budget is spent.
+    pub fn any(&mut self, literals: &[Lit]) -> Result<Lit, Unknown> {
+        let never = self.constant(false);
+        let possible: Vec<Lit> = literals.iter().copied().filter(|&it| it != never).collect();
+        if possible.len() < 2 {
+            return Ok(possible.first().copied().unwrap_or(never));
+        }
+        let any = self.literal();
+        for &literal in &possible {
+            self.require([!literal, any])?;
+        }
+        self.require(possible.into_iter().chain([!any]))?;
+        Ok(any)
+    }
+
+    /// The values of `literals` in a model where no fewer of them can hold, if there is a model.
+    /// The solver is spent afterwards.
+    ///
+    /// # Errors
+    /// If the budget is spent.
+    pub fn minimal(&mut self, literals: &[Lit]) -> Result<Option<Vec<bool>>, Unknown> {
+        let mut best = None;
+        while self.solve(&[])? {
+            let values: Vec<bool> = literals.iter().map(|&literal| self.holds(literal)).collect();
+            let mut one_fewer = Vec::new();
+            for (&literal, &holds) in literals.iter().zip(&values) {
+                match holds {
+                    true => one_fewer.push(!literal),
+                    false => self.require([!literal])?,
+                }
+            }
+            self.require(one_fewer)?;
+            best = Some(values);
+        }
+        Ok(best)
+    }
+
     /// The value of a literal after a successful search.
     pub fn holds(&self, literal: Lit) -> bool {
         self.solver.value_lit(literal) == lbool::TRUE

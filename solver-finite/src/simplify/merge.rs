@@ -4,11 +4,10 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 use solver_core::util::{Map, Set};
-use solver_core::{Direction, Features, Label, Lattice, Term};
+use solver_core::{Direction, Features, Key, Lattice, Term};
 
 use super::Simplifier;
 use super::survey::Survey;
-use crate::graph::is_record;
 
 /// Bounds are compared with this many of those kept so far.
 const MOST_COMPARED: usize = 16;
@@ -61,7 +60,7 @@ impl Simplifier<'_> {
 
     /// The meet of upper bounds or the join of lower ones, if they are constants and have one.
     fn exact_bound(&mut self, group: &[Term], side: Direction) -> Option<Term> {
-        let mut lattice = Lattice::new(self.terms.theory().has_top(), false);
+        let mut lattice = Lattice::of(self.terms.theory());
         group.iter().all(|&bound| self.is_constant(bound)).then_some(())?;
         // Combining in rounds keeps many records from being copied once for each.
         let mut queue: VecDeque<Term> = group.iter().copied().collect();
@@ -91,7 +90,7 @@ impl Simplifier<'_> {
     }
 
     /// One bound with a new unknown wherever the group's parts differ. That says the same only
-    /// if the unknown must have those parts, or they can all be `Top`.
+    /// if the unknown must have those parts, or they can all be `Top` or `Bot`.
     fn merged_parts(
         &mut self,
         unknown: Term,
@@ -99,50 +98,44 @@ impl Simplifier<'_> {
         side: Direction,
         added: &mut Vec<(Term, Term)>,
     ) -> Option<Term> {
-        let (first, top) = (group[0], self.terms.theory().has_top());
-        group.iter().all(|&bound| self.terms.same_head(first, bound)).then_some(())?;
-        let record = is_record(self.terms, first);
-        let mut columns: Vec<(usize, Group)> = Vec::new();
-        let mut column_of: Map<usize, usize> = Map::default();
-        for &bound in group {
-            let labels = self.terms.fields(bound);
-            for (at, &part) in self.terms.parts(bound).iter().enumerate() {
-                let key = labels.get(at).map_or(at, |field| field.0.index());
-                let column = *column_of.entry(key).or_insert(columns.len());
-                columns.extend((column == columns.len()).then(|| (key, Group::new())));
-                columns[column].1.push(part);
-            }
+        let head = self.terms.head(group[0])?;
+        group.iter().all(|&bound| self.terms.head(bound) == Some(head)).then_some(())?;
+        let mut columns: Vec<(Key, Group)> = Vec::new();
+        let mut column_of: Map<Key, usize> = Map::default();
+        for (key, part) in group.iter().flat_map(|&bound| self.terms.keyed_parts(bound)) {
+            let column = *column_of.entry(key).or_insert(columns.len());
+            columns.extend((column == columns.len()).then(|| (key, Group::new())));
+            columns[column].1.push(part);
         }
-        columns.retain(|(_, parts)| side == Direction::Up || parts.len() == group.len());
+        let (theory, keeps_all) = (self.terms.theory().clone(), head.forces_parts(side.flip()));
+        columns.retain(|(_, parts)| keeps_all || parts.len() == group.len());
+        // Whether some type meets any bounds on this side: `Bot` for upper ones, `Top` for lower.
+        let has_extreme = |side: Direction| side.orient(theory.has_bot(), theory.has_top()).0;
         let differ = |parts: &Group| parts.iter().any(|&part| part != parts[0]);
-        let optional = side == Direction::Down && (top || record);
-        let can_be_top =
-            |key: usize| top && self.terms.variance(first, key).apply(side) == Some(side);
-        if optional && columns.iter().any(|(key, parts)| differ(parts) && !can_be_top(*key)) {
+        let bounded_from = |key: Key| head.variance(&theory, key).apply(side);
+        let is_optional = has_extreme(side) || !keeps_all;
+        let is_free = |(key, parts): &(Key, Group)| {
+            !differ(parts) || bounded_from(*key).is_some_and(has_extreme)
+        };
+        if is_optional && !columns.iter().all(is_free) {
             return None;
         }
         let mut merged = Vec::new();
         for (key, parts) in columns {
-            let direction = self.terms.variance(first, key).apply(side);
+            let direction = bounded_from(key);
             let scope = self.terms.scope(unknown);
             let part = if differ(&parts) && direction.is_some() {
                 self.terms.var_in_scope(scope)
             } else {
                 parts[0]
             };
-            let ways = [Direction::Up, Direction::Down]
-                .into_iter()
-                .filter(|&way| direction.is_none_or(|only| only == way));
-            added.extend(
-                ways.flat_map(|way| parts.iter().map(move |&other| way.orient(part, other))),
-            );
-            merged.push((Label::from_index(key), part));
+            for way in [Direction::Up, Direction::Down] {
+                if direction.is_none_or(|only| only == way) {
+                    added.extend(parts.iter().map(|&other| way.orient(part, other)));
+                }
+            }
+            merged.push((key, part));
         }
-        match record {
-            true => self.terms.record(&merged).ok(),
-            false => Some(
-                self.terms.with_parts(first, &merged.iter().map(|pair| pair.1).collect::<Group>()),
-            ),
-        }
+        Some(self.terms.compose(head, &merged))
     }
 }

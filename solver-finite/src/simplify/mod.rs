@@ -11,10 +11,9 @@ use smallvec::SmallVec;
 use solver_core::util::graph::{Adjacency, Components};
 use solver_core::util::{Map, Set, deep};
 use solver_core::{
-    Direction, Draft, Lattice, Meter, Substitution, Term, Terms, Variance, View, operands,
+    Direction, Draft, Features, Head, Lattice, Meter, Substitution, Term, Terms, View, operands,
 };
 
-use crate::graph::is_record;
 use survey::Survey;
 
 /// How many times over the rules may go through the constraints. An unsatisfiable draft can
@@ -28,12 +27,15 @@ struct Simplifier<'a> {
     terms: &'a mut Terms,
     draft: &'a mut Draft,
     lattice: Lattice,
+    /// The constraints with a meet or join that cannot be split. That needs a value whatever it is
+    /// compared with, so they stay as they are, and so do their variables.
+    frozen: Vec<(Term, Term)>,
 }
 
 pub(crate) fn simplify(terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
     let mut fuel = PASSES * (draft.constraints.len() + 8);
-    let lattice = Lattice::new(terms.theory().has_top(), false);
-    let mut simplifier = Simplifier { terms, draft, lattice };
+    let lattice = Lattice::of(terms.theory());
+    let mut simplifier = Simplifier { terms, draft, lattice, frozen: Vec::new() };
     let mut survey = Survey::default();
     while simplifier.decompose()
         && !simplifier.draft.constraints.is_empty()
@@ -41,11 +43,12 @@ pub(crate) fn simplify(terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
     {
         let Some(left) = fuel.checked_sub(simplifier.draft.constraints.len()) else { break };
         fuel = left;
-        survey.retake(simplifier.terms, simplifier.draft);
+        survey.retake(simplifier.terms, simplifier.draft, &simplifier.frozen);
         if !simplifier.apply_a_rule(&survey) {
             break;
         }
     }
+    simplifier.draft.constraints.append(&mut simplifier.frozen);
 }
 
 impl Simplifier<'_> {
@@ -57,7 +60,7 @@ impl Simplifier<'_> {
             || self.merge_bounds(survey)
             || self.promote(survey)
             || self.loosen_universals(survey)
-            || self.discard_joins(survey)
+            || self.discard_extremes(survey)
             || self.drop_redundant(survey)
             || self.substitute(self.twins(survey))
     }
@@ -71,16 +74,20 @@ impl Simplifier<'_> {
         let (mut seen, mut possible) =
             (Set::with_capacity_and_hasher(2 * work.len(), Default::default()), true);
         while let Some((sub, sup)) = work.pop() {
-            if sub == sup || sup == Term::TOP || !seen.insert((sub, sup)) {
+            if !seen.insert((sub, sup)) {
                 continue;
             }
-            match (terms.view(sub), terms.view(sup)) {
-                (View::Join(_), _) => {
+            let has_operation =
+                (terms.features(sub) | terms.features(sup)).contains(Features::MEETS_AND_JOINS);
+            match (terms.view(terms.unfold(sub)), terms.view(terms.unfold(sup))) {
+                (View::Join(_), _) if terms.unfold(sub) == sub => {
                     work.extend(operands(terms, sub, true).into_iter().map(|sub| (sub, sup)))
                 }
-                (_, View::Meet(_)) => {
+                (_, View::Meet(_)) if terms.unfold(sup) == sup => {
                     work.extend(operands(terms, sup, false).into_iter().map(|sup| (sub, sup)))
                 }
+                _ if has_operation => self.frozen.push((sub, sup)),
+                _ if sub == sup || sup == Term::TOP || sub == Term::BOT => {}
                 _ if terms.is_unknown(sub) || terms.is_unknown(sup) => {
                     self.draft.constraints.push((sub, sup))
                 }
@@ -89,21 +96,15 @@ impl Simplifier<'_> {
                 (View::Var(var), _) if terms.bound(var).is_some() => {
                     work.extend(terms.bound(var).map(|bound| (bound, sup)))
                 }
-                _ if terms.same_head(sub, sup)
-                    && (0..terms.parts(sup).len())
-                        .all(|at| terms.counterpart(sub, sup, at).is_some()) =>
-                {
-                    for (at, &high) in terms.parts(sup).iter().enumerate().rev() {
-                        let low = terms.counterpart(sub, sup, at).unwrap_or(high);
-                        let variance = terms.variance(sup, at);
-                        work.extend((variance != Variance::Covariant).then_some((high, low)));
-                        work.extend((variance != Variance::Contravariant).then_some((low, high)));
+                _ => match terms.decompose(terms.unfold(sub), terms.unfold(sup)) {
+                    Ok(pairs) => {
+                        work.extend(pairs.iter().rev().flat_map(|pair| pair.inequalities()))
                     }
-                }
-                _ => {
-                    self.draft.constraints.push((sub, sup));
-                    possible = false;
-                }
+                    Err(_) => {
+                        self.draft.constraints.push((sub, sup));
+                        possible = false;
+                    }
+                },
             }
         }
         possible
@@ -156,8 +157,9 @@ impl Simplifier<'_> {
     fn forced_values(&self, survey: &Survey) -> Bindings {
         let (terms, theory) = (&*self.terms, self.terms.theory());
         let is_last = |bound: Term, beyond: Direction| match (terms.view(bound), beyond) {
-            (View::Top, Direction::Up) => true,
+            (View::Top, Direction::Up) | (View::Bot, Direction::Down) => true,
             (_, Direction::Up) if theory.has_top() => false,
+            (_, Direction::Down) if theory.has_bot() => false,
             (View::Base(base), _) => {
                 theory.order().neighbours(base, beyond).is_empty()
                     && (beyond == Direction::Up || self.draft.sealed_bases)
@@ -207,17 +209,27 @@ impl Simplifier<'_> {
         bindings
     }
 
-    /// An unknown that nothing holds down can be `Top`, or `{}` if it is above a record.
-    fn discard_joins(&mut self, survey: &Survey) -> bool {
+    /// An unknown that nothing holds down can be `Top`, or `{}` if it is above a record. One that
+    /// nothing holds up can be `Bot`, or `[]` if it is below a variant.
+    fn discard_extremes(&mut self, survey: &Survey) -> bool {
+        let theory = self.terms.theory();
+        let ways = [
+            (Direction::Up, theory.has_top().then_some(Term::TOP), Head::Record),
+            (Direction::Down, theory.has_bot().then_some(Term::BOT), Head::Variant),
+        ];
         let mut bindings = Bindings::new();
-        for usage in survey.replaceable().filter(|usage| {
-            usage.bounds(Direction::Up).is_empty() && !usage.is_nested(Direction::Up)
-        }) {
-            let lower = usage.bounds(Direction::Down);
-            if self.terms.theory().has_top() && !lower.is_empty() {
-                bindings.push((usage.variable, Term::TOP));
-            } else if lower.iter().any(|&bound| is_record(self.terms, bound)) {
-                bindings.push((usage.variable, self.terms.tuple(&[])));
+        for (free, extreme, labelled) in ways {
+            for usage in survey.replaceable() {
+                let behind = usage.bounds(free.flip());
+                if !usage.bounds(free).is_empty() || usage.is_nested(free) || behind.is_empty() {
+                    continue;
+                }
+                let head = |&bound: &Term| self.terms.head(self.terms.unfold(bound));
+                if let Some(extreme) = extreme {
+                    bindings.push((usage.variable, extreme));
+                } else if behind.iter().any(|bound| head(bound) == Some(labelled)) {
+                    bindings.push((usage.variable, self.terms.compose(labelled, &[])));
+                }
             }
         }
         self.substitute(bindings)
@@ -265,9 +277,15 @@ impl Simplifier<'_> {
     }
 
     /// Applies all bindings at once, apart from one on each cycle. Says whether any was applied.
-    fn substitute(&mut self, bindings: Bindings) -> bool {
+    /// With recursive types, a cycle that has come down to one binding is its own value.
+    fn substitute(&mut self, mut bindings: Bindings) -> bool {
         if bindings.is_empty() {
             return false;
+        }
+        if self.terms.theory().is_recursive() {
+            for (variable, value) in &mut bindings {
+                *value = self.terms.recursive(*variable, *value).unwrap_or(*value);
+            }
         }
         let mut resolver = Resolver {
             waiting: bindings.iter().map(|&(var, value)| (var, Some(value))).collect(),

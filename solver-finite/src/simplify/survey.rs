@@ -24,7 +24,8 @@ impl Usage {
         self.nested[side as usize]
     }
 
-    /// The bound of a universal variable cannot be rewritten, so what it mentions must stay.
+    /// The bound of a universal variable cannot be rewritten, nor can a frozen constraint. So what
+    /// they mention must stay.
     fn is_replaceable(&self) -> bool {
         self.is_unknown && self.quantified && !self.in_a_bound
     }
@@ -40,7 +41,7 @@ pub(super) struct Survey {
 }
 
 impl Survey {
-    pub(super) fn retake(&mut self, terms: &Terms, draft: &Draft) {
+    pub(super) fn retake(&mut self, terms: &Terms, draft: &Draft, frozen: &[(Term, Term)]) {
         self.usages.clear();
         self.positions.clear();
         self.visited.clear();
@@ -53,6 +54,13 @@ impl Survey {
                     None => self.walk(terms, draft, term, side),
                 }
             }
+        }
+        let mut held: Vec<Term> = frozen.iter().flat_map(|&(sub, sup)| [sub, sup]).collect();
+        if terms.features(draft.body).contains(Features::MEETS_AND_JOINS) {
+            held.push(draft.body);
+        }
+        for var in terms.variables_in(&held) {
+            self.usage(terms, draft, var.into()).in_a_bound = true;
         }
         let universals = self.usages.iter().filter(|usage| !usage.is_unknown);
         let bounds: Vec<Term> =

@@ -180,7 +180,7 @@ pub(crate) fn exhausted(
     FlatConflict { cause: no_choice(flat.edges.clone()), suspects }
 }
 
-fn no_choice(edges: impl Edges) -> Cause {
+pub(crate) fn no_choice(edges: impl Edges) -> Cause {
     let mut bases: Vec<Term> =
         edges.flat_map(|edge| [edge.1, edge.2]).filter(|term| term.as_var().is_none()).collect();
     bases.sort_unstable();

@@ -19,12 +19,13 @@ use crate::consistency::antichain::{Antichain, Antichains, Effort};
 use crate::consistency::region::Region;
 use crate::consistency::{Bounds, Stop, climb};
 use crate::search;
+pub(crate) use diagnose::no_choice;
 
 /// Work on this many unknowns is worth several threads.
 const PARALLEL_SIZE: usize = 20_000;
 
 /// (tag, subtype, supertype). A conflict names edges by their tags.
-type Edge = (u32, Term, Term);
+pub(crate) type Edge = (u32, Term, Term);
 
 /// Edges that can be gone through several times. A large problem's are not worth copying.
 pub trait Edges: Iterator<Item = Edge> + Clone + Send {}

@@ -156,7 +156,7 @@ fn search_completely(
                 .collect(),
         };
         let literals: Vec<Lit> = values.iter().map(|_| sat.literal()).collect();
-        exactly_one(&mut sat, &literals)?;
+        sat.exactly_one(&literals)?;
         held += under.len() / 8;
         meter.hold(held, "the search")?;
         choices.push(Choice {
@@ -201,18 +201,4 @@ impl Choice {
         self.reaches.insert(base, literal);
         Ok(literal)
     }
-}
-
-/// Sinz's sequential encoding, which is linear in the number of literals.
-fn exactly_one(sat: &mut Sat, literals: &[Lit]) -> Result<(), Unknown> {
-    sat.require(literals.iter().copied())?;
-    let mut earlier = sat.constant(false);
-    for &literal in literals {
-        let so_far = sat.literal();
-        for clause in [[!earlier, !literal], [!earlier, so_far], [!literal, so_far]] {
-            sat.require(clause)?;
-        }
-        earlier = so_far;
-    }
-    Ok(())
 }

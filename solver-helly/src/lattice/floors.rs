@@ -1,0 +1,222 @@
+//! The least that each unknown must be, by the monotone rules alone.
+//!
+//! ```text
+//! x <: y        y is at least what x is at least; that covers z = x | y
+//! z = x & y     z is at least the meet of what x and y are at least
+//! ```
+
+use std::collections::VecDeque;
+
+use solver_core::util::graph::Adjacency;
+use solver_core::{Cause, Direction, Meter, Term};
+
+use super::circuit::{Circuit, node};
+use crate::consistency::antichain::{Antichain, Antichains};
+use crate::flat::{FlatConflict, FlatFailure};
+
+/// What raised an unknown: the edge or the gate with this number.
+#[derive(Clone, Copy)]
+enum Rule {
+    Edge(u32),
+    Gate(u32),
+}
+
+pub(super) struct Floors<'c> {
+    circuit: &'c Circuit,
+    pub(super) push: Direction,
+    pub(super) values: Vec<Antichain>,
+    /// (target, edge) for the edges that leave each unknown the way that bounds are pushed.
+    pub(super) onward: Adjacency<(u32, u32)>,
+    /// The meets of which each unknown is an input, and the joins of which it is the output.
+    pub(super) gates: Adjacency,
+    /// Whether a join whose output is too high raises all its inputs.
+    generous: bool,
+    queue: VecDeque<u32>,
+    log: Vec<(u32, Rule)>,
+}
+
+impl<'c> Floors<'c> {
+    /// Fails if that is already too much for some unknown.
+    pub(super) fn new(
+        circuit: &'c Circuit,
+        push: Direction,
+        store: &mut Antichains<'_>,
+        meter: &Meter,
+    ) -> Result<Self, FlatFailure> {
+        let links = (0..).zip(&circuit.edges).filter_map(|(edge, &(_, sub, sup))| {
+            let (from, to) = push.orient(sub, sup);
+            Some((node(from)?, (node(to)?, edge)))
+        });
+        let mut watched = Vec::new();
+        for (number, gate) in (0..).zip(&circuit.gates) {
+            if gate.direction == push {
+                watched.push((gate.output, number));
+            } else {
+                let inputs = circuit.inputs(gate).iter().filter_map(|&input| node(input));
+                watched.extend(inputs.map(|input| (input, number)));
+            }
+        }
+        let mut floors = Floors {
+            circuit,
+            push,
+            values: vec![store.loosest(push); circuit.variables],
+            onward: Adjacency::new(circuit.variables, links),
+            gates: Adjacency::new(circuit.variables, watched.iter().copied()),
+            generous: false,
+            queue: VecDeque::new(),
+            log: Vec::new(),
+        };
+        for (edge, &(_, sub, sup)) in (0..).zip(&circuit.edges) {
+            let (from, to) = push.orient(sub, sup);
+            if let (None, Some(to)) = (node(from), node(to)) {
+                floors.raise(to, Antichain::of_constant(from), Rule::Edge(edge), store)?;
+            }
+        }
+        floors.fire_all(store, meter)?;
+        floors.check_ceilings(store)?;
+        Ok(floors)
+    }
+
+    /// Values above which no unknown needs to go if each join on the right is met by raising all
+    /// its operands. Over a distributive lattice some minimal model lies below them.
+    pub(super) fn envelope(
+        &mut self,
+        store: &mut Antichains<'_>,
+        meter: &Meter,
+    ) -> Option<Vec<Antichain>> {
+        let floors = self.values.clone();
+        self.generous = true;
+        let outcome = self.fire_all(store, meter);
+        let envelope = std::mem::replace(&mut self.values, floors);
+        outcome.ok().map(|()| envelope)
+    }
+
+    #[inline]
+    pub(super) fn of(&self, term: Term) -> Antichain {
+        node(term).map_or_else(|| Antichain::of_constant(term), |node| self.values[node as usize])
+    }
+
+    fn fire_all(&mut self, store: &mut Antichains<'_>, meter: &Meter) -> Result<(), FlatFailure> {
+        for gate in 0..self.circuit.gates.len() as u32 {
+            self.fire(gate, store)?;
+        }
+        while let Some(from) = self.queue.pop_front() {
+            for at in 0..self.onward.of(from).len() {
+                let (to, edge) = self.onward.of(from)[at];
+                self.raise(to, self.values[from as usize], Rule::Edge(edge), store)?;
+            }
+            for at in 0..self.gates.of(from).len() {
+                self.fire(self.gates.of(from)[at], store)?;
+            }
+            meter.hold(store.memory(), "the flat solver").map_err(FlatFailure::Unknown)?;
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn fire(&mut self, number: u32, store: &mut Antichains<'_>) -> Result<(), FlatFailure> {
+        let (circuit, rule) = (self.circuit, Rule::Gate(number));
+        let gate = &circuit.gates[number as usize];
+        if gate.direction == self.push && !self.generous {
+            return Ok(());
+        }
+        let Some(bound) = circuit.bound_of_inputs(gate, |input| self.of(input), store) else {
+            return Ok(());
+        };
+        let output = self.values[gate.output as usize];
+        if gate.direction != self.push && bound.is_single() {
+            self.raise(gate.output, bound, rule, store)?;
+        } else if gate.direction == self.push && bound != output {
+            for input in circuit.inputs(gate).iter().filter_map(|&input| node(input)) {
+                self.raise(input, output, rule, store)?;
+            }
+        }
+        Ok(())
+    }
+
+    #[inline]
+    fn raise(
+        &mut self,
+        node: u32,
+        bound: Antichain,
+        rule: Rule,
+        store: &mut Antichains<'_>,
+    ) -> Result<(), FlatFailure> {
+        let old = self.values[node as usize];
+        let new = store.combine(old, bound, self.push);
+        if new == old {
+            return Ok(());
+        }
+        self.log.push((node, rule));
+        if new == Antichain::EMPTY {
+            return Err(self.nothing_above(node, [old, bound], store));
+        }
+        self.values[node as usize] = new;
+        self.queue.push_back(node);
+        Ok(())
+    }
+
+    fn check_ceilings(&self, store: &mut Antichains<'_>) -> Result<(), FlatFailure> {
+        for &(tag, sub, sup) in &self.circuit.edges {
+            let (from, ceiling) = self.push.orient(sub, sup);
+            if node(ceiling).is_some() {
+                continue;
+            }
+            let floor = self.of(from);
+            if store.keep(floor, Antichain::of_constant(ceiling), self.push) == Antichain::EMPTY {
+                let value = store.first(floor).map_or(from, Antichain::constant);
+                let (sub, sup) = self.push.orient(value, ceiling);
+                return Err(self.conflict(Cause::Flow { sub, sup }, node(from), Some(tag)));
+            }
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn nothing_above(
+        &self,
+        node: u32,
+        bounds: [Antichain; 2],
+        store: &Antichains<'_>,
+    ) -> FlatFailure {
+        let mut gates = self.circuit.gates.iter();
+        let cause = match gates.find(|gate| gate.output == node && gate.direction == self.push) {
+            Some(gate) => Cause::NoBound { operation: gate.operation, operand: None },
+            None => {
+                let bounds = bounds.iter().filter_map(|&bound| store.first(bound));
+                let (lower, upper) =
+                    self.push.orient(bounds.map(Antichain::constant).collect(), Vec::new());
+                Cause::NoType { variable: None, lower, upper }
+            }
+        };
+        self.conflict(cause, Some(node), None)
+    }
+
+    /// Blames all that raised an unknown, and whatever raised those before them.
+    #[cold]
+    fn conflict(&self, cause: Cause, failed: Option<u32>, last: Option<u32>) -> FlatFailure {
+        let (mut needed, mut suspects) = (vec![false; self.values.len()], Vec::from_iter(last));
+        failed.into_iter().for_each(|node| needed[node as usize] = true);
+        for &(raised, rule) in self.log.iter().rev() {
+            if !needed[raised as usize] {
+                continue;
+            }
+            let (tag, sources) = match rule {
+                Rule::Edge(edge) => {
+                    let (tag, sub, sup) = &self.circuit.edges[edge as usize];
+                    (*tag, std::slice::from_ref(self.push.orient(sub, sup).0))
+                }
+                Rule::Gate(gate) => {
+                    let gate = &self.circuit.gates[gate as usize];
+                    (gate.tag, self.circuit.inputs(gate))
+                }
+            };
+            suspects.push(tag);
+            sources.iter().filter_map(|&it| node(it)).for_each(|it| needed[it as usize] = true);
+        }
+        if self.push == Direction::Up {
+            suspects.reverse();
+        }
+        FlatFailure::Unsat(FlatConflict { cause, suspects })
+    }
+}
