@@ -12,7 +12,9 @@ mod phases;
 mod simplify;
 mod trace;
 
-use solver_core::{Backend, Draft, Failure, Features, Meter, Model, Task, Terms};
+use solver_core::{
+    Backend, Constraint, Draft, Error, ErrorKind, Failure, Features, Meter, Model, Task, Terms,
+};
 
 /// Shapes, then distances: the two back ends that decide subtyping between types. They
 /// give a problem the same meaning and the same model.
@@ -50,6 +52,7 @@ impl Backend for Subtyping {
     }
 
     fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {
+        require_bases(task)?;
         if is_flat(task) { solver_helly::solve_flat(task) } else { phases::solve(task) }
     }
 
@@ -64,4 +67,24 @@ fn is_flat(task: &Task<'_>) -> bool {
     let has_operations = task.features.contains(Features::MEETS_AND_JOINS);
     let needs_shapes = Features::STRUCTURE | Features::FORALL | Features::OPTIONAL_BOT;
     !(task.features.intersects(needs_shapes) || has_operations && task.terms.theory().has_top())
+}
+
+/// With no base type at all, a meet or join that cannot be split was surely meant for bits.
+fn require_bases(task: &Task<'_>) -> Result<(), Error> {
+    let terms = &*task.terms;
+    if !task.features.contains(Features::MEETS_AND_JOINS)
+        || terms.theory().order().bases().len() > 0
+    {
+        return Ok(());
+    }
+    let message = "a meet or join that cannot be split is taken among the base types, and this problem has none; declare an order, or use the strictness back end for bits";
+    let error = Error::new(ErrorKind::Unsupported, message);
+    let has_one = |constraint: &Constraint| {
+        let features = terms.features(constraint.left()) | terms.features(constraint.right());
+        features.contains(Features::MEETS_AND_JOINS)
+    };
+    Err(match task.constraints.iter().position(has_one) {
+        Some(index) => error.in_constraint(index),
+        None => error,
+    })
 }

@@ -142,6 +142,8 @@ pub(crate) struct Slot {
     pub(crate) from: EdgeId,
     pub(super) previous: Option<SlotId>,
     pub(crate) loan: Loan,
+    /// Whether the node was made for this slot.
+    pub(crate) is_own: bool,
     pub(crate) renewals: u8,
 }
 

@@ -28,20 +28,29 @@ impl Graph {
         std::iter::successors(last, move |(_, slot)| slot.previous.map(get))
     }
 
+    /// A slot that borrows `lender` as if it were the part.
     pub(crate) fn add_slot(
         &mut self,
         owner: NodeId,
         key: Key,
         from: EdgeId,
-        part: NodeId,
-        loan: Loan,
-    ) {
+        lender: NodeId,
+    ) -> SlotId {
         let id = SlotId::new(self.slots.len());
         let node = self.node_mut(owner);
         let previous = node.last_slot.replace(id);
         node.slots = node.slots.saturating_add(1);
         let count = node.slots;
-        self.slots.push(Slot { owner, key, node: part, from, previous, loan, renewals: 0 });
+        self.slots.push(Slot {
+            owner,
+            key,
+            node: lender,
+            from,
+            previous,
+            loan: Loan::Exact,
+            is_own: false,
+            renewals: 0,
+        });
         if count == SHORT + 1 {
             let all = self.slots_of(owner).map(|(id, slot)| ((owner, slot.key), id));
             let all: SmallVec<[_; 16]> = all.collect();
@@ -49,6 +58,7 @@ impl Graph {
         } else if count > SHORT {
             self.slots_of_wide_nodes.insert((owner, key), id);
         }
+        id
     }
 
     /// The part of a node at `key`, if it has one.

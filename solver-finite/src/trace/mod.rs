@@ -3,12 +3,13 @@
 //! Each edge, shape and slot keeps one small reason. They are followed only on failure.
 
 mod place;
+mod suspects;
 
-use solver_core::util::Set;
-use solver_core::{Cause, Direction, Head, Key, Refutation, Step, Term, Terms, Variance};
+use solver_core::{Cause, Direction, Head, Key, Refutation, Step, Term, Terms};
 use solver_helly::FlatConflict;
 
-use crate::graph::{EdgeId, Graph, NodeId, Source};
+use crate::graph::{EdgeId, Graph, NodeId};
+use suspects::Fact;
 
 /// Some type lies below the first node and above the second, where they are given.
 pub(crate) type Between = [Option<NodeId>; 2];
@@ -23,25 +24,16 @@ pub(crate) enum Move {
     Into(Between, Key),
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Fact {
-    Edge(EdgeId),
-    /// That a node has its part at this key, or without one its shape.
-    Has(NodeId, Option<Key>),
-    /// That a node is not `Bot`.
-    Inhabited(NodeId),
-}
-
 pub(crate) struct Trace<'a> {
     graph: &'a Graph,
     terms: &'a Terms,
-    seen: Set<Fact>,
-    constraints: Vec<u32>,
+    /// What the failure rests on.
+    facts: Vec<Fact>,
 }
 
 impl<'a> Trace<'a> {
     pub(crate) fn new(graph: &'a Graph, terms: &'a Terms) -> Self {
-        Trace { graph, terms, seen: Set::default(), constraints: Vec::new() }
+        Trace { graph, terms, facts: Vec::new() }
     }
 
     /// The edge that forced a node's part or shape; none for a type that is written out.
@@ -52,53 +44,6 @@ impl<'a> Trace<'a> {
         }
         let slot = key.and_then(|key| self.graph.part(self.terms, node, key)?.slot);
         slot.map(|slot| self.graph.slot(slot).from).or(forced.shape_from)
-    }
-
-    /// Adds the constraints behind a fact, in the order in which a value passes them.
-    fn follow(&mut self, fact: Fact) {
-        let (graph, mut stack) = (self.graph, vec![(fact, true)]);
-        // The facts come in the order of the flow, and the stack takes them in reverse.
-        let push = |stack: &mut Vec<(Fact, bool)>, facts: &[Fact], forward: bool| match forward {
-            true => stack.extend(facts.iter().rev().map(|&fact| (fact, forward))),
-            false => stack.extend(facts.iter().map(|&fact| (fact, forward))),
-        };
-        while let Some((fact, forward)) = stack.pop() {
-            if !self.seen.insert(fact) {
-                continue;
-            }
-            match fact {
-                Fact::Has(node, key) => {
-                    if let Some(edge) = self.reason(node, key) {
-                        push(&mut stack, &self.across(edge, key), forward);
-                    }
-                }
-                Fact::Inhabited(node) => {
-                    if let Some(edge) = graph.node(node).inhabited_from {
-                        let below = Fact::Inhabited(graph.ends(edge).0);
-                        push(&mut stack, &[below, Fact::Edge(edge)], forward);
-                    }
-                }
-                Fact::Edge(edge) => match graph.source(edge) {
-                    Source::Constraint(index) => self.constraints.push(index),
-                    Source::Parts(parent, key) => {
-                        let variance =
-                            self.head_of(parent).map(|it| it.variance(self.terms.theory(), key));
-                        let turns = variance == Some(Variance::Contravariant);
-                        push(&mut stack, &self.across(parent, Some(key)), forward != turns);
-                    }
-                    Source::Through(lower, upper) => {
-                        push(&mut stack, &[Fact::Edge(lower), Fact::Edge(upper)], forward);
-                    }
-                    Source::Fold => {}
-                },
-            }
-        }
-    }
-
-    /// What it takes for an edge to relate the parts at a key, or the shapes, of its ends.
-    fn across(&self, edge: EdgeId, key: Option<Key>) -> [Fact; 4] {
-        let (sub, sup) = self.graph.ends(edge);
-        [Fact::Inhabited(sub), Fact::Has(sub, key), Fact::Edge(edge), Fact::Has(sup, key)]
     }
 
     /// The head that both ends of a decomposed edge have.
@@ -122,14 +67,14 @@ impl<'a> Trace<'a> {
     }
 
     fn finish(self, cause: Cause, place: Vec<Step>) -> Refutation {
-        let mut refutation = Refutation::new(cause, self.constraints);
+        let mut refutation = Refutation::new(cause, self.suspects());
         refutation.place = place;
         refutation
     }
 
     fn finish_at(mut self, edge: EdgeId, key: Option<Key>, cause: Cause) -> Refutation {
         let place = self.place(edge, key);
-        self.across(edge, key).into_iter().for_each(|fact| self.follow(fact));
+        self.facts.extend(self.across(edge, key));
         self.finish(cause, place)
     }
 
@@ -200,16 +145,16 @@ impl<'a> Trace<'a> {
         for &how in cycle {
             let node = match how {
                 Move::Along(edge) => {
-                    self.follow(Fact::Edge(edge));
+                    self.facts.push(Fact::Edge(edge));
                     graph.ends(edge).0
                 }
                 Move::ToBound(node) => {
-                    self.follow(Fact::Has(node, None));
+                    self.facts.push(Fact::Has(node, None));
                     node
                 }
                 Move::Into(nodes, key) => {
                     for node in nodes.into_iter().flatten() {
-                        self.follow(Fact::Has(node, Some(key)));
+                        self.facts.push(Fact::Has(node, Some(key)));
                     }
                     let Some(node) = nodes.into_iter().flatten().min() else { continue };
                     node
@@ -244,14 +189,15 @@ impl<'a> Trace<'a> {
             ends.map(|edge| self.place(edge, None)).max_by_key(Vec::len).unwrap_or_default();
         for tag in suspects {
             let Some(edge) = edge(tag) else {
-                self.constraints.push(graph.operations[tag as usize - graph.edge_count()].0);
+                let (index, _) = graph.operations[tag as usize - graph.edge_count()];
+                self.facts.push(Fact::Constraint(index));
                 continue;
             };
             let sub = graph.ends(edge).0;
             if graph.node(sub).rigid.is_some() {
-                self.follow(Fact::Has(sub, None));
+                self.facts.push(Fact::Has(sub, None));
             }
-            self.follow(Fact::Edge(edge));
+            self.facts.push(Fact::Edge(edge));
         }
         self.finish(cause, place)
     }

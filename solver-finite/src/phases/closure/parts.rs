@@ -88,7 +88,7 @@ impl Closure<'_> {
         let node = self.new_part(old.owner);
         self.pending.push_back((old.from, Some(old.key)));
         let slot = self.graph.slot_mut(slot);
-        (slot.node, slot.loan) = (node, Loan::Exact);
+        (slot.node, slot.loan, slot.is_own) = (node, Loan::Exact, true);
         self.wake_for_part(old.owner, old.key, except);
         node
     }
@@ -103,7 +103,7 @@ impl Closure<'_> {
         place: Place,
     ) -> NodeId {
         let slot = old.and_then(|old| old.slot);
-        let may_renew = slot.is_none_or(|slot| self.graph.slot(slot).renewals < MOST_RENEWALS);
+        let may_renew = slot.is_none_or(|slot| self.graph.slot(slot).renewals <= MOST_RENEWALS);
         let scope = |node: NodeId| self.terms.scope(self.graph.node(node).term);
         let visible = self.terms.universals().is_empty() || scope(lender) <= scope(owner);
         let (node, loan) = match place.variance {
@@ -111,13 +111,10 @@ impl Closure<'_> {
             _ if visible && self.sharing && may_renew => (lender, loan),
             _ => (self.new_part(owner), Loan::Exact),
         };
-        match slot {
-            Some(slot) => {
-                let slot = self.graph.slot_mut(slot);
-                (slot.node, slot.loan, slot.renewals) = (node, loan, slot.renewals + 1);
-            }
-            None => self.graph.add_slot(owner, place.key, place.edge, node, loan),
-        }
+        let id = slot.unwrap_or_else(|| self.graph.add_slot(owner, place.key, place.edge, lender));
+        let filled = self.graph.slot_mut(id);
+        (filled.node, filled.loan, filled.is_own) = (node, loan, node != lender);
+        filled.renewals += 1;
         // Without labels, an unknown gets all its parts with its head, which has woken every edge
         // already. That is not so if the head came through a passing unknown.
         let has_labels = self.graph.head(owner).is_some_and(|head| head.labels_spread().is_some());

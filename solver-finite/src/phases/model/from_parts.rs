@@ -176,10 +176,14 @@ impl Builder<'_> {
 
     /// With recursive types, a node on a cycle can be its only lower bound, if that is a known type.
     fn only_lower_bound(&self, terms: &Terms, node: NodeId) -> Option<NodeId> {
-        if !terms.theory().is_recursive() || self.side != Direction::Down {
+        if !terms.theory().is_recursive()
+            || self.side != Direction::Down
+            || !self.is_free(terms, node)
+        {
             return None;
         }
-        let mut bounds = self.bounds(terms, node).filter(|&it| self.graph.node(it).inhabited);
+        let below = self.graph.edges(node, Direction::Down).map(|(_, sub)| sub);
+        let mut bounds = below.filter(|&sub| self.graph.node(sub).inhabited);
         let only = bounds.next().filter(|_| bounds.next().is_none())?;
         let is_visible = self.scope(terms, only) <= self.scope(terms, node);
         (self.graph.node(only).kind == Kind::Known && is_visible).then_some(only)
