@@ -35,6 +35,4 @@ pub use session::{Level, Scheme, Session, Snapshot, Verdict};
 pub use solver::Solver;
 pub use text::Report;
 pub use types::{Lattice, Substitution, operands};
-#[doc(hidden)]
-pub use util::{self as support, graph, parallel, sat};
 pub use util::{Budget, Cancel, Headway, Meter, Unknown, UnknownReason};
