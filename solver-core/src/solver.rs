@@ -1,5 +1,7 @@
 //! The entry point: a set of back ends and a budget.
 
+mod result;
+
 use std::fmt;
 use std::hash::Hash;
 use std::sync::Arc;
@@ -13,6 +15,7 @@ use crate::language::{
 use crate::search::{Aim, Diagnosis, Search, keep_going, refute};
 use crate::session::Session;
 use crate::util::{Budget, Meter};
+use result::check_result;
 
 /// Dispatches problems to back ends. It keeps nothing between calls, so threads can share one.
 #[derive(Clone, Default)]
@@ -133,7 +136,7 @@ impl Solver {
     }
 
     /// Runs the checker on a model from elsewhere, and gives the first thing wrong with it. That
-    /// covers its choices and its cost, but not whether the cost is the least.
+    /// covers its choices, cost, `result` and `best`, but not whether the cost is the least.
     ///
     /// # Errors
     /// If no back end can take the problem, for then it has no meaning.
@@ -164,7 +167,8 @@ impl Solver {
             };
         Ok(match check(problem, &constraints, model, run.backend.capabilities(), &run.meter) {
             Err(Violation::Broken(at)) => Some(Violation::Broken(owners[at].index())),
-            outcome => outcome.err(),
+            Err(violation) => Some(violation),
+            Ok(()) => check_result(&run, problem, &constraints, model)?,
         })
     }
 
