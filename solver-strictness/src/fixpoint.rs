@@ -8,6 +8,12 @@ use solver_core::{Meter, Term, Terms, Unknown};
 
 use crate::circuit::{Circuit, Gate, Node, Wire};
 
+/// A component may step back this many times for each of its slots.
+const STEPS_BACK_PER_SLOT: usize = 8;
+
+/// It steps back over this many slots at the most, so that the way forward again is short.
+const LONGEST_STEP_BACK: usize = 4096;
+
 /// Where a function is held during the iteration.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Slot(pub(crate) u32);
@@ -177,6 +183,9 @@ impl Schedule {
 
     /// Iterates to the least fixed point, in sweeps over the slots that are out of date. One
     /// sweep carries a change along every edge that points forward, however long the path.
+    ///
+    /// A sweep steps back to settle short cycles before it goes on, or else all that follows would
+    /// be computed from passing values. That could take exponentially many steps, so it has a limit.
     pub(crate) fn iterate<F: Iterate>(
         &self,
         mut functions: F,
@@ -185,17 +194,24 @@ impl Schedule {
         let mut stale = FixedBitSet::with_capacity(self.steps.keys());
         stale.insert_range(..);
         for &Range { mut start, end } in &self.components {
+            let mut steps_back = STEPS_BACK_PER_SLOT * (end - start);
             while start < end {
                 let mut next = std::mem::replace(&mut start, end);
                 while let Some(at) = first_set(&stale, next..end) {
                     stale.remove(at);
-                    if self.recompute(Slot(at as u32), &mut functions, meter)? {
-                        for reader in self.readers.of(at as u32) {
-                            stale.insert(reader.index());
-                            start = start.min(reader.index());
+                    next = at + 1;
+                    if !self.recompute(Slot(at as u32), &mut functions, meter)? {
+                        continue;
+                    }
+                    for reader in self.readers.of(at as u32).iter().map(|slot| slot.index()) {
+                        stale.insert(reader);
+                        if reader < next && at - reader <= LONGEST_STEP_BACK && steps_back > 0 {
+                            steps_back -= 1;
+                            next = reader;
+                        } else if reader < next {
+                            start = start.min(reader);
                         }
                     }
-                    next = at + 1;
                 }
             }
         }

@@ -120,3 +120,43 @@ fn a_wide_order_is_tested_for_joins_within_the_budget() {
     let answer = hasty.solve(&mut read_problem(&problem.to_string()).unwrap()).unwrap();
     assert!(matches!(answer, Answer::Unknown(_)) && solved(problem).1.model().is_some());
 }
+
+/// `'t{n}_{k}` says that at least `k` of the first `n` parameters are 1.
+#[test]
+fn long_values_over_many_parameters_are_checked() {
+    let mut constraints = vec!["1 <: 't0_0".to_owned()];
+    for (n, k) in (0..24).flat_map(|n| (0..8).map(move |k| (n, k))) {
+        constraints.push(format!("'t{n}_{k} <: 't{}_{k}", n + 1));
+        constraints.push(format!("'p{n} & 't{n}_{k} <: 't{}_{}", n + 1, k + 1));
+    }
+    let prefix = (0..24).map(|n| format!("forall 'p{n}")).chain(["exists *".into()]);
+    let (mut problem, answer) =
+        solved(json!({"prefix": Value::from_iter(prefix), "constraints": constraints}));
+    let [last, earlier, laxer] =
+        ["t24_7", "t23_7", "t24_6"].map(|name| problem.find_var(name).unwrap());
+    for (other, holds) in [(earlier, false), (laxer, true)] {
+        let mut model = answer.model().unwrap().clone();
+        model.set(last.as_var().unwrap(), model.get(other).unwrap());
+        assert_eq!(hmx::solver().check(&mut problem, &model).unwrap().is_none(), holds);
+    }
+}
+
+#[test]
+fn a_false_result_or_best_is_rejected() {
+    for (result, value, stated, best, holds) in [
+        ("'a", "Int", "Int", true, true),
+        ("'a", "Int", "Top", true, false),
+        ("'a", "Int", "Int", false, false),
+        ("'a", "Top", "Top", true, false),
+        ("'a", "Top", "Top", false, true),
+        ("'a -> 'a", "Int", "Int -> Int", true, false),
+        ("'a -> 'a", "Int", "Int -> Int", false, true),
+    ] {
+        let (mut problem, _) = solved(json!({"result": result, "constraints": ["Int <: 'a"]}));
+        let answer =
+            json!({"status": "sat", "model": {"'a": value}, "result": stated, "best": best});
+        let claim = hmx::json::read_answer(&answer.to_string(), &mut problem).unwrap();
+        let hmx::json::Claim::Sat(model) = claim else { panic!("{claim:?}") };
+        assert_eq!(hmx::solver().check(&mut problem, &model).unwrap().is_none(), holds, "{answer}");
+    }
+}

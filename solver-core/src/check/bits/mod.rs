@@ -1,5 +1,7 @@
 //! Inequalities between boolean expressions, for every value of the parameters.
 
+mod diagrams;
+
 use std::collections::VecDeque;
 use std::ops::Range;
 
@@ -10,7 +12,8 @@ use crate::language::{Constraint, Features, Model, Term, Terms, View};
 use crate::util::sat::{Lit, Sat};
 use crate::util::{Map, Meter, parallel};
 
-/// Up to this many parameters every value is tried. Beyond it, a SAT solver seeks a bad one.
+/// Up to this many parameters every value is tried. Beyond it, decision diagrams are compared, or
+/// a SAT solver seeks a bad value.
 const MOST_ENUMERATED: usize = 16;
 
 /// With this many constraints, each half of the truth table gets a thread.
@@ -36,7 +39,8 @@ pub(super) fn check(
             );
             lower.and(upper)
         }
-        _ => refute(terms, constraints, model, meter),
+        _ => diagrams::check(terms, constraints, model, meter)
+            .unwrap_or_else(|| refute(terms, constraints, model, meter)),
     }
 }
 
