@@ -7,6 +7,7 @@
 //! The `phases` work on one constraint `graph`, and leave a flat problem for `solver-helly`.
 //! `docs/backends.md` says why each phase is sound and complete.
 
+pub mod equality;
 mod graph;
 mod phases;
 mod simplify;

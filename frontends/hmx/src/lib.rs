@@ -25,6 +25,7 @@
 //! | resolve overloads and pick defaults | [`Choice`], [`Problem::add_wish`], [`Selection`] |
 //! | ask what flows into an unknown | [`Solver::bounds`] |
 //! | type check as you walk a program | [`tutorial`], [`Session`], [`Scheme`] |
+//! | infer types by equality alone | [`equality::Unifier`] |
 //! | infer type arguments at a call | [`local::Kernel`] |
 //! | summarise boolean constraints | [`strictness::Summary`] |
 //! | read and write text | [`json`], [`syntax`], [`Printer`] |
@@ -59,6 +60,11 @@ pub mod backend {
 pub mod order {
     pub use solver_core::Order;
     pub use solver_helly::{Disk, OrderShape, distance, hasse_diagram};
+}
+
+/// Inference by equality alone, for languages without subtyping.
+pub mod equality {
+    pub use solver_finite::equality::{Checkpoint, Unification, Unifier};
 }
 
 /// Summaries of monotone boolean constraints.

@@ -35,7 +35,7 @@ pub struct Suspect<T> {
     pub others: Vec<T>,
     /// How unlikely it is to be a mistake, before any conflict is seen. The default is 1.
     pub weight: f64,
-    /// Its weight, times the number of origins to remove, over its share of the conflicts.
+    /// Its weight, over its share of the conflicts, times the square of the repair's size.
     pub cost: f64,
 }
 
@@ -75,7 +75,7 @@ impl<T> Ranking<T> {
     fn sort(&mut self) {
         for suspect in &mut self.suspects {
             let share = suspect.conflicts.len() as f64 / self.conflicts.len() as f64;
-            suspect.cost = suspect.weight * (1 + suspect.others.len()) as f64 / share;
+            suspect.cost = suspect.weight / share * ((1 + suspect.others.len()) as f64).powi(2);
         }
         self.suspects.sort_by(|a, b| {
             a.cost.total_cmp(&b.cost).then_with(|| b.constraints.cmp(&a.constraints))

@@ -3,6 +3,7 @@
 mod agreement;
 mod backend;
 mod calls;
+mod equality;
 mod explanations;
 mod flat;
 mod formats;
@@ -13,6 +14,7 @@ mod orders;
 mod session;
 mod strictness;
 mod structure;
+mod suspects;
 
 use fastrand::Rng;
 use hmx::{Answer, Problem};
