@@ -130,7 +130,7 @@ pub(crate) enum Command {
     Graph(Graph),
     /// Infer the types of a program
     #[command(
-        after_help = "Examples:\n  solve infer program.ml\n  solve infer --system strictness --assume \"'b1=0\" program.ml\n  solve infer --elaborate program.fsub"
+        after_help = "Examples:\n  solve infer program.ml\n  solve infer --system ocaml program.ml\n  solve infer --system strictness --assume \"'b1=0\" program.ml\n  solve infer --elaborate program.fsub"
     )]
     Infer(Infer),
     /// Print the JSON Schema of a problem file
@@ -213,6 +213,7 @@ pub(crate) enum System {
     Positive,
     Strictness,
     Local,
+    Ocaml,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

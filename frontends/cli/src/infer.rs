@@ -3,8 +3,9 @@
 use std::io::{self, Write};
 use std::time::Instant;
 
+use annotate_snippets::Level;
 use hmx::{Location, printable};
-use hmx_lang::{Binding, Diagnostic, Inference, Options};
+use hmx_lang::{Binding, Diagnostic, Inference, Options, Suspect};
 use serde::Serialize;
 
 use crate::args::{Ambiguous, Common, Infer, System};
@@ -33,7 +34,7 @@ pub(crate) fn run(
     if common.json {
         json_line(out, &Answer::new(word, &inference))?;
     } else {
-        write_for_people(out, &inference, &source)?;
+        write_for_people(out, &inference, &source, options.system)?;
     }
     if common.stats {
         let (bindings, errors) =
@@ -57,7 +58,11 @@ fn options(arguments: &Infer, common: &Common) -> Result<Options, Failure> {
     let system = arguments.system.unwrap_or(by_extension);
     let owners = [
         // The systems that have `Top` anyway have no quarrel with being given it.
-        (arguments.top && system == System::Strictness, "--top", System::Finite),
+        (
+            arguments.top && matches!(system, System::Strictness | System::Ocaml),
+            "--top",
+            System::Finite,
+        ),
         (!arguments.assume.is_empty(), "--assume", System::Strictness),
         (arguments.tree, "--tree", System::Strictness),
         (arguments.ambiguous == Ambiguous::Least, "--ambiguous", System::Local),
@@ -81,6 +86,7 @@ fn options(arguments: &Infer, common: &Common) -> Result<Options, Failure> {
         System::Positive => hmx_lang::System::Positive,
         System::Strictness => hmx_lang::System::Strictness,
         System::Local => hmx_lang::System::Local,
+        System::Ocaml => hmx_lang::System::Ocaml,
     });
     options.top = arguments.top;
     options.tree = arguments.tree;
@@ -95,6 +101,7 @@ fn write_for_people(
     out: &mut impl Write,
     inference: &Inference,
     source: &Source,
+    system: hmx_lang::System,
 ) -> io::Result<()> {
     if let Some(program) = &inference.elaborated {
         let lines = program.lines().flat_map(|line| line.split('\r'));
@@ -136,11 +143,28 @@ fn write_for_people(
             }
             .render(*COLOUR)
         )?;
+        // In OCaml the error itself is about its suspects.
+        if system != hmx_lang::System::Ocaml {
+            write_suspects(out, error, source)?;
+        }
     }
     if let Some(unknown) = &inference.unknown {
         writeln!(out, "{}: {}", Status::Unknown.paint("unknown"), unknown.message)?;
     }
     Ok(())
+}
+
+/// Shows the suspects of an error, unless its own place is the only one.
+fn write_suspects(out: &mut impl Write, error: &Diagnostic, source: &Source) -> io::Result<()> {
+    let Some((first, others)) = error.suspects.split_first() else { return Ok(()) };
+    if others.is_empty() && first.location == error.location {
+        return Ok(());
+    }
+    let mut places = vec![(&first.location, first.message.as_str())];
+    places.extend(others.iter().map(|other| (&other.location, "or this")));
+    let title = "the likeliest mistake";
+    let note = Message { title, source: Some(source), places: &places, help: None };
+    writeln!(out, "{}", note.render_as(Level::NOTE, *COLOUR))
 }
 
 #[derive(Serialize)]
@@ -166,6 +190,17 @@ struct Placed<'a> {
     help: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     related: Option<Vec<Placed<'a>>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    suspects: Vec<Suspected<'a>>,
+}
+
+#[derive(Serialize)]
+struct Suspected<'a> {
+    message: &'a str,
+    line: usize,
+    column: usize,
+    end_line: usize,
+    end_column: usize,
 }
 
 #[derive(Serialize)]
@@ -217,7 +252,8 @@ impl<'a> Answer<'a> {
 
 impl<'a> Placed<'a> {
     fn at(message: String, location: &Location) -> Self {
-        Placed { message, line: location.line, column: location.column, help: None, related: None }
+        let (line, column) = (location.line, location.column);
+        Placed { message, line, column, help: None, related: None, suspects: Vec::new() }
     }
 
     /// The message ends with the help, since many programs show nothing but the message.
@@ -234,8 +270,16 @@ impl<'a> Placed<'a> {
         Placed {
             help: error.help.as_deref(),
             related: Some(related),
+            suspects: error.suspects.iter().map(Suspected::new).collect(),
             ..Placed::at(message, &error.location)
         }
+    }
+}
+
+impl<'a> Suspected<'a> {
+    fn new(Suspect { message, location, end, .. }: &'a Suspect) -> Self {
+        let (line, column) = (location.line, location.column);
+        Suspected { message, line, column, end_line: end.line, end_column: end.column }
     }
 }
 

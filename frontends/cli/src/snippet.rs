@@ -30,8 +30,12 @@ struct Excerpt {
 
 impl Message<'_> {
     pub(crate) fn render(&self, colour: bool) -> String {
+        self.render_as(Level::ERROR, colour)
+    }
+
+    pub(crate) fn render_as(&self, level: Level<'_>, colour: bool) -> String {
         let excerpt = self.source.and_then(|source| self.excerpt(&source.text));
-        let mut group = Group::with_title(Level::ERROR.primary_title(printable(self.title)));
+        let mut group = Group::with_title(level.primary_title(printable(self.title)));
         if let Some(source) = self.source {
             let name = printable(&source.name);
             let snippet = excerpt.as_ref().map(|excerpt| self.snippet(excerpt));

@@ -1,4 +1,4 @@
-//! Type checkers for a small ML and for F<:, built on the public API of [`hmx`] alone. They are
+//! Type checkers for a small ML, for F<: and for OCaml, built on the public API of [`hmx`] alone. They are
 //! what `solve infer` runs, and worked examples for anyone who writes their own.
 //!
 //! ```
@@ -10,8 +10,10 @@
 //! ```
 
 mod ast;
+mod blame;
 mod fsub;
 mod ml;
+mod ocaml;
 mod outcome;
 mod parse;
 mod spelling;
@@ -20,7 +22,7 @@ mod types;
 
 use hmx::{Budget, Error};
 
-pub use outcome::{Binding, Diagnostic, Inference, Note, Subexpression};
+pub use outcome::{Binding, Diagnostic, Inference, Note, Subexpression, Suspect};
 
 /// A type system, and with it a language.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +36,8 @@ pub enum System {
     Strictness,
     /// Colored local inference for F<: (Pierce and Turner; Odersky, Zenger and Zenger).
     Local,
+    /// The core of OCaml 4.13, typed by equality as `ocamlc` types it.
+    Ocaml,
 }
 
 /// How to type a program. Each setting names the system that reads it.
@@ -76,13 +80,15 @@ impl Options {
 /// # Errors
 /// If the program cannot be read, or uses something that the system does not have.
 pub fn infer(source: &str, options: &Options) -> Result<Inference, Error> {
+    let options = &Options { budget: options.budget.start().remaining(), ..options.clone() };
+    let check = match options.system {
+        System::Finite | System::Positive => ml::check,
+        System::Strictness => strictness::analyse,
+        System::Local => fsub::check,
+        System::Ocaml => return ocaml::check(source, &options.budget),
+    };
     let program =
         tracing::debug_span!("parse").in_scope(|| parse::program(source, options.system))?;
     let _span = tracing::debug_span!("infer", declarations = program.declarations.len()).entered();
-    let options = &Options { budget: options.budget.start().remaining(), ..options.clone() };
-    match options.system {
-        System::Finite | System::Positive => ml::check(&program, options),
-        System::Strictness => strictness::analyse(&program, options),
-        System::Local => fsub::check(&program, options),
-    }
+    check(&program, options)
 }

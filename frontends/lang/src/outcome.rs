@@ -61,7 +61,7 @@ pub struct Subexpression {
 pub struct Diagnostic {
     /// What is wrong.
     pub message: String,
-    /// Where, within the declaration that fails.
+    /// Where: in OCaml the first suspect, and otherwise within the declaration that fails.
     pub location: Location,
     /// What that place has to do with it.
     pub label: String,
@@ -69,6 +69,20 @@ pub struct Diagnostic {
     pub related: Vec<Note>,
     /// The annotation to add, if one might help.
     pub help: Option<String>,
+    /// Up to five places that may be the mistake, the likeliest first. There is at least one.
+    pub suspects: Vec<Suspect>,
+}
+
+/// A place that may be the mistake. It can lie in an earlier declaration.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Suspect {
+    /// What is wrong with it, if the rest of the program is right.
+    pub message: String,
+    /// Where it is.
+    pub location: Location,
+    /// The place just after it.
+    pub end: Location,
 }
 
 /// A place that takes part in an error.
@@ -89,6 +103,8 @@ pub(crate) struct Complaint {
     pub(crate) label: String,
     pub(crate) related: Vec<(String, Span)>,
     pub(crate) help: Option<String>,
+    /// Empty if the place itself is the only suspect.
+    pub(crate) suspects: Vec<(String, Span)>,
 }
 
 impl Complaint {
@@ -98,6 +114,27 @@ impl Complaint {
 
     pub(crate) fn with_help(self, help: impl Into<String>) -> Self {
         Complaint { help: Some(help.into()), ..self }
+    }
+
+    fn locate(self, lines: &Lines<'_>) -> Diagnostic {
+        let Complaint { message, span, label, related, help, mut suspects } = self;
+        if suspects.is_empty() {
+            suspects.push((message.clone(), span.clone()));
+        }
+        let note = |(message, span)| Note { message, location: lines.locate(span) };
+        let suspect = |(message, span): (String, Span)| Suspect {
+            message,
+            end: lines.locate(span.end..span.end),
+            location: lines.locate(span),
+        };
+        Diagnostic {
+            message,
+            location: lines.locate(span),
+            label,
+            related: related.into_iter().map(note).collect(),
+            help,
+            suspects: suspects.into_iter().map(suspect).collect(),
+        }
     }
 }
 
@@ -137,6 +174,19 @@ impl From<Unknown> for Stop {
     }
 }
 
+impl Inference {
+    /// Takes note of why a declaration has no type. A refusal is the caller's error.
+    pub(crate) fn note(&mut self, stop: Stop, lines: &Lines<'_>) -> Result<(), Error> {
+        match stop {
+            Stop::IllTyped(complaint) => self.errors.push(complaint.locate(lines)),
+            Stop::FollowOn => {}
+            Stop::Refused(error) => return Err(error),
+            Stop::Unknown(unknown) => self.unknown = Some(unknown),
+        }
+        Ok(())
+    }
+}
+
 /// Checks each declaration in turn, going on after type errors.
 pub(crate) fn check_each<'p>(
     program: &'p Program<'_>,
@@ -146,26 +196,10 @@ pub(crate) fn check_each<'p>(
     for declaration in &program.declarations {
         match check(declaration, &lines) {
             Ok(binding) => inference.bindings.extend(binding),
-            Err(Stop::IllTyped(complaint)) => {
-                let Complaint { message, span, label, related, help } = *complaint;
-                let related = related
-                    .into_iter()
-                    .map(|(message, span)| Note { message, location: lines.locate(span) })
-                    .collect();
-                inference.errors.push(Diagnostic {
-                    message,
-                    location: lines.locate(span),
-                    label,
-                    related,
-                    help,
-                });
-            }
-            Err(Stop::FollowOn) => {}
-            Err(Stop::Refused(error)) => return Err(error),
-            Err(Stop::Unknown(unknown)) => {
-                inference.unknown = Some(unknown);
-                break;
-            }
+            Err(stop) => inference.note(stop, &lines)?,
+        }
+        if inference.unknown.is_some() {
+            break;
         }
     }
     Ok(inference)

@@ -5,6 +5,8 @@
 
 mod explain;
 mod schemes;
+mod simple;
+mod suspects;
 
 use std::rc::Rc;
 
@@ -18,6 +20,8 @@ use crate::outcome::{Checked, Complaint, Inference, Stop, check_each};
 use crate::types::{Types, theory};
 use crate::{Options, System};
 use explain::{Role, Site};
+pub(crate) use simple::SimpleTypes;
+use suspects::{Blamer, Recorder};
 
 /// An error finds the definition of a function that is called with up to this many arguments.
 const MOST_ARGUMENTS: usize = 8;
@@ -57,6 +61,11 @@ pub(crate) struct Checker<'p> {
     tainted: bool,
     /// For simple types, where no `let` generalises: the type of each expression.
     pub(crate) simple: Option<Vec<Term>>,
+    options: Options,
+    /// The second checker, once there has been a conflict.
+    blamer: Option<Box<Blamer<'p>>>,
+    /// Only the second checker has one.
+    recorder: Option<Recorder>,
 }
 
 impl<'p> Checker<'p> {
@@ -85,6 +94,9 @@ impl<'p> Checker<'p> {
             tainted: false,
             simple: (options.system == System::Strictness)
                 .then(|| vec![int; program.expressions.len()]),
+            options: options.clone(),
+            blamer: None,
+            recorder: None,
         };
         for (name, text) in [
             ("not", "Bool -> Bool"),
@@ -165,7 +177,16 @@ impl<'p> Checker<'p> {
         match verdict {
             Verdict::Sat if self.tainted => Err(Stop::FollowOn),
             Verdict::Sat => Ok(()),
-            Verdict::Unsat(conflict) => Err(self.explain(&conflict, definition).into()),
+            Verdict::Unsat(conflict) => {
+                let mut complaint = self.explain(&conflict, definition);
+                let mut blamer = match self.blamer.take() {
+                    Some(blamer) => blamer,
+                    None => Blamer::new(self, &self.options)?.into(),
+                };
+                complaint.suspects = blamer.suspects(definition, &complaint.span);
+                self.blamer = Some(blamer);
+                Err(complaint.into())
+            }
             Verdict::Unknown(unknown) => Err(unknown.into()),
         }
     }
@@ -182,6 +203,7 @@ impl<'p> Checker<'p> {
             .map(|written| Ok::<_, Stop>((written, self.declared(written)?)))
             .transpose()?;
         let level = self.session.enter();
+        let start = self.recorder.as_mut().map(|recorder| recorder.start(&self.session));
         let outer = self.rigid.len();
         // `inside` is what the name means in its own value, and `required` what that must be below.
         let (inside, required) = match &declared {
@@ -212,7 +234,12 @@ impl<'p> Checker<'p> {
         match declared {
             Some((_, declared)) => Ok(self.session.leave(level).map(|()| declared.scheme)?),
             None if self.simple.is_some() => Ok(Scheme::monomorphic(found).into()),
-            None => Ok(self.session.generalise(level, found)?.into()),
+            None => {
+                if let Some((recorder, start)) = self.recorder.as_mut().zip(start) {
+                    recorder.define(&self.session, start, &definition.name, found);
+                }
+                Ok(self.session.generalise(level, found)?.into())
+            }
         }
     }
 
@@ -238,13 +265,13 @@ impl<'p> Checker<'p> {
             let Expr::Call { callee, .. } = self.program[named] else { break };
             named = callee;
         }
-        let defined = match self.program[named] {
-            Expr::Name(symbol) => {
-                self.names.get(symbol).and_then(|meaning| meaning.defined.clone())
-            }
-            _ => None,
-        };
-        Origin::new(Site { value, defined, role, user })
+        Origin::new(Site { value, defined: self.defined_at(named), role, user })
+    }
+
+    /// If an expression is a name of the program: where that is bound.
+    fn defined_at(&self, expr: ExprId) -> Option<Span> {
+        let Expr::Name(symbol) = self.program[expr] else { return None };
+        self.names.get(symbol)?.defined.clone()
     }
 
     /// Infers the type of `value`, and requires it to be below `required`.
@@ -257,7 +284,7 @@ impl<'p> Checker<'p> {
             self.session.memory().saturating_sub(self.program.source.len() * 64),
             "the types",
         )?;
-        let found = deep(|| self.infer_by_rule(expr))?;
+        let found = deep(|| self.infer_and_record(expr))?;
         if let Some(types) = &mut self.simple {
             types[expr.0] = found;
         }

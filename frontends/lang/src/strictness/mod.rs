@@ -11,11 +11,10 @@ use std::rc::Rc;
 use hmx::strictness::Summary;
 use hmx::syntax::deep;
 use hmx::{Error, ErrorKind, Lines, Printer, Scheme, Term, Terms, Unknown, UnknownReason, View};
-use rustc_hash::FxHashMap;
 
 use crate::Options;
-use crate::ast::{Declaration, Definition, Environment, Expr, ExprId, Program};
-use crate::ml::Checker;
+use crate::ast::{Declaration, Definition, Environment, Expr, Program};
+use crate::ml::{Checker, SimpleTypes};
 use crate::outcome::{Binding, Checked, Inference, Subexpression, check_each};
 use crate::spelling;
 use annotate::{Annotator, Meaning};
@@ -75,38 +74,6 @@ fn admit(program: &Program<'_>) -> Result<(), Error> {
         Some((Expr::Tuple(_), span)) => refuse("tuples", span.clone()),
         Some((_, span)) => refuse("records", span.clone()),
         None => Ok(()),
-    }
-}
-
-/// The simple types that the solver found, with `Int` for whatever stayed open.
-#[derive(Default)]
-struct SimpleTypes(FxHashMap<Term, Term>);
-
-impl SimpleTypes {
-    fn resolve(&mut self, checker: &mut Checker<'_>, ty: Term) -> Term {
-        if let Some(&known) = self.0.get(&ty) {
-            return known;
-        }
-        let resolved = deep(|| match checker.session.view(ty) {
-            View::Var(_) => match checker.session.value(ty) {
-                value if value == ty => checker.int,
-                value => self.resolve(checker, value),
-            },
-            // The solver's choice for an unknown with no head. The language has no records.
-            View::Record(..) => checker.int,
-            _ => {
-                let mut parts = checker.session.parts(ty).to_vec();
-                parts.iter_mut().for_each(|part| *part = self.resolve(checker, *part));
-                checker.session.with_parts(ty, &parts)
-            }
-        });
-        self.0.insert(ty, resolved);
-        resolved
-    }
-
-    fn of(&mut self, checker: &mut Checker<'_>, expr: ExprId) -> Term {
-        let inferred = checker.simple.as_ref().map_or(checker.int, |types| types[expr.0]);
-        self.resolve(checker, inferred)
     }
 }
 

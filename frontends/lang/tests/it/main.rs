@@ -4,6 +4,7 @@ mod claims;
 mod explicit;
 mod fsub;
 mod ml;
+mod ocaml;
 mod programs;
 mod reference;
 mod strictness;

@@ -1,0 +1,106 @@
+//! From a clash to ranked suspects. Each expression is an origin, whose equations the library
+//! removes together. Its weight says how seldom an expression like it is the mistake.
+
+mod evidence;
+mod mismatch;
+mod survey;
+mod words;
+
+use std::fmt;
+use std::sync::LazyLock;
+
+use hmx::equality::Unification;
+use hmx::{Budget, Constraint, Solver};
+use rustc_hash::FxHashMap;
+
+use super::syntax::{ExprId, Item};
+use super::typer::{Site, Typer};
+use crate::blame::{MOST_SUSPECTS, Moment, problem_of};
+use crate::outcome::{Checked, Complaint};
+use evidence::{Evidence, Scene};
+use mismatch::{Mismatch, Replay};
+use survey::Survey;
+
+/// Finding the mismatches of suspects may solve so many equations. Those left over are dropped.
+const MOST_REPLAYED: usize = 1_000_000;
+
+/// By how much each kind of evidence raises the logarithm of a suspect's odds.
+static WEIGHTS: LazyLock<FxHashMap<&str, f64>> = LazyLock::new(|| {
+    let lines = include_str!("weights.txt").lines().filter(|line| !line.starts_with('#'));
+    let entry = |line: &'static str| {
+        let (name, weight) = line.split_once(' ')?;
+        Some((name, weight.trim().parse().ok()?))
+    };
+    lines.filter_map(entry).collect()
+});
+
+impl fmt::Display for ExprId {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("an expression")
+    }
+}
+
+pub(super) struct Blamer<'s> {
+    items: &'s [Item<'s>],
+    budget: Budget,
+    /// Made for the first error.
+    survey: Option<Survey<'s>>,
+}
+
+impl<'s> Blamer<'s> {
+    pub(super) fn new(items: &'s [Item<'s>], budget: Budget) -> Self {
+        Blamer { items, budget, survey: None }
+    }
+
+    /// Explains the phrase that began at `start`, whose equations have been rolled back.
+    pub(super) fn blame(
+        &mut self,
+        typer: &mut Typer<'s>,
+        start: Moment,
+        clash: Site,
+    ) -> Checked<Complaint> {
+        let _span = tracing::debug_span!("blame").entered();
+        let (equations, sites) = typer.trace.unfold(start, &mut typer.unifier);
+        // Only the weak variables of earlier phrases still have values.
+        let equations: Vec<Constraint> = equations
+            .iter()
+            .map(|equation| equation.map(|side| typer.unifier.value(side)))
+            .collect();
+        let origins = sites.iter().map(|site| site.map(|site| site.expr));
+        let mut problem = problem_of(&typer.unifier, &equations, origins);
+        let mut replay = Replay::new(&problem, &sites, &self.budget);
+        let solver = Solver::default().with_backend(Unification).with_budget(self.budget.clone());
+        let mut ranking =
+            solver.suspects(&mut problem, |origin| origin.get::<ExprId>().copied())?;
+        if let Some(unknown) = ranking.unknown.take() {
+            return Err(unknown.into());
+        }
+        ranking.suspects.truncate(MOST_SUSPECTS.max(MOST_REPLAYED / equations.len()));
+        let mut mismatches: FxHashMap<ExprId, Mismatch> = FxHashMap::default();
+        for suspect in &ranking.suspects {
+            let conflict = &ranking.conflicts[suspect.conflicts[0]];
+            mismatches.insert(suspect.origin, replay.mismatch(suspect, conflict)?);
+        }
+        let survey =
+            self.survey.get_or_insert_with(|| Survey::new(typer.source, typer.tree, self.items));
+        let scene = Scene::new(survey, &replay.unifier, clash.expr, &ranking.suspects);
+        ranking.weigh(|suspect| {
+            let evidence = scene.evidence(&mismatches[&suspect.origin]);
+            // The script that fits the weights reads these events.
+            let span = &typer.tree[suspect.origin].span;
+            tracing::trace!(target: "hmx_lang::evidence", phrase = survey[clash.expr].phrase,
+                start = span.start, end = span.end, cost = suspect.cost, ?evidence);
+            weight(&evidence)
+        })?;
+        let likeliest = ranking.suspects.iter().take(MOST_SUSPECTS);
+        let likeliest: Vec<Mismatch> =
+            likeliest.map(|suspect| mismatches[&suspect.origin]).collect();
+        Ok(words::complaint(typer, &replay.unifier, clash, &likeliest))
+    }
+}
+
+/// The odds against a suspect.
+fn weight(evidence: &Evidence) -> f64 {
+    let terms = evidence.iter().map(|(name, amount)| WEIGHTS.get(name).unwrap_or(&0.0) * amount);
+    (-terms.sum::<f64>()).exp()
+}

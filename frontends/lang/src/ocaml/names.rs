@@ -1,0 +1,176 @@
+//! What names mean, in each of OCaml's name spaces.
+
+use std::rc::Rc;
+
+use hmx::syntax::nearest;
+use hmx::{Scheme, Term};
+use rustc_hash::FxHashMap;
+
+use super::declared::{DeclaredId, VariantId};
+use super::syntax::{Name, TypeId};
+use crate::blame::DefinitionId;
+use crate::outcome::Complaint;
+
+/// What a value's name means.
+#[derive(Clone, Debug)]
+pub(super) enum Meaning {
+    /// Every use has this one type.
+    Monomorphic(Term),
+    /// Each use has an instance of the scheme, which that definition gave.
+    Defined(Rc<Scheme>, DefinitionId),
+    /// A value of the standard library.
+    Library(TypeId),
+    /// Its definition has failed.
+    Failed,
+}
+
+/// One name space. A later entry hides an earlier one until it is forgotten.
+#[derive(Debug)]
+pub(super) struct Scope<'s, T> {
+    entries: Vec<Entry<'s, T>>,
+    latest: FxHashMap<&'s str, usize>,
+}
+
+#[derive(Debug)]
+struct Entry<'s, T> {
+    name: &'s str,
+    meaning: T,
+    hides: Option<usize>,
+}
+
+impl<T> Default for Scope<'_, T> {
+    fn default() -> Self {
+        Scope { entries: Vec::new(), latest: FxHashMap::default() }
+    }
+}
+
+impl<'s, T: Clone> Scope<'s, T> {
+    pub(super) fn bind(&mut self, name: &'s str, meaning: T) {
+        let hides = self.latest.insert(name, self.entries.len());
+        self.entries.push(Entry { name, meaning, hides });
+    }
+
+    /// Every meaning of a name, the latest first.
+    pub(super) fn all(&self, name: &str) -> impl Iterator<Item = &T> + use<'_, 's, T> {
+        let indices =
+            std::iter::successors(self.latest.get(name).copied(), |&at| self.entries[at].hides);
+        indices.map(|at| &self.entries[at].meaning)
+    }
+
+    /// The latest meaning. `kind` names the name space in the complaint if there is none.
+    pub(super) fn get(&self, name: &Name<'_>, kind: &str) -> Result<&T, Complaint> {
+        self.all(name.text).next().ok_or_else(|| {
+            let module = name.module.map_or(String::new(), |module| format!("{module}."));
+            let message = format!("the {kind} {module}{} is not defined", name.text);
+            let complaint = Complaint::new(message, name.span.clone());
+            match nearest(name.text, self.entries.iter().rev().map(|entry| entry.name)) {
+                Some(hint) => complaint.with_help(format!("did you mean {module}{hint}?")),
+                None => complaint,
+            }
+        })
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    /// Forgets all but the first `len` entries.
+    pub(super) fn truncate(&mut self, len: usize) {
+        for entry in self.entries.drain(len..).rev() {
+            match entry.hides {
+                Some(hidden) => self.latest.insert(entry.name, hidden),
+                None => self.latest.remove(entry.name),
+            };
+        }
+    }
+
+    fn include(&mut self, other: &Self, from: usize) {
+        for entry in &other.entries[from..] {
+            self.bind(entry.name, entry.meaning.clone());
+        }
+    }
+}
+
+/// The names in sight, or those of a module.
+#[derive(Debug, Default)]
+pub(super) struct Names<'s> {
+    pub(super) values: Scope<'s, Meaning>,
+    pub(super) variants: Scope<'s, VariantId>,
+    /// The record types that have each field.
+    pub(super) fields: Scope<'s, DeclaredId>,
+    pub(super) types: Scope<'s, DeclaredId>,
+    pub(super) modules: Scope<'s, Rc<Names<'s>>>,
+}
+
+/// How many entries each name space had at one moment.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Mark {
+    values: usize,
+    variants: usize,
+    fields: usize,
+    types: usize,
+    modules: usize,
+}
+
+impl<'s> Names<'s> {
+    pub(super) fn mark(&self) -> Mark {
+        Mark {
+            values: self.values.len(),
+            variants: self.variants.len(),
+            fields: self.fields.len(),
+            types: self.types.len(),
+            modules: self.modules.len(),
+        }
+    }
+
+    pub(super) fn forget_since(&mut self, mark: Mark) {
+        self.values.truncate(mark.values);
+        self.variants.truncate(mark.variants);
+        self.fields.truncate(mark.fields);
+        self.types.truncate(mark.types);
+        self.modules.truncate(mark.modules);
+    }
+
+    fn include(&mut self, other: &Self, from: Mark) {
+        self.values.include(&other.values, from.values);
+        self.variants.include(&other.variants, from.variants);
+        self.fields.include(&other.fields, from.fields);
+        self.types.include(&other.types, from.types);
+        self.modules.include(&other.modules, from.modules);
+    }
+
+    /// Moves what was bound since `mark` into a new module.
+    pub(super) fn close_module(&mut self, name: &'s str, mark: Mark) {
+        let mut module = Names::default();
+        module.include(self, mark);
+        self.forget_since(mark);
+        self.modules.bind(name, module.into());
+    }
+
+    pub(super) fn open(&mut self, path: &Name<'_>) -> Result<(), Complaint> {
+        let module = self.module(path.text, path)?.clone();
+        self.include(&module, Mark::default());
+        Ok(())
+    }
+
+    /// The names among which to look for this one.
+    pub(super) fn home_of(&self, name: &Name<'_>) -> Result<&Self, Complaint> {
+        name.module.map_or(Ok(self), |path| self.module(path, name).map(|module| &**module))
+    }
+
+    fn module(&self, path: &str, place: &Name<'_>) -> Result<&Rc<Self>, Complaint> {
+        let step = |text| Name { module: None, text: str::trim(text), span: place.span.clone() };
+        let (home, last) = match path.rsplit_once('.') {
+            Some((outer, last)) => (&**hmx::syntax::deep(|| self.module(outer, place))?, last),
+            None => (self, path),
+        };
+        home.modules.get(&step(last), "module").map_err(|complaint| match complaint.help {
+            Some(_) => complaint,
+            None => {
+                let known: Vec<&str> =
+                    self.modules.entries.iter().map(|entry| entry.name).collect();
+                complaint.with_help(format!("the supported modules are {}", known.join(", ")))
+            }
+        })
+    }
+}
