@@ -4,12 +4,12 @@
 
 mod args;
 mod check;
+mod graph;
 mod infer;
 mod input;
 mod order;
 mod output;
 mod people;
-mod picture;
 mod progress;
 mod snippet;
 mod solve;
@@ -71,7 +71,7 @@ fn run(arguments: &Arguments, out: &mut (impl Write + Send)) -> io::Result<Statu
         }
         Some(Command::Check(check)) => check::run(check, common, out),
         Some(Command::Order(order)) => order::run(order, common, out),
-        Some(Command::Graph(graph)) => picture::constraints::run(graph, common, out),
+        Some(Command::Graph(graph)) => graph::run(graph, common, out),
         Some(Command::Infer(infer)) => infer::run(infer, common, out),
         Some(Command::Schema) => {
             return out.write_all(hmx::json::PROBLEM_SCHEMA.as_bytes()).map(|()| Status::Holds);

@@ -55,7 +55,9 @@ pub(crate) fn run(
         .map(&mut term)
         .collect::<Result<_, _>>()?;
     if arguments.svg {
-        return crate::picture::hasse::draw(&problem, &types)?.write(true, common.json, out);
+        let picture = hmx_picture::draw_order(&problem, &types)
+            .map_err(|error| Failure::Input(error, None))?;
+        return crate::graph::write(&picture, hmx_picture::Format::Svg, common.json, out);
     }
     if let [from, to] = types[..] {
         let between = |first| {

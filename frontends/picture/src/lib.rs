@@ -1,19 +1,28 @@
-//! Pictures of graphs, as DOT or as SVG.
+//! Pictures of problems, conflicts and orders, as DOT or as SVG, for the `solve` command and the
+//! Python package. Its items are not stable.
 
-pub(crate) mod constraints;
-pub(crate) mod hasse;
+mod constraints;
+mod hasse;
 mod layout;
 mod svg;
 
 use std::collections::HashMap;
-use std::io::Write;
 
 use hmx::{Features, Term, Terms, printable};
 use petgraph::dot::{Config, Dot};
 use petgraph::graph::{DiGraph, NodeIndex};
-use serde::Serialize;
 
-use crate::output::{Failure, Status, json_line};
+pub use constraints::{draw_conflict, draw_problem};
+pub use hasse::draw_order;
+
+/// How a picture is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// Laid out here.
+    Svg,
+    /// For Graphviz to lay out.
+    Dot,
+}
 
 /// Labels are cut off after this many characters.
 const LONGEST_LABEL: usize = 56;
@@ -60,7 +69,8 @@ impl Edge {
 }
 
 /// A graph of terms. Subtypes are drawn below their supertypes.
-pub(crate) struct Picture {
+#[derive(Debug)]
+pub struct Picture {
     graph: DiGraph<Node, Edge>,
     /// A constant may have a second node, for where it is an upper bound.
     nodes: HashMap<(Term, bool), NodeIndex>,
@@ -149,25 +159,11 @@ impl Picture {
         )
     }
 
-    pub(crate) fn write(
-        &self,
-        as_svg: bool,
-        json: bool,
-        out: &mut impl Write,
-    ) -> Result<Status, Failure> {
-        #[derive(Serialize)]
-        struct Wrapped<'a> {
-            status: &'a str,
-            format: &'a str,
-            picture: &'a str,
+    /// The picture as text.
+    pub fn render(&self, format: Format) -> String {
+        match format {
+            Format::Svg => svg::render(self),
+            Format::Dot => self.dot(),
         }
-        let (format, picture) =
-            if as_svg { ("svg", &svg::render(self)) } else { ("dot", &self.dot()) };
-        if json {
-            json_line(out, &Wrapped { status: "ok", format, picture })?;
-        } else {
-            out.write_all(picture.as_bytes())?;
-        }
-        Ok(Status::Holds)
     }
 }

@@ -1,17 +1,12 @@
-//! `solve graph PROBLEM`
+//! The graph of a problem's constraints.
 
 use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
-use std::io::Write;
 
-use hmx::{Answer, Constraint, Problem, Relation, Report, Selection, Term, Var};
+use hmx::{
+    Answer, Conflict, Constraint, Diagnosis, Problem, Relation, Report, Selection, Term, Var,
+};
 
-use super::{Edge, Node, Picture, label};
-use crate::args::{Common, Graph};
-use crate::input;
-use crate::output::{Failure, Status, count};
-use crate::progress::while_showing;
-use crate::solve::decide;
-use crate::source::Source;
+use super::{Edge, Format, Node, Picture, label};
 
 /// A problem with more constraints is drawn in part. Graphviz copes with more than we do.
 const MOST_IN_SVG: usize = 80;
@@ -26,68 +21,76 @@ const MOST_PARTS: usize = 4;
 /// An alternative with more constraints is drawn as its choice.
 const MOST_OF_AN_ALTERNATIVE: usize = 6;
 
-pub(crate) fn run(
-    arguments: &Graph,
-    common: &Common,
-    out: &mut impl Write,
-) -> Result<Status, Failure> {
-    let solver = hmx::solver().with_budget(common.budget());
-    let source = Source::read(&arguments.problem)?;
-    let mut problem = source.problem(&arguments.overrides)?;
-    let around = arguments
-        .around
-        .as_ref()
-        .map(|name| input::variable(&problem, name))
-        .transpose()
-        .map_err(|error| source.failure(error))?;
-    let (answer, diagnosis) =
-        while_showing("solving", 1, |_| decide(&solver, &mut problem, arguments.keep_going))
-            .map_err(|error| source.problem_failure(error))?;
-    let conflicts = diagnosis.as_ref().map_or(&[][..], |diagnosis| &diagnosis.conflicts);
+/// Draws a problem with its answer, or the part of it that suits `format`: the surroundings of the
+/// variable `around`, or else the conflicts.
+pub fn draw_problem(
+    problem: &Problem,
+    answer: &Answer,
+    diagnosis: Option<&Diagnosis>,
+    around: Option<Term>,
+    format: Format,
+) -> Picture {
+    let conflicts = diagnosis.map_or(&[][..], |diagnosis| &diagnosis.conflicts);
     let mut cores = BTreeSet::from_iter(answer.conflict().iter().flat_map(|it| &it.core).copied());
     cores.extend(conflicts.iter().flat_map(|blamed| &blamed.conflict.core));
-    let model = answer.model().or(diagnosis.as_ref().and_then(|it| it.remainder.as_ref().ok()));
-    let (most, total) =
-        (if arguments.svg { MOST_IN_SVG } else { MOST_IN_DOT }, problem.constraints().len());
+    let model = answer.model().or(diagnosis.and_then(|it| it.remainder.as_ref().ok()));
+    let (most, total) = (
+        if format == Format::Svg { MOST_IN_SVG } else { MOST_IN_DOT },
+        problem.constraints().len(),
+    );
     let (shown, which) = match (around, answer.conflict()) {
         (Some(variable), _) => {
-            (surroundings(&problem, variable), format!("those around {}", problem.show(variable)))
+            (surroundings(problem, variable), format!("those around {}", problem.show(variable)))
         }
         _ if total <= most => ((0..total).collect(), String::new()),
         _ if conflicts.len() > 1 && cores.len() <= most => {
             (cores.iter().copied().collect(), "the cores".into())
         }
-        (_, Some(conflict)) if conflict.steps.len() <= most => {
-            (conflict.core.clone(), "the core".into())
-        }
-        (_, Some(conflict)) => {
-            let ends = [
-                &conflict.steps[..SURROUNDINGS / 2],
-                &conflict.steps[conflict.steps.len() - SURROUNDINGS / 2..],
-            ];
-            (ends.concat(), format!("both ends of a core of {}", conflict.core.len()))
-        }
+        (_, Some(conflict)) => part_of_core(conflict, most),
         (_, None) => ((0..SURROUNDINGS).collect(), "the first; choose others with --around".into()),
     };
-    let mut caption = vec![match &answer {
+    let mut caption = vec![match answer {
         Answer::Sat(_) => "sat".into(),
-        Answer::Unsat(conflict) => format!("unsat: {}", Report::new(&problem, conflict).message()),
+        Answer::Unsat(conflict) => format!("unsat: {}", Report::new(problem, conflict).message()),
         Answer::Unknown(unknown) => format!("unknown: {unknown}"),
     }];
     if conflicts.len() > 1 {
-        caption.push(format!("That is the first of {}.", count(conflicts.len(), "conflict")));
+        caption.push(format!("That is the first of {} conflicts.", conflicts.len()));
     }
     if shown.len() < total {
         caption.push(format!("{} of {total} constraints: {which}", shown.len()));
     }
     let mut picture = Picture::new(caption);
     if let Some(variable) = around {
-        picture.node(&problem, variable, false);
+        picture.node(problem, variable, false);
     }
     let blamed = conflicts.iter().map(|blamed| blamed.blame).collect();
     let selection = model.and_then(|model| model.selection.as_ref());
-    draw(&mut picture, &problem, &shown, &Marks { cores, blamed, selection });
-    picture.write(arguments.svg, common.json, out)
+    draw(&mut picture, problem, &shown, &Marks { cores, blamed, selection });
+    picture
+}
+
+/// Draws one conflict alone, and marks the constraint that it blames.
+pub fn draw_conflict(problem: &Problem, conflict: &Conflict, blame: Option<usize>) -> Picture {
+    let (shown, which) = part_of_core(conflict, MOST_IN_SVG);
+    let mut caption = vec![Report::new(problem, conflict).message()];
+    if shown.len() < conflict.core.len() {
+        caption.push(format!("{} constraints: {which}", shown.len()));
+    }
+    let mut picture = Picture::new(caption);
+    let (cores, blamed) = (shown.iter().copied().collect(), blame.into_iter().collect());
+    draw(&mut picture, problem, &shown, &Marks { cores, blamed, selection: None });
+    picture
+}
+
+/// At most `most` constraints of a core, and which those are.
+fn part_of_core(conflict: &Conflict, most: usize) -> (Vec<usize>, String) {
+    let steps = &conflict.steps;
+    if steps.len() <= most {
+        return (conflict.core.clone(), "the core".into());
+    }
+    let ends = [&steps[..SURROUNDINGS / 2], &steps[steps.len() - SURROUNDINGS / 2..]];
+    (ends.concat(), format!("both ends of a core of {}", conflict.core.len()))
 }
 
 /// The variables of a constraint, or of all alternatives of a choice.

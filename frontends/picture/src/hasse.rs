@@ -2,21 +2,26 @@
 
 use std::collections::{HashMap, HashSet};
 
-use hmx::{Problem, Term};
+use hmx::{Error, ErrorKind, Problem, Term};
 
 use super::{Edge, Picture};
-use crate::output::{Failure, count};
 
 const MOST_TYPES: usize = 120;
 const MOST_EDGES: usize = 300;
 
 /// Draws all types, or those at or above `chosen`. A large order is drawn from the top down.
-pub(crate) fn draw(problem: &Problem, chosen: &[Term]) -> Result<Picture, Failure> {
+///
+/// # Errors
+/// If one of `chosen` is no base type.
+pub fn draw_order(problem: &Problem, chosen: &[Term]) -> Result<Picture, Error> {
     if let Some(&other) = chosen.iter().find(|term| term.as_base().is_none()) {
-        return Err(Failure::usage(format!(
-            "the Hasse diagram has only base types, and {} is not one",
-            problem.show(other)
-        )));
+        return Err(Error::new(
+            ErrorKind::Invalid,
+            format!(
+                "the Hasse diagram has only base types, and {} is not one",
+                problem.show(other)
+            ),
+        ));
     }
     let covers = hmx::order::hasse_diagram(problem.theory());
     let all: Vec<Term> = problem
@@ -65,7 +70,7 @@ pub(crate) fn draw(problem: &Problem, chosen: &[Term]) -> Result<Picture, Failur
     let caption = if types.len() < all.len() {
         format!("{} of {} types: {which}", types.len(), all.len())
     } else {
-        count(all.len(), "type")
+        format!("{} type{}", all.len(), if all.len() == 1 { "" } else { "s" })
     };
     let mut picture = Picture::new(vec![caption]);
     for term in &types {
