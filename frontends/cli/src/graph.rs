@@ -2,6 +2,7 @@
 
 use std::io::Write;
 
+use hmx::json::requests::decide;
 use hmx_picture::{Format, Picture, draw_problem};
 use serde::Serialize;
 
@@ -9,7 +10,6 @@ use crate::args::{Common, Graph};
 use crate::input;
 use crate::output::{Failure, Status, json_line};
 use crate::progress::while_showing;
-use crate::solve::decide;
 use crate::source::Source;
 
 pub(crate) fn run(

@@ -1,11 +1,11 @@
 //! Reading the files that the command line names.
 
-use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use hmx::{Error, ErrorKind, MAX_INPUT_BYTES, Problem, Term};
+use hmx::json::requests::{read_file, read_limited, variable_name};
+use hmx::{Error, ErrorKind, Problem, Term};
 
 use crate::args::{Overrides, Prefer};
 use crate::output::Failure;
@@ -47,20 +47,7 @@ pub(crate) fn is_stdin(path: &Path) -> bool {
 }
 
 fn bytes(path: &Path) -> io::Result<Vec<u8>> {
-    let too_large = || io::Error::other("it is larger than the limit of 1 GiB");
-    let (reader, size): (Box<dyn Read>, u64) = if is_stdin(path) {
-        (Box::new(io::stdin()), 0)
-    } else {
-        let file = File::open(path)?;
-        let size = file.metadata()?.len();
-        (Box::new(file), size)
-    };
-    let size =
-        usize::try_from(size).ok().filter(|&size| size <= MAX_INPUT_BYTES).ok_or_else(too_large)?;
-    let (mut bytes, mut limited) = (Vec::with_capacity(size), reader.take(MAX_INPUT_BYTES as u64));
-    limited.read_to_end(&mut bytes)?;
-    let more = bytes.len() == MAX_INPUT_BYTES && limited.into_inner().read(&mut [0])? > 0;
-    if more { Err(too_large()) } else { Ok(bytes) }
+    if is_stdin(path) { read_limited(io::stdin(), 0) } else { read_file(path) }
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> String {
@@ -86,7 +73,7 @@ fn similar_name(path: &Path) -> Option<String> {
         .filter_map(|entry| entry.ok()?.file_name().into_string().ok())
         .collect();
     names.sort();
-    let commands = ["check", "order", "graph", "infer", "schema", "completions"]
+    let commands = ["check", "order", "graph", "infer", "serve", "schema", "completions"]
         .into_iter()
         .filter(|_| folder.as_os_str().is_empty());
     let hint = hmx::syntax::nearest(
@@ -98,10 +85,7 @@ fn similar_name(path: &Path) -> Option<String> {
 
 /// The variable that an option names, with or without its quote.
 pub(crate) fn variable(problem: &Problem, written: &str) -> Result<Term, Error> {
-    let bare = written.strip_prefix('\'').unwrap_or(written);
-    let name = hmx::syntax::name_at(bare, 0)
-        .filter(|found| found.1 == bare.len())
-        .map_or(bare.into(), |found| found.0);
+    let name = variable_name(written);
     problem.find_var(&name).ok_or_else(|| {
         let hint =
             hmx::syntax::nearest(&name, problem.variables().filter_map(|var| problem.name(var)))

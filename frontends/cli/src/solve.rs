@@ -4,7 +4,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
-use hmx::{Answer, Bounds, Budget, Diagnosis, Error, Problem, Solver, Support, Term, printable};
+use hmx::json::requests::decide;
+use hmx::{Answer, Bounds, Budget, Diagnosis, Problem, Support, Term, printable};
 use rayon::prelude::*;
 
 use crate::args::{Common, Solve, TermForm};
@@ -65,19 +66,6 @@ pub(crate) fn run(
         }
     }
     Ok(worst)
-}
-
-/// The answer, and with `keep_going` all conflicts if there are any.
-pub(crate) fn decide(
-    solver: &Solver,
-    problem: &mut Problem,
-    keep_going: bool,
-) -> Result<(Answer, Option<Diagnosis>), Error> {
-    if !keep_going {
-        return Ok((solver.solve(problem)?, None));
-    }
-    let diagnosis = solver.keep_going(problem)?;
-    Ok((diagnosis.answer(), Some(diagnosis).filter(|it| !it.conflicts.is_empty())))
 }
 
 struct Job<'a> {

@@ -4,6 +4,7 @@ mod commands;
 mod conformance;
 mod hardships;
 mod manual;
+mod pipe;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

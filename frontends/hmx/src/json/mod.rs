@@ -16,6 +16,8 @@ mod constraints;
 mod dump;
 mod entries;
 mod problem;
+#[doc(hidden)]
+pub mod requests;
 mod scan;
 mod sections;
 mod theory;

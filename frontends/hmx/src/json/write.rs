@@ -31,6 +31,10 @@ pub struct Writer<'a> {
     pub why: Option<(Term, &'a Support)>,
     /// The bounds of a variable, to give under the key `bounds`.
     pub bounds: Option<&'a Bounds>,
+    /// The `id` of the request that is answered, as JSON.
+    pub(super) id: Option<&'a str>,
+    /// Whether a model's values are left out.
+    pub(super) omits_model: bool,
 }
 
 /// Appends a JSON string whose contents `write` appends.
@@ -71,7 +75,7 @@ pub(super) fn separated<T>(
 }
 
 /// Writes `, "key": ` and the items between `brackets`, on several threads if there are many.
-fn list<T: Sync>(
+pub(super) fn list<T: Sync>(
     out: &mut impl Write,
     key: &str,
     brackets: [char; 2],
@@ -112,8 +116,11 @@ fn prepared_list<T: Sync>(
 
 impl Writer<'_> {
     /// Starts an object with the keys `file` and `status`, and any that have strings.
-    fn start(&self, out: &mut impl Write, entries: &[(&str, &str)]) -> io::Result<()> {
+    pub(super) fn start(&self, out: &mut impl Write, entries: &[(&str, &str)]) -> io::Result<()> {
         let mut text = String::from("{");
+        if let Some(id) = self.id {
+            _ = write!(text, "\"id\": {id}, ");
+        }
         separated(
             &mut text,
             ", ",
@@ -226,26 +233,63 @@ impl Writer<'_> {
     /// Ends an answer, with the bounds if there are any.
     fn finish(&self, out: &mut impl Write, problem: &Problem) -> io::Result<()> {
         if let Some(bounds) = self.bounds {
-            let printer = Printer::new(problem).cut_after(crate::MAX_INPUT_BYTES);
-            let variable = serde_json::Value::from(printer.term(bounds.variable));
+            let variable = serde_json::Value::from(Printer::new(problem).term(bounds.variable));
             write!(out, ", \"bounds\": {{\"variable\": {variable}")?;
-            let bound = |text: &mut String, bound: &Bound| {
-                text.push_str("{\"type\": ");
-                self.term(text, problem, &printer, bound.term);
-                _ = write!(text, ", \"constraint\": {}}}", bound.constraint);
-            };
-            list(out, "lower", ['[', ']'], &bounds.lower, bound)?;
-            list(out, "upper", ['[', ']'], &bounds.upper, bound)?;
-            if bounds.stopped.is_some() {
-                write!(out, ", \"complete\": false")?;
-            }
+            self.both_sides(out, problem, bounds)?;
             write!(out, "}}")?;
         }
         writeln!(out, "}}")
     }
 
+    /// Writes the keys `lower` and `upper`.
+    pub(super) fn both_sides(
+        &self,
+        out: &mut impl Write,
+        problem: &Problem,
+        bounds: &Bounds,
+    ) -> io::Result<()> {
+        let printer = Printer::new(problem).cut_after(crate::MAX_INPUT_BYTES);
+        let bound = |text: &mut String, bound: &Bound| {
+            text.push_str("{\"type\": ");
+            self.term(text, problem, &printer, bound.term);
+            _ = write!(text, ", \"constraint\": {}}}", bound.constraint);
+        };
+        list(out, "lower", ['[', ']'], &bounds.lower, bound)?;
+        list(out, "upper", ['[', ']'], &bounds.upper, bound)?;
+        if bounds.stopped.is_some() {
+            write!(out, ", \"complete\": false")?;
+        }
+        Ok(())
+    }
+
+    /// Writes the key `shared`, if the printer shares any term.
+    pub(super) fn shared(
+        &self,
+        out: &mut impl Write,
+        problem: &Problem,
+        printer: &Printer<'_>,
+    ) -> io::Result<()> {
+        if !printer.shared().is_empty() {
+            list(out, "shared", ['{', '}'], printer.shared(), |text, &shared| {
+                string_of(text, |text| printer.write(text, shared));
+                text.push_str(": ");
+                match self.trees {
+                    true => Tree::new(problem, printer).definition(text, shared),
+                    false => string(text, &printer.definition(shared)),
+                }
+            })?;
+        }
+        Ok(())
+    }
+
     #[inline]
-    fn term(&self, text: &mut String, problem: &Problem, printer: &Printer<'_>, term: Term) {
+    pub(super) fn term(
+        &self,
+        text: &mut String,
+        problem: &Problem,
+        printer: &Printer<'_>,
+        term: Term,
+    ) {
         if self.trees {
             Tree::new(problem, printer).term(text, term);
         } else {
@@ -261,6 +305,9 @@ impl Writer<'_> {
         model: &Model,
         dropped: &[usize],
     ) -> io::Result<()> {
+        if self.omits_model {
+            return model.best.map_or(Ok(()), |best| write!(out, ", \"best\": {best}"));
+        }
         let values = model.values(problem);
         let mut witnesses: Vec<(String, Term)> = Vec::new();
         for of_entry in model.witnesses(problem).chunk_by(|a, b| a.0 == b.0) {
@@ -276,16 +323,7 @@ impl Writer<'_> {
             text.push_str(": ");
             term(text, value);
         })?;
-        if !printer.shared().is_empty() {
-            list(out, "shared", ['{', '}'], printer.shared(), |text, &shared| {
-                string_of(text, |text| printer.write(text, shared));
-                text.push_str(": ");
-                match self.trees {
-                    true => Tree::new(problem, &printer).definition(text, shared),
-                    false => string(text, &printer.definition(shared)),
-                }
-            })?;
-        }
+        self.shared(out, problem, &printer)?;
         if !witnesses.is_empty() {
             list(out, "witnesses", ['{', '}'], &witnesses, |text, (key, value)| {
                 _ = write!(text, "\"{key}\": ");
@@ -316,7 +354,7 @@ impl Writer<'_> {
     }
 }
 
-fn write_numbers(out: &mut impl Write, key: &str, numbers: &[usize]) -> io::Result<()> {
+pub(super) fn write_numbers(out: &mut impl Write, key: &str, numbers: &[usize]) -> io::Result<()> {
     list(out, key, ['[', ']'], numbers, |text, number| _ = write!(text, "{number}"))
 }
 

@@ -1,0 +1,197 @@
+//! Making terms and variables, and adding entries.
+
+use std::ops::Range;
+
+use super::{Addition, Dialogue, Requirement};
+use crate::json::requests::invalid;
+use crate::json::requests::phrase::{Phrase, Understudies};
+use crate::{Constraint, Error, Features, Origin, Problem, Term};
+
+impl Dialogue {
+    /// Notes that the caller has seen these terms as text, and may now name their variables.
+    pub fn show(&mut self, terms: &[Term]) {
+        self.shown.add(&self.session, terms);
+    }
+
+    /// The variable with this name, which is made if it is new.
+    ///
+    /// # Errors
+    /// As for [`Terms::named_var`].
+    pub fn variable(&mut self, name: &str) -> Result<Term, Error> {
+        let found = self.shown.find(&self.session, name);
+        found.map_or_else(|| self.session.named_var(name, None), Ok)
+    }
+
+    /// Builds a term on an empty problem, to see whether that works.
+    fn rehearse(&self, phrase: &Phrase<'_>) -> Result<(Problem, Term), Error> {
+        let mut scope = Understudies { session: self.problem(), shown: &self.shown };
+        let mut stage = scope.stage();
+        let term = phrase.build_term(&mut stage, &mut scope)?;
+        Ok((stage, term))
+    }
+
+    /// Builds a term. A variable that is new is made here.
+    ///
+    /// # Errors
+    /// If it is no term of the theory.
+    pub fn term(&mut self, phrase: &Phrase<'_>) -> Result<Term, Error> {
+        self.rehearse(phrase)?;
+        phrase.build_term(&mut self.session, &mut &self.shown)
+    }
+
+    /// [`term`](Self::term), for what must be an unknown.
+    pub(in crate::json::requests) fn unknown(
+        &mut self,
+        phrase: &Phrase<'_>,
+    ) -> Result<Term, Error> {
+        let (stage, term) = self.rehearse(phrase)?;
+        if !stage.is_unknown(term) {
+            return Err(invalid("only an existential variable has bounds, and this term is none"));
+        }
+        self.term(phrase)
+    }
+
+    /// Builds constraints, choices and wishes, and does not add them.
+    ///
+    /// # Errors
+    /// If one is not of the theory, or the back end cannot take it.
+    pub fn entries(&mut self, phrase: &Phrase<'_>) -> Result<Vec<Addition>, Error> {
+        let mut scope = Understudies { session: self.problem(), shown: &self.shown };
+        let mut stage = scope.stage();
+        for addition in phrase.build_entries(&mut stage, &mut scope)? {
+            match addition.requirement {
+                Requirement::Constraint(constraint) => stage.add(constraint),
+                Requirement::Choice(choice) => stage.add_choice(choice),
+            };
+        }
+        self.solver.backend_for(&stage).map_err(|error| phrase.locate(error))?;
+        // While the stage shares the theory, a new base would copy it.
+        drop(stage);
+        phrase.build_entries(&mut self.session, &mut &self.shown)
+    }
+
+    /// Builds one constraint, and does not add it.
+    ///
+    /// # Errors
+    /// As for [`entries`](Self::entries).
+    pub fn constraint(&mut self, phrase: &Phrase<'_>) -> Result<Constraint, Error> {
+        match self.entries(phrase)?.pop().map(|entry| entry.requirement) {
+            Some(Requirement::Constraint(constraint)) => Ok(constraint),
+            _ => Err(invalid("expected a constraint")),
+        }
+    }
+
+    /// Adds entries, and gives their indices.
+    ///
+    /// # Errors
+    /// If the back end cannot take one.
+    pub fn add(
+        &mut self,
+        additions: impl IntoIterator<Item = Addition>,
+    ) -> Result<Range<usize>, Error> {
+        let (first, before) = (self.len(), self.session.snapshot());
+        let mut features = Features::empty();
+        for Addition { requirement, weight, origin } in additions {
+            let mut note = |it: &Constraint| {
+                features |= self.session.features(it.left()) | self.session.features(it.right());
+            };
+            match &requirement {
+                Requirement::Constraint(constraint) => note(constraint),
+                Requirement::Choice(choice) => choice.constraints().for_each(note),
+            }
+            let index = match (requirement, weight) {
+                (Requirement::Constraint(it), None) => self.session.add(it),
+                (Requirement::Constraint(it), Some(weight)) => self.session.add_wish(it, weight),
+                (Requirement::Choice(it), None) => self.session.add_choice(it),
+                (Requirement::Choice(it), Some(weight)) => {
+                    self.session.add_wished_choice(it, weight)
+                }
+            };
+            if let Some(origin) = origin {
+                self.session.set_origin(index, origin);
+            }
+        }
+        // Asking reads every constraint, so it is done only when a feature is first used.
+        if !self.admitted.contains(features) {
+            if let Err(error) = self.solver.backend_for(self.session.problem()) {
+                self.kept_going = None;
+                return self.session.rollback(before).and(Err(error));
+            }
+            self.admitted |= features;
+        }
+        self.session.commit(before)?;
+        Ok(self.added_since(first))
+    }
+
+    /// The indices from `first` on, which are new.
+    pub(super) fn added_since(&mut self, first: usize) -> Range<usize> {
+        let problem = self.session.problem();
+        let is_option = |&at: &usize| problem.choice(at).is_some() || problem.weight(at).is_some();
+        self.first_option = self.first_option.or_else(|| (first..self.len()).find(is_option));
+        first..self.len()
+    }
+
+    /// Gives an entry an origin.
+    pub fn set_origin(&mut self, index: usize, origin: Origin) {
+        self.session.set_origin(index, origin);
+    }
+
+    /// A universal variable, inside all so far.
+    ///
+    /// # Errors
+    /// If the name is taken, or the back end cannot take the variable or its bound.
+    pub fn forall(&mut self, name: Option<&str>, bound: Option<Term>) -> Result<Term, Error> {
+        self.require_unused(name)?;
+        let mut stage = Understudies { session: self.problem(), shown: &self.shown }.stage();
+        stage.forall(None);
+        self.solver.backend_for(&stage)?;
+        if let Some(bound) = bound {
+            self.admit_bound(bound)?;
+        }
+        match name {
+            Some(name) => self.session.named_forall(name, bound),
+            None => Ok(self.session.forall(bound)),
+        }
+    }
+
+    /// A bound outlives every rollback, so one that the back end refuses would end the session.
+    fn admit_bound(&mut self, bound: Term) -> Result<(), Error> {
+        let features = self.session.features(bound) | Features::BOUNDS;
+        let has_binder = self.session.scope(bound) as usize > self.session.universals().len();
+        if has_binder || !self.admitted.contains(features) {
+            let mut trial = self.problem().restricted_to(&[]);
+            trial.forall(Some(bound));
+            self.solver.backend_for(&trial)?;
+            self.admitted |= features;
+        }
+        Ok(())
+    }
+
+    /// [`forall`](Self::forall), with a bound that is still to be built.
+    ///
+    /// # Errors
+    /// Likewise.
+    pub fn forall_below(&mut self, name: &str, bound: &Phrase<'_>) -> Result<Term, Error> {
+        self.require_unused(Some(name))?;
+        let (mut stage, understudy) = self.rehearse(bound)?;
+        if stage.find_var(name).is_some() {
+            return Err(invalid(format!(
+                "a bound may mention only variables to its left, and '{name} is not one"
+            )));
+        }
+        stage.forall(Some(understudy));
+        self.solver.backend_for(&stage)?;
+        drop(stage);
+        let bound = bound.build_term(&mut self.session, &mut &self.shown)?;
+        self.session.named_forall(name, Some(bound))
+    }
+
+    fn require_unused(&self, name: Option<&str>) -> Result<(), Error> {
+        match name.and_then(|name| self.shown.find(&self.session, name)) {
+            Some(taken) => {
+                Err(invalid(format!("{} is quantified twice", self.session.show(taken))))
+            }
+            None => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,28 @@
+//! Requests from other languages, turned into calls of the library.
+//!
+//! `solve serve` and the Python package are both built on this module, which has no solving logic.
+//! Like the other crates' own items, it is not part of the stable API.
+
+mod dialogue;
+mod file;
+mod outcome;
+mod phrase;
+mod reply;
+mod request;
+mod scheme_text;
+mod server;
+mod suspects;
+
+pub use dialogue::{Addition, Dialogue, Requirement, SchemeId, Ticket};
+pub use file::{read_file, read_limited};
+pub use outcome::{Outcome, Task, budget, decide};
+pub use phrase::{Phrase, origin_from_json, variable_name};
+pub use scheme_text::{scheme_text, term_text};
+pub use server::{Server, dump};
+pub use suspects::rank;
+
+use crate::{Error, ErrorKind};
+
+fn invalid(message: impl Into<String>) -> Error {
+    Error::new(ErrorKind::Invalid, message)
+}
