@@ -1,0 +1,79 @@
+"""A solver for subtyping constraints, for people who write type checkers and static analyses.
+
+Each *sat* comes with a model that has passed an independent checker, and each *unsat* with a
+minimal core. `solve` decides a whole problem:
+
+>>> import hmx
+>>> answer = hmx.solve({"order": {"Int": ["Real"]}, "constraints": ["Int <: 'a", "'a <: Real"]})
+>>> answer.status, str(answer.model["'a"])
+('sat', 'Int')
+
+A `Session` takes constraints as a checker walks a program, with rollback and let-polymorphism.
+"""
+
+from ._answer import Answer, Model, Support, solve
+from ._constraints import Alternative, Constraint, equal, joinable, meetable, subtype
+from ._errors import InputError
+from ._explanations import Bound, Bounds, Cause, Conflict, Ranking, Suspect
+from ._native import __version__
+from ._scheme import Scheme
+from ._session import Attempt, Level, Session
+from ._terms import (
+    App,
+    Base,
+    Bit,
+    Bot,
+    Forall,
+    Function,
+    Join,
+    Meet,
+    Rec,
+    Record,
+    Term,
+    TermLike,
+    Top,
+    Tuple,
+    Var,
+    Variant,
+)
+
+__all__ = [
+    "Alternative",
+    "Answer",
+    "App",
+    "Attempt",
+    "Base",
+    "Bit",
+    "Bot",
+    "Bound",
+    "Bounds",
+    "Cause",
+    "Conflict",
+    "Constraint",
+    "Forall",
+    "Function",
+    "InputError",
+    "Join",
+    "Level",
+    "Meet",
+    "Model",
+    "Ranking",
+    "Rec",
+    "Record",
+    "Scheme",
+    "Session",
+    "Support",
+    "Suspect",
+    "Term",
+    "TermLike",
+    "Top",
+    "Tuple",
+    "Var",
+    "Variant",
+    "__version__",
+    "equal",
+    "joinable",
+    "meetable",
+    "solve",
+    "subtype",
+]

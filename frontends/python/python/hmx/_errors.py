@@ -1,0 +1,21 @@
+"""Bad input."""
+
+import sys
+
+
+class InputError(ValueError):
+    """Input that hmx cannot take. Unsat and unknown are answers, never errors.
+
+    Its text is the message that `solve` prints. For input that was a file or a string, `line` and
+    `column` give the place, from 1.
+    """
+
+    __module__ = "hmx"
+
+    def __init__(self, message: str, line: int | None = None, column: int | None = None) -> None:
+        super().__init__(message)
+        self.message = message
+        self.line = line
+        self.column = column
+        if line is not None and sys.version_info >= (3, 11):
+            self.add_note(f"at line {line}, column {column}")

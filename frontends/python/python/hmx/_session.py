@@ -1,0 +1,312 @@
+"""Sessions: constraints one at a time, with rollback and let-polymorphism."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from types import TracebackType
+from typing import Any
+
+from . import _native
+from ._answer import Answer
+from ._builder import Builder, price, text
+from ._constraints import AlternativeLike, Constraint, ConstraintLike
+from ._errors import InputError
+from ._explanations import Bounds, Ranking, rank, read_bounds
+from ._json import ProblemLike, reading, reading_problem
+from ._origins import Origins
+from ._scheme import Scheme
+from ._terms import Term, TermLike, Var, wrap
+
+
+class Session(Builder):
+    """A problem that grows as a type checker walks a program.
+
+    It starts from a problem as `solve` takes it, whose `constraints` may be left out. Its back end
+    is `backend`, or else the problem's, or else `finite`. As a context manager, it closes itself.
+
+    Each constraint has an index, from 0 in order of addition, and may have an `origin`: any
+    object, which conflicts hand back as itself. Use a session from one thread at a time.
+    """
+
+    def __init__(self, problem: ProblemLike | None = None, *, backend: str | None = None) -> None:
+        name = None if backend is None else text(backend).lower()
+        opening = b"{}" if problem is None else problem
+        self._core = reading_problem(opening, lambda source: _native.Session(source, name))
+        self._origins = Origins(self._core)
+
+    @property
+    def backend(self) -> str:
+        """The name of its back end."""
+        return self._core.backend()
+
+    def _noted(self, index: int, origin: object) -> int:
+        if origin is not None:
+            self._origins.objects[index] = origin
+        return index
+
+    def subtype(
+        self, sub: TermLike, sup: TermLike, *, origin: object = None, weight: int | None = None
+    ) -> int:
+        """Adds `sub <: sup`, and gives its index. With a `weight` it is a wish, as in `add`."""
+        if weight is None and isinstance(sub, Term) and isinstance(sup, Term):
+            return self._noted(self._core.subtype(sub._handle, sup._handle), origin)
+        return self.add(Constraint(sub, "<:", sup), origin=origin, weight=weight)
+
+    def equal(
+        self, left: TermLike, right: TermLike, *, origin: object = None, weight: int | None = None
+    ) -> int:
+        """Adds `left = right`, and gives its index."""
+        return self.add(Constraint(left, "=", right), origin=origin, weight=weight)
+
+    def add(
+        self,
+        constraint: ConstraintLike | Mapping[str, Any],
+        *,
+        origin: object = None,
+        weight: int | None = None,
+    ) -> int:
+        """Adds a `Constraint`, its text, or an entry as a file has it. Gives its index.
+
+        With a `weight` it is a wish, which may be given up at that cost.
+        """
+        weight = None if weight is None else price(weight, "weight")
+        if isinstance(constraint, str):
+            index = self._core.add_text(text(constraint, "constraint"), weight)
+        elif isinstance(constraint, Constraint):
+            index = self._core.add(self._triple(constraint), weight)
+        elif isinstance(constraint, Mapping):
+            entry = dict(constraint) if weight is None else {**constraint, "weight": weight}
+            written_origin = entry.pop("origin", None)
+            origin = written_origin if origin is None else origin
+            index = reading([entry], self._core.add_json)
+        else:
+            raise InputError(f"expected one constraint, found a {type(constraint).__name__}")
+        return self._noted(index, origin)
+
+    def choose(
+        self, *alternatives: AlternativeLike, origin: object = None, weight: int | None = None
+    ) -> int:
+        """Adds a choice, which holds when one alternative does, and gives its index.
+
+        An alternative is a constraint, or an `Alternative` of several with a cost. The cheapest are
+        taken, and with no costs the earliest. `Answer.choices` says which.
+        """
+        weight = None if weight is None else price(weight, "weight")
+        return self._noted(self._core.add_choice(self._alternatives(alternatives), weight), origin)
+
+    def origin(self, index: int) -> Any:
+        """The origin of the constraint with this index, or None."""
+        if not 0 <= index < self._core.count():
+            raise InputError(f"the session has no constraint {index}")
+        return self._origins.get(index)
+
+    def check(self, *, keep_going: bool = False, timeout: float | None = None) -> Answer:
+        """Decides the constraints so far, at about the cost of what has changed.
+
+        `keep_going` finds every conflict, removes nothing, and gives `value` a solution of the
+        rest. After `timeout` seconds the answer is unknown. The session stays usable in any case.
+        """
+        outcome = self._core.check(bool(keep_going), timeout)
+        self._origins.label(outcome.in_cores())
+        return Answer(outcome, self._origins.get)
+
+    def value(self, term: TermLike, *, timeout: float | None = None) -> Term:
+        """A term under the solution. An unknown that no constraint mentions stays as it is.
+
+        It needs a check of the present constraints that was sat, or kept going. If `timeout` ends
+        first, the value is still of a solution, but perhaps not of the preferred one.
+        """
+        return wrap(self._core.value(self._handle(term), timeout))
+
+    def bounds(self, variable: TermLike, *, timeout: float | None = None) -> Bounds:
+        """What flows into an unknown, and what it flows into, even if there is no solution."""
+        return read_bounds(self._core.bounds(self._handle(variable), timeout), self._origins.get)
+
+    def suspects(
+        self, *, weight: Callable[[Any], float] | None = None, timeout: float | None = None
+    ) -> Ranking:
+        """Ranks the origins of the conflicts, by how much their removal mends.
+
+        Constraints with equal origins are removed together, and those with none are trusted.
+        `weight` says how unlikely an origin is to be a mistake: above 0, and 1 by default.
+        """
+        return rank(self._core, self._origins.get, weight, timeout)
+
+    def attempt(self) -> Attempt:
+        """A block whose constraints are rolled back at its end, unless it is committed."""
+        return Attempt(self, self._core.push())
+
+    def push(self) -> None:
+        """Takes a snapshot, for `pop` or `commit` to end. `attempt` is the same as a block."""
+        self._core.push()
+
+    def pop(self) -> None:
+        """Removes the constraints since the latest snapshot. Terms and schemes stay valid."""
+        self._roll_back(None)
+
+    def commit(self) -> None:
+        """Ends the latest snapshot, and keeps what came after it. An outer one can undo it."""
+        self._core.commit(None)
+
+    def _roll_back(self, ticket: int | None) -> None:
+        self._core.pop(ticket)
+        self._origins.forget_from(self._core.count())
+
+    def level(self) -> Level:
+        """The inside of a `let`, as a block. `Level.generalise` quantifies its variables."""
+        return Level(self, self._core.enter())
+
+    def enter(self) -> None:
+        """Starts a level, for `generalise` to end. `level` is the same as a block."""
+        self._core.enter()
+
+    def generalise(self, body: TermLike, *, timeout: float | None = None) -> Scheme:
+        """Ends the latest level, as `Level.generalise` does."""
+        return self._generalise(None, body, timeout)
+
+    def _generalise(self, ticket: int | None, body: TermLike, timeout: float | None) -> Scheme:
+        return Scheme(self._core, self._core.generalise(ticket, self._handle(body), timeout))
+
+    def scheme(
+        self,
+        body: TermLike,
+        *,
+        forall: Iterable[TermLike] = (),
+        where: Iterable[ConstraintLike] = (),
+        choices: Iterable[Sequence[AlternativeLike]] = (),
+        wishes: Iterable[tuple[Sequence[AlternativeLike], int]] = (),
+    ) -> Scheme:
+        """Declares a scheme: `scheme("'a -> 'a", forall=["'a"], where=["'a <: Real"])`.
+
+        Use its variables in no constraint of the session. Each of `choices` is a list of
+        alternatives, and each of `wishes` is such a list with its weight.
+        """
+        if isinstance(forall, str) or isinstance(where, str):
+            raise InputError("forall and where are lists, even of one")
+        parts = (
+            self._handles(forall),
+            self._handle(body),
+            [self._triple(constraint) for constraint in where],
+            [self._alternatives(choice) for choice in choices],
+            [(self._alternatives(wish), price(weight, "weight")) for wish, weight in wishes],
+        )
+        return Scheme(self._core, self._core.declare(parts))
+
+    def _number(self, scheme: Scheme) -> int:
+        if not isinstance(scheme, Scheme):
+            raise InputError(f"expected a scheme, found a {type(scheme).__name__}")
+        if scheme._session is not self._core:
+            raise InputError("this scheme belongs to another session")
+        return scheme._number
+
+    def instantiate(self, scheme: Scheme | Term, *, origin: object = None) -> Term:
+        """The type of one use of a scheme. Its constraints are added, with this origin.
+
+        A term counts as the scheme of just that type, so an environment may hold both.
+        """
+        if isinstance(scheme, Term):
+            return self.term(scheme)
+        handle, start, end = self._core.instantiate(self._number(scheme))
+        for index in range(start, end):
+            self._noted(index, origin)
+        return wrap(handle)
+
+    def skolemise(self, declared: Scheme) -> tuple[Term, list[Var]]:
+        """A declared scheme's body over new universal variables, and those variables.
+
+        What is then shown to be below that body has the scheme. Its constraints must be at most one
+        upper bound for each variable.
+        """
+        body, universals = self._core.skolemise(self._number(declared))
+        return wrap(body), list(map(Var, universals))
+
+    def subsume(self, inferred: Scheme | Term, declared: Scheme, *, origin: object = None) -> int:
+        """Adds the constraints under which `inferred` is at least as general as `declared`."""
+        required, _ = self.skolemise(declared)
+        return self.subtype(self.instantiate(inferred, origin=origin), required, origin=origin)
+
+    def seal_bases(self) -> None:
+        """Promises that no universal variable is bounded by a base, which makes schemes simpler."""
+        self._core.seal_bases()
+
+    def dump(self) -> dict[str, Any]:
+        """The session as a problem that `solve` replays. An origin that is no JSON is its `str`."""
+        self._origins.label(list(self._origins.objects))
+        problem: dict[str, Any] = json.loads(self._core.dump())
+        return problem
+
+    def close(self) -> None:
+        """Frees the session. Its terms and schemes can no longer be used."""
+        self._core.close()
+        self._origins.objects.clear()
+
+    def __enter__(self) -> Session:
+        return self
+
+    def __exit__(
+        self,
+        kind: type[BaseException] | None,
+        error: BaseException | None,
+        traceback: TracebackType | None,
+    ) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        try:
+            count = self._core.count()
+        except InputError:
+            return "<Session, closed>"
+        return f"<Session on {self.backend}, with {count} constraint{'' if count == 1 else 's'}>"
+
+
+class Attempt:
+    """A snapshot, from `Session.attempt`. It is rolled back at the end of its block."""
+
+    def __init__(self, session: Session, ticket: int) -> None:
+        self._session = session
+        self._ticket = ticket
+
+    def commit(self) -> None:
+        """Keeps what has been added. An outer attempt can still undo it."""
+        self._session._core.commit(self._ticket)
+
+    def rollback(self) -> None:
+        """Removes the constraints that have been added. Terms and schemes stay valid."""
+        self._session._roll_back(self._ticket)
+
+    def __enter__(self) -> Attempt:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._session._core.is_open(self._ticket):
+            self.rollback()
+
+    def __repr__(self) -> str:
+        return f"<Attempt, {'open' if self._session._core.is_open(self._ticket) else 'ended'}>"
+
+
+class Level:
+    """The inside of a `let`, from `Session.level`. It ends with its block at the latest."""
+
+    def __init__(self, session: Session, ticket: int) -> None:
+        self._session = session
+        self._ticket = ticket
+
+    def generalise(self, body: TermLike, *, timeout: float | None = None) -> Scheme:
+        """Ends the level, and quantifies its variables in `body`, with their constraints.
+
+        The constraints also stay in the session, and this does not check them. The scheme is
+        simplified for at most `timeout` seconds.
+        """
+        return self._session._generalise(self._ticket, body, timeout)
+
+    def __enter__(self) -> Level:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._session._core.is_open(self._ticket):
+            self._session._core.leave(self._ticket)
+
+    def __repr__(self) -> str:
+        return f"<Level, {'open' if self._session._core.is_open(self._ticket) else 'ended'}>"

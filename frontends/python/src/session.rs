@@ -1,0 +1,430 @@
+//! A session. Its methods are the pipe's requests, and the builders of terms.
+
+use hmx::json::requests::{
+    Addition, Dialogue, Phrase, Requirement, SchemeId, Ticket, dump, origin_from_json, scheme_text,
+};
+use hmx::{Alternative, Budget, Choice, Constraint, Error, Relation, Scheme, Term, Terms};
+use pyo3::prelude::*;
+
+use crate::answer::{BothSides, Outcome, Ranked, Source, both_sides, suspects, written_origin};
+use crate::error::{Call, invalid};
+use crate::running::interruptibly;
+use crate::store::{State, Store};
+use crate::term::Handle;
+
+const RELATIONS: [(&str, Relation); 4] = [
+    ("<:", Relation::Subtype),
+    ("=", Relation::Equal),
+    ("joinable", Relation::Joinable),
+    ("meetable", Relation::Meetable),
+];
+
+/// A constraint: its left side, its relation as in [`RELATIONS`], and its right side.
+type Triple = (Handle, String, Handle);
+
+/// The alternatives of a choice, each with its cost.
+type Alternatives = Vec<(Vec<Triple>, u32)>;
+
+/// A scheme's variables, body, constraints, choices, and wishes with their weights.
+type SchemeParts = (Vec<Handle>, Handle, Vec<Triple>, Vec<Alternatives>, Vec<(Alternatives, u32)>);
+
+#[pyclass(frozen, module = "hmx._native")]
+pub(crate) struct Session(Store);
+
+impl Session {
+    fn with<T>(
+        &self,
+        py: Python<'_>,
+        call: impl FnOnce(&mut Dialogue) -> Result<T, Error>,
+    ) -> Call<T> {
+        Ok(call(self.0.lock(py).dialogue()?)?)
+    }
+
+    fn build(
+        &self,
+        py: Python<'_>,
+        build: impl FnOnce(&mut Dialogue) -> Result<Term, Error>,
+    ) -> Call<Handle> {
+        self.with(py, |dialogue| {
+            build(dialogue).map(|term| self.0.handle(dialogue.problem(), term))
+        })
+    }
+
+    fn at_length<T: Send + 'static>(
+        &self,
+        py: Python<'_>,
+        timeout: Option<f64>,
+        call: impl FnOnce(&Store, &mut Dialogue, Budget) -> Result<T, Error> + Send + 'static,
+    ) -> Call<T> {
+        let store = self.0.clone();
+        interruptibly(py, timeout, move |budget| call(&store, store.wait().dialogue()?, budget))
+    }
+
+    fn constraint(
+        &self,
+        terms: &mut Terms,
+        (left, name, right): &Triple,
+    ) -> Result<Constraint, Error> {
+        let relation = RELATIONS.iter().find(|known| known.0 == name);
+        let (_, relation) = relation.ok_or_else(|| invalid(format!("unknown relation {name}")))?;
+        Ok(Constraint::new(terms, self.0.own(left)?, *relation, self.0.own(right)?))
+    }
+
+    fn constraints(&self, terms: &mut Terms, triples: &[Triple]) -> Result<Vec<Constraint>, Error> {
+        triples.iter().map(|triple| self.constraint(terms, triple)).collect()
+    }
+
+    fn choice(&self, terms: &mut Terms, alternatives: &Alternatives) -> Result<Choice, Error> {
+        let mut built = Vec::new();
+        for (triples, cost) in alternatives {
+            built.push(Alternative::new(self.constraints(terms, triples)?, *cost));
+        }
+        Choice::new(built)
+    }
+
+    fn triples(&self, terms: &Terms, constraints: &[Constraint]) -> Vec<Triple> {
+        let triple = |constraint: &Constraint| {
+            let (name, _) = RELATIONS.iter().find(|known| known.1 == constraint.relation())?;
+            let [left, right] =
+                [constraint.left(), constraint.right()].map(|it| self.0.handle(terms, it));
+            Some((left, (*name).to_owned(), right))
+        };
+        constraints.iter().filter_map(triple).collect()
+    }
+
+    fn alternatives(&self, terms: &Terms, choice: &Choice) -> Alternatives {
+        choice
+            .alternatives()
+            .iter()
+            .map(|it| (self.triples(terms, it.constraints()), it.cost()))
+            .collect()
+    }
+}
+
+fn add_one(
+    dialogue: &mut Dialogue,
+    requirement: Requirement,
+    weight: Option<u32>,
+) -> Result<usize, Error> {
+    Ok(dialogue.add([Addition { requirement, weight, origin: None }])?.start)
+}
+
+#[pymethods]
+impl Session {
+    #[new]
+    fn new(py: Python<'_>, problem: &Bound<'_, PyAny>, backend: Option<String>) -> Call<Self> {
+        let source = Source::new(problem)?;
+        let dialogue = interruptibly(py, None, move |_| Dialogue::open(&source.text()?, backend))?;
+        Ok(Session(Store::new(State::Open(Box::new(dialogue)))))
+    }
+
+    fn close(&self, py: Python<'_>) {
+        *self.0.lock(py) = State::Closed;
+    }
+
+    fn backend(&self, py: Python<'_>) -> Call<String> {
+        self.with(py, |dialogue| Ok(dialogue.backend().into()))
+    }
+
+    fn count(&self, py: Python<'_>) -> Call<usize> {
+        self.with(py, |dialogue| Ok(dialogue.problem().constraints().len()))
+    }
+
+    fn var(&self, py: Python<'_>, name: Option<&str>) -> Call<Handle> {
+        self.build(py, |dialogue| match name {
+            Some(name) => dialogue.variable(name),
+            None => Ok(dialogue.terms().var()),
+        })
+    }
+
+    /// In the bound, `this` stands for the new variable.
+    fn forall(
+        &self,
+        py: Python<'_>,
+        name: Option<&str>,
+        bound: Option<Handle>,
+        this: Option<Handle>,
+    ) -> Call<Handle> {
+        let this = this.map(|this| self.0.own(&this)).transpose()?;
+        let bound = bound.map(|bound| self.0.own(&bound)).transpose()?;
+        self.build(py, |dialogue| dialogue.forall(name, bound))
+    }
+
+    fn forall_below(&self, py: Python<'_>, name: &str, json: &str) -> Call<Handle> {
+        self.build(py, |dialogue| dialogue.forall_below(name, &Phrase::json_term(json)?))
+    }
+
+    fn binder(&self, py: Python<'_>, bound: Option<Handle>) -> Call<Handle> {
+        let bound = bound.map_or(Ok(Term::TOP), |bound| self.0.own(&bound))?;
+        self.build(py, |dialogue| Ok(dialogue.terms().binder(bound)))
+    }
+
+    fn term(&self, py: Python<'_>, text: &str) -> Call<Handle> {
+        self.build(py, |dialogue| dialogue.term(&Phrase::term(text)?))
+    }
+
+    fn json_term(&self, py: Python<'_>, json: &str) -> Call<Handle> {
+        self.build(py, |dialogue| dialogue.term(&Phrase::json_term(json)?))
+    }
+
+    fn own(&self, handle: &Handle) -> Call<()> {
+        Ok(self.0.own(handle).map(drop)?)
+    }
+
+    fn base(&self, py: Python<'_>, name: &str) -> Call<Handle> {
+        self.build(py, |dialogue| dialogue.terms().base(name))
+    }
+
+    fn function(
+        &self,
+        py: Python<'_>,
+        binders: Vec<Handle>,
+        parameters: Vec<Handle>,
+        result: &Handle,
+    ) -> Call<Handle> {
+        let (binders, parameters) = (self.0.own_all(&binders)?, self.0.own_all(&parameters)?);
+        self.build(py, |dialogue| {
+            if !binders.iter().all(|&binder| dialogue.problem().is_universal(binder)) {
+                return Err(invalid(
+                    "a type parameter is a variable that `type_parameter` has made",
+                ));
+            }
+            Ok(dialogue.terms().polymorphic(&binders, &parameters, self.0.own(result)?))
+        })
+    }
+
+    fn product(&self, py: Python<'_>, items: Vec<Handle>) -> Call<Handle> {
+        self.build(py, |dialogue| Ok(dialogue.terms().tuple(&self.0.own_all(&items)?)))
+    }
+
+    fn meet(&self, py: Python<'_>, operands: Vec<Handle>) -> Call<Handle> {
+        self.build(py, |dialogue| Ok(dialogue.terms().meet(&self.0.own_all(&operands)?)))
+    }
+
+    fn join(&self, py: Python<'_>, operands: Vec<Handle>) -> Call<Handle> {
+        self.build(py, |dialogue| Ok(dialogue.terms().join(&self.0.own_all(&operands)?)))
+    }
+
+    fn app(&self, py: Python<'_>, name: &str, arguments: Vec<Handle>) -> Call<Handle> {
+        self.build(py, |dialogue| {
+            let constructor = dialogue.problem().theory().constructor(name)?;
+            dialogue.terms().app(constructor, &self.0.own_all(&arguments)?)
+        })
+    }
+
+    fn labelled(
+        &self,
+        py: Python<'_>,
+        fields: Vec<(String, Handle)>,
+        is_variant: bool,
+    ) -> Call<Handle> {
+        self.build(py, |dialogue| {
+            let (terms, mut labelled) = (dialogue.terms(), Vec::new());
+            for (name, part) in &fields {
+                labelled.push((terms.label(name), self.0.own(part)?));
+            }
+            if is_variant { terms.variant(&labelled) } else { terms.record(&labelled) }
+        })
+    }
+
+    fn rec(&self, py: Python<'_>, binder: &Handle, body: &Handle) -> Call<Handle> {
+        self.build(py, |dialogue| {
+            dialogue.terms().recursive(self.0.own(binder)?, self.0.own(body)?)
+        })
+    }
+
+    fn parse_constraint(&self, py: Python<'_>, text: &str) -> Call<Triple> {
+        self.with(py, |dialogue| {
+            let constraint = dialogue.constraint(&Phrase::constraint(text)?)?;
+            let triple = self.triples(dialogue.problem(), &[constraint]).pop();
+            triple.ok_or_else(|| invalid("expected a constraint"))
+        })
+    }
+
+    fn subtype(&self, py: Python<'_>, sub: &Handle, sup: &Handle) -> Call<usize> {
+        let constraint = Constraint::subtype(self.0.own(sub)?, self.0.own(sup)?);
+        self.with(py, |dialogue| add_one(dialogue, Requirement::Constraint(constraint), None))
+    }
+
+    fn add(&self, py: Python<'_>, constraint: Triple, weight: Option<u32>) -> Call<usize> {
+        self.with(py, |dialogue| {
+            let constraint = self.constraint(dialogue.terms(), &constraint)?;
+            add_one(dialogue, Requirement::Constraint(constraint), weight)
+        })
+    }
+
+    fn add_text(&self, py: Python<'_>, text: &str, weight: Option<u32>) -> Call<usize> {
+        self.with(py, |dialogue| {
+            let constraint = dialogue.constraint(&Phrase::constraint(text)?)?;
+            add_one(dialogue, Requirement::Constraint(constraint), weight)
+        })
+    }
+
+    fn add_choice(
+        &self,
+        py: Python<'_>,
+        alternatives: Alternatives,
+        weight: Option<u32>,
+    ) -> Call<usize> {
+        self.with(py, |dialogue| {
+            let choice = self.choice(dialogue.terms(), &alternatives)?;
+            add_one(dialogue, Requirement::Choice(choice), weight)
+        })
+    }
+
+    /// Adds an array of entries, and gives the index of the first.
+    fn add_json(&self, py: Python<'_>, json: &str) -> Call<usize> {
+        self.with(py, |dialogue| {
+            let additions = dialogue.entries(&Phrase::json_entries(json)?)?;
+            Ok(dialogue.add(additions)?.start)
+        })
+    }
+
+    /// Gives an entry the origin that answers, pictures and dumps show.
+    fn label(&self, py: Python<'_>, index: usize, json: &str) -> Call<()> {
+        self.with(py, |dialogue| {
+            origin_from_json(json).map(|origin| dialogue.set_origin(index, origin))
+        })
+    }
+
+    fn origin(&self, py: Python<'_>, index: usize) -> Call<Option<String>> {
+        self.with(py, |dialogue| Ok(written_origin(dialogue.problem(), index)))
+    }
+
+    fn check(&self, py: Python<'_>, keep_going: bool, timeout: Option<f64>) -> Call<Outcome> {
+        self.at_length(py, timeout, move |store, dialogue, budget| {
+            Ok(Outcome::new(store.clone(), dialogue.check(keep_going, budget)?))
+        })
+    }
+
+    fn value(&self, py: Python<'_>, term: &Handle, timeout: Option<f64>) -> Call<Handle> {
+        let term = self.0.own(term)?;
+        self.at_length(py, timeout, move |store, dialogue, budget| {
+            dialogue.value(term, budget).map(|value| store.handle(dialogue.problem(), value))
+        })
+    }
+
+    fn bounds(&self, py: Python<'_>, variable: &Handle, timeout: Option<f64>) -> Call<BothSides> {
+        let variable = self.0.own(variable)?;
+        self.at_length(py, timeout, move |store, dialogue, budget| {
+            dialogue.bounds(variable, budget).map(|it| both_sides(store, dialogue.problem(), &it))
+        })
+    }
+
+    fn suspects(
+        &self,
+        py: Python<'_>,
+        groups: Vec<Option<usize>>,
+        weights: Vec<f64>,
+        timeout: Option<f64>,
+    ) -> Call<Ranked> {
+        suspects(py, self.0.clone(), groups, weights, timeout)
+    }
+
+    fn push(&self, py: Python<'_>) -> Call<u64> {
+        self.with(py, |dialogue| Ok(dialogue.push().0))
+    }
+
+    fn pop(&self, py: Python<'_>, ticket: Option<u64>) -> Call<()> {
+        self.with(py, |dialogue| dialogue.pop(ticket.map(Ticket)))
+    }
+
+    fn commit(&self, py: Python<'_>, ticket: Option<u64>) -> Call<()> {
+        self.with(py, |dialogue| dialogue.commit(ticket.map(Ticket)))
+    }
+
+    fn enter(&self, py: Python<'_>) -> Call<u64> {
+        self.with(py, |dialogue| Ok(dialogue.enter().0))
+    }
+
+    fn is_open(&self, py: Python<'_>, ticket: u64) -> bool {
+        self.0.lock(py).dialogue().is_ok_and(|dialogue| dialogue.is_open(Ticket(ticket)))
+    }
+
+    fn generalise(
+        &self,
+        py: Python<'_>,
+        ticket: Option<u64>,
+        body: &Handle,
+        timeout: Option<f64>,
+    ) -> Call<usize> {
+        let body = self.0.own(body)?;
+        self.at_length(py, timeout, move |_, dialogue, budget| {
+            Ok(dialogue.generalise(ticket.map(Ticket), body, budget)?.0)
+        })
+    }
+
+    fn leave(&self, py: Python<'_>, ticket: Option<u64>) -> Call<()> {
+        self.at_length(py, None, move |_, dialogue, budget| {
+            dialogue.leave(ticket.map(Ticket), budget)
+        })
+    }
+
+    fn declare(&self, py: Python<'_>, parts: SchemeParts) -> Call<usize> {
+        let (variables, body, constraints, choices, wishes) = &parts;
+        self.with(py, |dialogue| {
+            let (terms, variables) = (dialogue.terms(), self.0.own_all(variables)?);
+            if let Some(&other) = variables.iter().find(|it| it.as_var().is_none()) {
+                return Err(invalid(format!(
+                    "a scheme quantifies variables, and {} is none",
+                    terms.show(other)
+                )));
+            }
+            let mut scheme =
+                Scheme::new(variables, self.constraints(terms, constraints)?, self.0.own(body)?);
+            for choice in choices {
+                scheme = scheme.with_choice(self.choice(terms, choice)?);
+            }
+            for (wish, weight) in wishes {
+                scheme = scheme.with_wish(self.choice(terms, wish)?, *weight);
+            }
+            Ok(dialogue.declare(scheme).0)
+        })
+    }
+
+    fn scheme_parts(&self, py: Python<'_>, scheme: usize) -> Call<SchemeParts> {
+        self.with(py, |dialogue| {
+            let (terms, scheme) = (dialogue.problem(), dialogue.scheme(SchemeId(scheme))?);
+            Ok((
+                self.0.handles(terms, scheme.variables()),
+                self.0.handle(terms, scheme.body()),
+                self.triples(terms, scheme.constraints()),
+                scheme.choices().iter().map(|it| self.alternatives(terms, it)).collect(),
+                scheme.wishes().iter().map(|it| (self.alternatives(terms, &it.0), it.1)).collect(),
+            ))
+        })
+    }
+
+    fn scheme_text(&self, py: Python<'_>, scheme: usize) -> Call<String> {
+        self.with(py, |dialogue| {
+            Ok(scheme_text(dialogue.problem(), dialogue.scheme(SchemeId(scheme))?))
+        })
+    }
+
+    /// The type of one use, and where the indices of its entries start and end.
+    fn instantiate(&self, py: Python<'_>, scheme: usize) -> Call<(Handle, usize, usize)> {
+        self.with(py, |dialogue| {
+            let (term, indices) = dialogue.instantiate(SchemeId(scheme), None)?;
+            Ok((self.0.handle(dialogue.problem(), term), indices.start, indices.end))
+        })
+    }
+
+    fn skolemise(&self, py: Python<'_>, scheme: usize) -> Call<(Handle, Vec<Handle>)> {
+        self.with(py, |dialogue| {
+            let (body, universals) = dialogue.skolemise(SchemeId(scheme))?;
+            Ok((
+                self.0.handle(dialogue.problem(), body),
+                self.0.handles(dialogue.problem(), &universals),
+            ))
+        })
+    }
+
+    fn seal_bases(&self, py: Python<'_>) -> Call<()> {
+        self.0.lock(py).dialogue()?.seal_bases();
+        Ok(())
+    }
+
+    fn dump(&self, py: Python<'_>) -> Call<String> {
+        self.at_length(py, None, |_, dialogue, _| dump(dialogue.problem()))
+    }
+}
