@@ -14,6 +14,7 @@ Examples:
   solve --why \"'x\" problem.json       the constraints that give 'x its value
   solve graph --svg problem.json      a picture, with the conflict marked
   solve infer program.ml              the types of a program
+  solve serve                         sessions for another program, through a pipe
 
 A problem looks like this (`solve schema` has the details):
   {\"order\": {\"Int\": [\"Real\"]}, \"constraints\": [\"Int <: 'x\", \"'x <: Real\"]}
@@ -40,7 +41,7 @@ pub(crate) struct Common {
     pub(crate) json: bool,
     /// Answer `unknown` after this many seconds for one input
     #[arg(long, global = true, value_name = "S", value_parser = seconds)]
-    timeout: Option<Duration>,
+    pub(crate) timeout: Option<Duration>,
     /// Use at most this many threads [default: one for each core]
     #[arg(long, global = true, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub(crate) threads: Option<u16>,
@@ -133,6 +134,11 @@ pub(crate) enum Command {
         after_help = "Examples:\n  solve infer program.ml\n  solve infer --system ocaml program.ml\n  solve infer --system strictness --assume \"'b1=0\" program.ml\n  solve infer --elaborate program.fsub"
     )]
     Infer(Infer),
+    /// Answer one JSON request a line from standard input, with sessions, schemes and rollback
+    #[command(
+        after_help = "Example:\n  echo '{\"op\": \"solve\", \"problem\": {\"constraints\": [\"A <: B\"]}}' | solve serve\n\nThe ops are open, add, forall, check, value, bounds, suspects, push, pop, commit, enter,\ngeneralise, instantiate, dump, close and solve. --timeout is the default of each request."
+    )]
+    Serve,
     /// Print the JSON Schema of a problem file
     Schema,
     /// Print a completion script

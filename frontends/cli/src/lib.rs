@@ -22,6 +22,7 @@ use std::io::{self, ErrorKind, Write};
 use std::process::ExitCode;
 
 use clap::{CommandFactory, Parser};
+use hmx::json::requests::Server;
 
 use args::{Arguments, Command};
 use output::{Failure, Status};
@@ -73,6 +74,10 @@ fn run(arguments: &Arguments, out: &mut (impl Write + Send)) -> io::Result<Statu
         Some(Command::Order(order)) => order::run(order, common, out),
         Some(Command::Graph(graph)) => graph::run(graph, common, out),
         Some(Command::Infer(infer)) => infer::run(infer, common, out),
+        Some(Command::Serve) => {
+            let mut server = Server::new(common.timeout.map(|timeout| timeout.as_secs_f64()));
+            return server.serve(&mut io::stdin().lock(), out).map(|()| Status::Holds);
+        }
         Some(Command::Schema) => {
             return out.write_all(hmx::json::PROBLEM_SCHEMA.as_bytes()).map(|()| Status::Holds);
         }
