@@ -205,7 +205,8 @@ impl Meter {
     /// # Errors
     /// If the time is up or the call is cancelled.
     pub fn check(&self) -> Result<(), Unknown> {
-        if self.cancel.as_ref().is_some_and(|cancel| cancel.0.load(Ordering::Relaxed)) {
+        let is_raised = |cancel: &Cancel| cancel.0.load(Ordering::Relaxed);
+        if self.cancel.as_ref().is_some_and(is_raised) || super::attended::is_asked_to_stop() {
             return Err(Unknown::new(UnknownReason::Cancelled, "the call was cancelled"));
         }
         if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {

@@ -1,5 +1,6 @@
 //! Graphs, SAT, threads, budgets and the stack. Nothing here knows what a type is.
 
+mod attended;
 mod budget;
 mod cut;
 pub mod graph;
@@ -9,6 +10,7 @@ pub mod sat;
 mod stack;
 mod tables;
 
+pub use attended::attended;
 pub use budget::{Budget, Cancel, Headway, Meter, Unknown, UnknownReason};
 pub(crate) use cut::Cut;
 pub use stack::deep;
