@@ -53,6 +53,7 @@ class Checker:
         self.types: dict[ast.expr, hmx.Term] = {}
         self.functions: dict[str, Function] = {}
         self.classes: dict[str, Class] = {}
+        self.uses: dict[ast.expr, hmx.Constraint] = {}
         self.class_names: dict[hmx.Term, str] = {}
         self.assigned = {
             node.attr
@@ -179,7 +180,7 @@ class Checker:
 
     def use(self, value: hmx.Term, attribute: str, node: ast.expr) -> hmx.Term:
         result = self.session.var()
-        self.session.subtype(value, self.session.record({attribute: result}), origin=node)
+        self.uses[node] = hmx.subtype(value, self.session.record({attribute: result}))
         return result
 
     def call(
@@ -196,21 +197,32 @@ class Checker:
             )
         return signature.result
 
+    def conflicts(self) -> list[hmx.Conflict]:
+        with self.session.attempt():
+            for node, use in self.uses.items():
+                self.session.add(use, origin=node)
+            answer = self.session.check(keep_going=True)
+        if not answer.complete:
+            raise RuntimeError(f"the search for conflicts did not end: {answer.message}")
+        return answer.conflicts
+
 
 def check(path: Path) -> list[str]:
-    """One line for each conflict in a file."""
-    checker = Checker(ast.parse(path.read_bytes(), path))
-    found = set()
-    for conflict in checker.session.check(keep_going=True).conflicts:
-        use, message = conflict.origin, conflict.message
-        match conflict.cause:
-            case hmx.Cause("missing_field", {"record": record, "label": label}):
-                uses = (node for node in conflict.origins if getattr(node, "attr", None) == label)
-                use = next(uses, use)
-                if name := checker.class_names.get(record):
-                    message = f"an instance of {name} has no attribute {label}"
-        found.add((use.lineno, f"in `{ast.unparse(use)}`, {message}"))
-    return [f"{path}:{line}: {message}" for line, message in sorted(found)]
+    """One line for each use that can fail."""
+    checker, found = Checker(ast.parse(path.read_bytes(), path)), {}
+    # One bad value is one conflict, however many uses it has. So ask again without those reported.
+    while conflicts := checker.conflicts():
+        for conflict in conflicts:
+            use, message = conflict.origin, conflict.message
+            match conflict.cause:
+                case hmx.Cause("missing_field", {"record": record, "label": label}):
+                    uses = (it for it in conflict.origins if getattr(it, "attr", None) == label)
+                    use = next(uses, use)
+                    if name := checker.class_names.get(record):
+                        message = f"an instance of {name} has no attribute {label}"
+            checker.uses.pop(use, None)
+            found[use.lineno, use.col_offset] = f"in `{ast.unparse(use)}`, {message}"
+    return [f"{path}:{line}: {message}" for (line, _), message in sorted(found.items())]
 
 
 if __name__ == "__main__":

@@ -12,7 +12,7 @@ use pyo3::types::PyBytes;
 
 use crate::cause::{Described, describe};
 use crate::error::{Call, invalid};
-use crate::running::{briefly, interruptibly};
+use crate::running::{elsewhere, here};
 use crate::store::{State, Store};
 use crate::term::Handle;
 
@@ -50,7 +50,7 @@ pub(crate) fn solve(
 ) -> Call<Outcome> {
     let source = Source::new(problem)?;
     let prefer = greatest.map(|greatest| if greatest { Prefer::Greatest } else { Prefer::Least });
-    interruptibly(py, timeout, move |budget| {
+    elsewhere(py, timeout, move |budget| {
         let (problem, outcome) =
             Task { backend, prefer, keep_going, budget }.run(&source.text()?)?;
         Ok(Outcome::new(Store::new(State::Solved(Box::new(problem))), outcome))
@@ -92,7 +92,7 @@ pub(crate) fn suspects(
     weights: Vec<f64>,
     timeout: Option<f64>,
 ) -> Call<Ranked> {
-    interruptibly(py, timeout, move |budget| {
+    elsewhere(py, timeout, move |budget| {
         let mut ranking = rank(store.wait().problem()?, &groups, budget)?;
         ranking.weigh(|suspect| weights.get(suspect.origin).copied().unwrap_or(1.0))?;
         let suspects = ranking.suspects.into_iter();
@@ -124,7 +124,7 @@ impl Outcome {
     }
 
     fn read<T>(&self, py: Python<'_>, read: impl FnOnce(&Problem) -> T) -> Call<T> {
-        Ok(read(self.store.lock(py).problem()?))
+        Ok(read(self.store.lock(py)?.problem()?))
     }
 
     fn in_model(
@@ -157,7 +157,7 @@ impl Outcome {
     /// The whole answer, as JSON.
     fn json(&self, py: Python<'_>, trees: bool) -> Call<String> {
         let (store, outcome) = (self.store.clone(), self.outcome.clone());
-        interruptibly(py, None, move |_| {
+        elsewhere(py, None, move |_| {
             let mut writer = Writer::default();
             writer.trees = trees;
             text(&store, |out, problem| outcome.write(&writer, out, problem))
@@ -167,7 +167,7 @@ impl Outcome {
     /// The same without values.
     fn verdict_json(&self, py: Python<'_>) -> Call<String> {
         let write = |out: &mut Vec<u8>, problem: &Problem| self.outcome.write_verdict(out, problem);
-        Ok(briefly(py, || text(&self.store, write))?)
+        here(py, None, |_| text(&self.store, write))
     }
 
     /// The indices that are in some core.
@@ -243,7 +243,7 @@ impl Outcome {
     fn bounds(&self, py: Python<'_>, variable: &Handle, timeout: Option<f64>) -> Call<BothSides> {
         let (store, outcome, variable) =
             (self.store.clone(), self.outcome.clone(), self.store.own(variable)?);
-        interruptibly(py, timeout, move |budget| {
+        elsewhere(py, timeout, move |budget| {
             let state = store.wait();
             let (solver, problem) = (hmx::solver().with_budget(budget), state.problem()?);
             Ok(both_sides(&store, problem, &solver.bounds(problem, outcome.model(), variable)?))
@@ -259,7 +259,7 @@ impl Outcome {
     ) -> Call<(Vec<usize>, bool)> {
         let (store, outcome, variable) =
             (self.store.clone(), self.outcome.clone(), self.store.own(variable)?);
-        interruptibly(py, timeout, move |budget| {
+        elsewhere(py, timeout, move |budget| {
             let (State::Solved(problem), Some(model)) =
                 (&mut *store.wait(), outcome.answer.model())
             else {

@@ -8,9 +8,12 @@ use pyo3::prelude::*;
 
 use crate::answer::{BothSides, Outcome, Ranked, Source, both_sides, suspects, written_origin};
 use crate::error::{Call, invalid};
-use crate::running::interruptibly;
+use crate::running::{elsewhere, here};
 use crate::store::{State, Store};
 use crate::term::Handle;
+
+/// A check of this many constraints may use every core.
+const WORTH_THREADS: usize = 10_000;
 
 const RELATIONS: [(&str, Relation); 4] = [
     ("<:", Relation::Subtype),
@@ -37,7 +40,7 @@ impl Session {
         py: Python<'_>,
         call: impl FnOnce(&mut Dialogue) -> Result<T, Error>,
     ) -> Call<T> {
-        Ok(call(self.0.lock(py).dialogue()?)?)
+        Ok(call(self.0.lock(py)?.dialogue()?)?)
     }
 
     fn build(
@@ -50,14 +53,14 @@ impl Session {
         })
     }
 
-    fn at_length<T: Send + 'static>(
+    /// [`with`](Self::with), for a call that solves.
+    fn solving<T: Send>(
         &self,
         py: Python<'_>,
         timeout: Option<f64>,
-        call: impl FnOnce(&Store, &mut Dialogue, Budget) -> Result<T, Error> + Send + 'static,
+        call: impl FnOnce(&Store, &mut Dialogue, Budget) -> Result<T, Error> + Send,
     ) -> Call<T> {
-        let store = self.0.clone();
-        interruptibly(py, timeout, move |budget| call(&store, store.wait().dialogue()?, budget))
+        here(py, timeout, |budget| call(&self.0, self.0.wait().dialogue()?, budget))
     }
 
     fn constraint(
@@ -114,12 +117,13 @@ impl Session {
     #[new]
     fn new(py: Python<'_>, problem: &Bound<'_, PyAny>, backend: Option<String>) -> Call<Self> {
         let source = Source::new(problem)?;
-        let dialogue = interruptibly(py, None, move |_| Dialogue::open(&source.text()?, backend))?;
+        let dialogue = elsewhere(py, None, move |_| Dialogue::open(&source.text()?, backend))?;
         Ok(Session(Store::new(State::Open(Box::new(dialogue)))))
     }
 
-    fn close(&self, py: Python<'_>) {
-        *self.0.lock(py) = State::Closed;
+    fn close(&self, py: Python<'_>) -> Call<()> {
+        *self.0.lock(py)? = State::Closed;
+        Ok(())
     }
 
     fn backend(&self, py: Python<'_>) -> Call<String> {
@@ -291,22 +295,43 @@ impl Session {
         self.with(py, |dialogue| Ok(written_origin(dialogue.problem(), index)))
     }
 
-    fn check(&self, py: Python<'_>, keep_going: bool, timeout: Option<f64>) -> Call<Outcome> {
-        self.at_length(py, timeout, move |store, dialogue, budget| {
-            Ok(Outcome::new(store.clone(), dialogue.check(keep_going, budget)?))
+    /// An entry, as a choice, and whether it is one.
+    fn entry(&self, py: Python<'_>, index: usize) -> Call<(Alternatives, bool)> {
+        self.with(py, |dialogue| {
+            let problem = dialogue.problem();
+            Ok(match problem.choice(index) {
+                Some(choice) => (self.alternatives(problem, choice), true),
+                None => (vec![(self.triples(problem, problem.required(index, None)), 0)], false),
+            })
         })
+    }
+
+    fn check(&self, py: Python<'_>, keep_going: bool, timeout: Option<f64>) -> Call<Outcome> {
+        let store = self.0.clone();
+        let job = move |budget| {
+            let outcome = store.wait().dialogue()?.check(keep_going, budget)?;
+            Ok(Outcome::new(store, outcome))
+        };
+        let size = self.with(py, |dialogue| {
+            Ok(if keep_going {
+                dialogue.problem().constraints().len()
+            } else {
+                dialogue.unchecked()
+            })
+        })?;
+        if size < WORTH_THREADS { here(py, timeout, job) } else { elsewhere(py, timeout, job) }
     }
 
     fn value(&self, py: Python<'_>, term: &Handle, timeout: Option<f64>) -> Call<Handle> {
         let term = self.0.own(term)?;
-        self.at_length(py, timeout, move |store, dialogue, budget| {
+        self.solving(py, timeout, move |store, dialogue, budget| {
             dialogue.value(term, budget).map(|value| store.handle(dialogue.problem(), value))
         })
     }
 
     fn bounds(&self, py: Python<'_>, variable: &Handle, timeout: Option<f64>) -> Call<BothSides> {
         let variable = self.0.own(variable)?;
-        self.at_length(py, timeout, move |store, dialogue, budget| {
+        self.solving(py, timeout, move |store, dialogue, budget| {
             dialogue.bounds(variable, budget).map(|it| both_sides(store, dialogue.problem(), &it))
         })
     }
@@ -337,8 +362,8 @@ impl Session {
         self.with(py, |dialogue| Ok(dialogue.enter().0))
     }
 
-    fn is_open(&self, py: Python<'_>, ticket: u64) -> bool {
-        self.0.lock(py).dialogue().is_ok_and(|dialogue| dialogue.is_open(Ticket(ticket)))
+    fn is_open(&self, py: Python<'_>, ticket: u64) -> Call<bool> {
+        Ok(self.0.lock(py)?.dialogue().is_ok_and(|dialogue| dialogue.is_open(Ticket(ticket))))
     }
 
     fn generalise(
@@ -349,13 +374,13 @@ impl Session {
         timeout: Option<f64>,
     ) -> Call<usize> {
         let body = self.0.own(body)?;
-        self.at_length(py, timeout, move |_, dialogue, budget| {
+        self.solving(py, timeout, move |_, dialogue, budget| {
             Ok(dialogue.generalise(ticket.map(Ticket), body, budget)?.0)
         })
     }
 
     fn leave(&self, py: Python<'_>, ticket: Option<u64>) -> Call<()> {
-        self.at_length(py, None, move |_, dialogue, budget| {
+        self.solving(py, None, move |_, dialogue, budget| {
             dialogue.leave(ticket.map(Ticket), budget)
         })
     }
@@ -420,11 +445,12 @@ impl Session {
     }
 
     fn seal_bases(&self, py: Python<'_>) -> Call<()> {
-        self.0.lock(py).dialogue()?.seal_bases();
+        self.0.lock(py)?.dialogue()?.seal_bases();
         Ok(())
     }
 
     fn dump(&self, py: Python<'_>) -> Call<String> {
-        self.at_length(py, None, |_, dialogue, _| dump(dialogue.problem()))
+        let store = self.0.clone();
+        elsewhere(py, None, move |_| dump(store.wait().problem()?))
     }
 }

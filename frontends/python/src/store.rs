@@ -7,6 +7,7 @@ use hmx::{Error, Problem, Term, Terms};
 use pyo3::prelude::*;
 
 use crate::error::invalid;
+use crate::running::refuse_within_a_job;
 use crate::term::Handle;
 
 pub(crate) enum State {
@@ -59,12 +60,15 @@ impl Store {
     }
 
     /// Locks it, and lets other Python threads run while it waits.
-    pub(crate) fn lock(&self, py: Python<'_>) -> MutexGuard<'_, State> {
+    pub(crate) fn lock(&self, py: Python<'_>) -> Result<MutexGuard<'_, State>, Error> {
         loop {
             match self.0.try_lock() {
-                Ok(state) => return state,
-                Err(TryLockError::Poisoned(poisoned)) => return poisoned.into_inner(),
-                Err(TryLockError::WouldBlock) => py.detach(|| drop(self.wait())),
+                Ok(state) => return Ok(state),
+                Err(TryLockError::Poisoned(poisoned)) => return Ok(poisoned.into_inner()),
+                Err(TryLockError::WouldBlock) => {
+                    refuse_within_a_job()?;
+                    py.detach(|| drop(self.wait()));
+                }
             }
         }
     }

@@ -55,12 +55,12 @@ impl Handle {
     }
 
     fn read<T>(&self, py: Python<'_>, read: impl FnOnce(&Terms) -> T) -> Call<T> {
-        Ok(read(self.store.lock(py).problem()?))
+        Ok(read(self.store.lock(py)?.problem()?))
     }
 
     /// [`read`](Self::read), for text from which the caller may take the names of variables.
     fn show(&self, py: Python<'_>, show: impl FnOnce(&Terms) -> String) -> Result<String, Error> {
-        let mut state = self.store.lock(py);
+        let mut state = self.store.lock(py)?;
         if let State::Open(dialogue) = &mut *state {
             dialogue.show(&[self.term]);
         }
@@ -116,7 +116,7 @@ impl Handle {
 
     /// New variables for the type parameters of a function, and the plain function over them.
     fn open(&self, py: Python<'_>) -> Call<(Vec<Handle>, Handle)> {
-        let mut state = self.store.lock(py);
+        let mut state = self.store.lock(py)?;
         let terms = state.terms()?;
         let binders = terms.binders_for(self.term);
         let places = binders.len()..terms.parts(self.term).len();

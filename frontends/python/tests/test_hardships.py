@@ -166,6 +166,16 @@ def test_ctrl_c_stops_a_search_and_leaves_the_session_usable():
     assert session.check()
 
 
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_a_signal_handler_that_uses_the_busy_session_does_not_hang():
+    session = hmx.Session(pigeonholes())
+    before = signal.signal(signal.SIGUSR1, lambda *_: session.var())
+    threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGUSR1]).start()
+    with pytest.raises(hmx.InputError, match="signal handler"):
+        session.check()
+    signal.signal(signal.SIGUSR1, before)
+
+
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_forked_process_solves_large_problems():
     script = """if True:

@@ -106,6 +106,17 @@ def test_an_attempt_is_rolled_back_unless_committed():
         attempt.rollback()
 
 
+def test_keys_as_keywords_and_several_constraints_at_once():
+    session = hmx.Session(order={"Int": ["Real"]}, top=True)
+    with pytest.raises(hmx.InputError, match="unknown base"):
+        session.extend(["Int <: 'a", "Nat <: 'a"])
+    assert session.extend(["'a :> Int", {"any": ["'a = Top"]}], origin="both") == [0, 1]
+    assert session.constraint(0) == hmx.subtype(session.base("Int"), session.var("a"))
+    assert session.constraint(1) == [hmx.Alternative(hmx.equal(session.var("a"), session.top))]
+    with pytest.raises(hmx.InputError, match='did you mean "order"'):
+        hmx.Session(oder={})
+
+
 def test_a_session_agrees_with_solving_its_dump():
     rng = random.Random(1)
     atoms = ["Nat", "Int", "Real", "Bool", "'a", "'b", "'c", "'d", "{x: 'a}", "'b -> 'c"]
@@ -179,7 +190,8 @@ def test_every_conflict_suspects_and_bounds():
         session.add({"sub": str(x), "sup": {"base": "Int"}, "origin": use})
     assert [suspect.origin for suspect in session.suspects()] == [value, *reversed(uses)]
     ranking = session.suspects(weight=lambda origin: 100 if origin is value else 1)
-    assert ranking.complete and (ranking[0].origin, ranking[0].others) == (uses[1], [uses[0]])
+    assert ranking.complete and [suspect.origin for suspect in ranking] == [*reversed(uses), value]
+    assert (ranking[-1].cost, ranking[-1].cores, ranking[-1].others) == (100, [[0, 1], [0, 2]], [])
     assert session.bounds(x).lower == [(session.base("Real"), 0, value)]
     session.add("Bool <: Int", origin="other")
     answer = session.check(keep_going=True)
@@ -204,7 +216,7 @@ def test_a_term_of_another_session_is_refused_everywhere():
         lambda: session.value(foreign),
         lambda: session.bounds(foreign),
         lambda: session.scheme(own, forall=[foreign]),
-        lambda: session.instantiate(other.scheme(foreign)),
+        lambda: session.instantiate(other.scheme(foreign, forall=[])),
         lambda: solved.model[foreign],
     ]:
         with pytest.raises(hmx.InputError, match="another session"):

@@ -50,6 +50,11 @@ class Builder:
         return self._handle(constraint.left), constraint.relation, self._handle(constraint.right)
 
     def _alternatives(self, alternatives: Iterable[AlternativeLike]) -> _native._Alternatives:
+        alternatives = list(alternatives)
+        if any(isinstance(one, list | tuple) for one in alternatives):
+            raise InputError(
+                "an alternative is no list: use choose(*alternatives), or Alternative(*constraints)"
+            )
         whole = [one if isinstance(one, Alternative) else Alternative(one) for one in alternatives]
         return [
             (list(map(self._triple, one.constraints)), price(one.cost, "cost")) for one in whole
@@ -58,6 +63,8 @@ class Builder:
     def _labelled(
         self, parts: Mapping[str, TermLike] | None, more: dict[str, TermLike], is_variant: bool
     ) -> _native.Handle:
+        if not isinstance(parts, Mapping | None):
+            raise InputError(f"expected a dict of labels and types, found a {type(parts).__name__}")
         items = [*(parts or {}).items(), *more.items()]
         fields = [(text(name, "label"), self._handle(part)) for name, part in items]
         return self._core.labelled(fields, is_variant)

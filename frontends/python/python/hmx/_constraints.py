@@ -5,7 +5,8 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
-from ._terms import TermLike
+from . import _native
+from ._terms import TermLike, wrap
 
 Relation: TypeAlias = Literal["<:", "=", "joinable", "meetable"]
 
@@ -63,3 +64,13 @@ def joinable(left: TermLike, right: TermLike) -> Constraint:
 def meetable(left: TermLike, right: TermLike) -> Constraint:
     """They have a common subtype."""
     return Constraint(left, "meetable", right)
+
+
+def read_constraint(triple: _native._Triple) -> Constraint:
+    return Constraint(wrap(triple[0]), triple[1], wrap(triple[2]))
+
+
+def read_choice(alternatives: _native._Alternatives) -> list[Alternative]:
+    return [
+        Alternative(*map(read_constraint, triples), cost=cost) for triples, cost in alternatives
+    ]

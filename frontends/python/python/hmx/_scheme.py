@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from . import _native
-from ._constraints import Alternative, Constraint
+from ._constraints import Alternative, Constraint, read_choice, read_constraint
 from ._errors import InputError
 from ._terms import Term, Var, wrap
 
@@ -38,17 +38,17 @@ class Scheme:
     @property
     def constraints(self) -> list[Constraint]:
         """What each use must satisfy."""
-        return list(map(_constraint, self._parts()[2]))
+        return list(map(read_constraint, self._parts()[2]))
 
     @property
     def choices(self) -> list[list[Alternative]]:
         """The choices that each use makes for itself."""
-        return list(map(_choice, self._parts()[3]))
+        return list(map(read_choice, self._parts()[3]))
 
     @property
     def wishes(self) -> list[tuple[list[Alternative], int]]:
         """The choices that each use may give up, with their weights."""
-        return [(_choice(choice), weight) for choice, weight in self._parts()[4]]
+        return [(read_choice(choice), weight) for choice, weight in self._parts()[4]]
 
     def __str__(self) -> str:
         return self._session.scheme_text(self._number)
@@ -58,11 +58,3 @@ class Scheme:
             return f"<Scheme {self}>"
         except InputError:
             return "<Scheme of a closed session>"
-
-
-def _constraint(triple: _native._Triple) -> Constraint:
-    return Constraint(wrap(triple[0]), triple[1], wrap(triple[2]))
-
-
-def _choice(alternatives: _native._Alternatives) -> list[Alternative]:
-    return [Alternative(*map(_constraint, triples), cost=cost) for triples, cost in alternatives]

@@ -10,7 +10,14 @@ from typing import Any
 from . import _native
 from ._answer import Answer
 from ._builder import Builder, price, text
-from ._constraints import AlternativeLike, Constraint, ConstraintLike
+from ._constraints import (
+    Alternative,
+    AlternativeLike,
+    Constraint,
+    ConstraintLike,
+    read_choice,
+    read_constraint,
+)
 from ._errors import InputError
 from ._explanations import Bounds, Ranking, rank, read_bounds
 from ._json import ProblemLike, reading, reading_problem
@@ -22,14 +29,21 @@ from ._terms import Term, TermLike, Var, wrap
 class Session(Builder):
     """A problem that grows as a type checker walks a program.
 
-    It starts from a problem as `solve` takes it, whose `constraints` may be left out. Its back end
-    is `backend`, or else the problem's, or else `finite`. As a context manager, it closes itself.
+    It starts from a problem as `solve` takes it, whose `constraints` may be left out. The keys may
+    also be keyword arguments: `Session(order={"Int": ["Real"]}, top=True)`. Its back end is
+    `backend`, or else the problem's, or else `finite`. As a context manager, it closes itself.
 
     Each constraint has an index, from 0 in order of addition, and may have an `origin`: any
     object, which conflicts hand back as itself. Use a session from one thread at a time.
     """
 
-    def __init__(self, problem: ProblemLike | None = None, *, backend: str | None = None) -> None:
+    def __init__(
+        self, problem: ProblemLike | None = None, *, backend: str | None = None, **keys: Any
+    ) -> None:
+        if keys and not isinstance(problem, Mapping | None):
+            raise InputError("keys such as `order` can be added only to a problem that is a dict")
+        if keys and isinstance(problem, Mapping | None):
+            problem = {**(problem or {}), **keys}
         name = None if backend is None else text(backend).lower()
         opening = b"{}" if problem is None else problem
         self._core = reading_problem(opening, lambda source: _native.Session(source, name))
@@ -81,8 +95,20 @@ class Session(Builder):
             origin = written_origin if origin is None else origin
             index = reading([entry], self._core.add_json)
         else:
-            raise InputError(f"expected one constraint, found a {type(constraint).__name__}")
+            kind = type(constraint).__name__
+            raise InputError(f"expected one constraint, found a {kind}; `extend` takes several")
         return self._noted(index, origin)
+
+    def extend(
+        self, constraints: Iterable[ConstraintLike | Mapping[str, Any]], *, origin: object = None
+    ) -> list[int]:
+        """Adds all of some constraints, or none if one is bad. Gives their indices."""
+        if isinstance(constraints, str | Mapping):
+            raise InputError("expected several constraints; `add` takes one")
+        with self.attempt() as attempt:
+            indices = [self.add(constraint, origin=origin) for constraint in constraints]
+            attempt.commit()
+        return indices
 
     def choose(
         self, *alternatives: AlternativeLike, origin: object = None, weight: int | None = None
@@ -97,9 +123,17 @@ class Session(Builder):
 
     def origin(self, index: int) -> Any:
         """The origin of the constraint with this index, or None."""
+        return self._origins.get(self._index(index))
+
+    def constraint(self, index: int) -> Constraint | list[Alternative]:
+        """The constraint with this index, or the alternatives if it is a choice."""
+        alternatives, is_choice = self._core.entry(self._index(index))
+        return read_choice(alternatives) if is_choice else read_constraint(alternatives[0][0][0])
+
+    def _index(self, index: int) -> int:
         if not 0 <= index < self._core.count():
             raise InputError(f"the session has no constraint {index}")
-        return self._origins.get(index)
+        return index
 
     def check(self, *, keep_going: bool = False, timeout: float | None = None) -> Answer:
         """Decides the constraints so far, at about the cost of what has changed.
@@ -172,20 +206,20 @@ class Session(Builder):
         self,
         body: TermLike,
         *,
-        forall: Iterable[TermLike] = (),
+        forall: Iterable[Term | str],
         where: Iterable[ConstraintLike] = (),
         choices: Iterable[Sequence[AlternativeLike]] = (),
         wishes: Iterable[tuple[Sequence[AlternativeLike], int]] = (),
     ) -> Scheme:
         """Declares a scheme: `scheme("'a -> 'a", forall=["'a"], where=["'a <: Real"])`.
 
-        Use its variables in no constraint of the session. Each of `choices` is a list of
-        alternatives, and each of `wishes` is such a list with its weight.
+        Only the variables in `forall` are quantified; use them in no constraint of the session.
+        Each of `choices` is a list of alternatives, and each of `wishes` one with its weight.
         """
         if isinstance(forall, str) or isinstance(where, str):
             raise InputError("forall and where are lists, even of one")
         parts = (
-            self._handles(forall),
+            self._handles(self.var(it) if isinstance(it, str) else it for it in forall),
             self._handle(body),
             [self._triple(constraint) for constraint in where],
             [self._alternatives(choice) for choice in choices],

@@ -44,7 +44,7 @@ class Term:
 
     def same_as(self, other: Term) -> bool:
         """Whether both unfold to the same tree, which may be infinite."""
-        return self._handle.same_unfolding(other._handle)
+        return isinstance(other, Term) and self._handle.same_unfolding(other._handle)
 
     def _parts(self) -> tuple[Term, ...]:
         return wrap_all(self._handle.parts())

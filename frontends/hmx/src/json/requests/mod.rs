@@ -19,6 +19,7 @@ pub use outcome::{Outcome, Task, budget, decide};
 pub use phrase::{Phrase, origin_from_json, variable_name};
 pub use scheme_text::{scheme_text, term_text};
 pub use server::{Server, dump};
+pub use solver_core::util::attended;
 pub use suspects::rank;
 
 use crate::{Error, ErrorKind};

@@ -116,6 +116,11 @@ impl Dialogue {
         self.problem().constraints().len()
     }
 
+    /// How many entries no check has found satisfiable.
+    pub fn unchecked(&self) -> usize {
+        self.len() - self.satisfied.unwrap_or(0)
+    }
+
     /// Decides the constraints so far.
     ///
     /// # Errors
