@@ -5,8 +5,10 @@
 //! Depend on the `hmx` crate, which re-exports the stable part of this one.
 //!
 //! The `phases` work on one constraint `graph`, and leave a flat problem for `solver-helly`.
+//! Generic `classes` add a search for each unknown's class.
 //! `docs/backends.md` says why each phase is sound and complete.
 
+mod classes;
 pub mod equality;
 mod graph;
 mod phases;
@@ -29,8 +31,10 @@ impl Subtyping {
     /// Benke's method, for problems without universal variables.
     pub const HELLY: Self = Subtyping { name: "helly", prefix: Features::empty() };
     /// Duggan's method, for mixed prefixes too.
-    pub const FINITE: Self =
-        Subtyping { name: "finite", prefix: Features::FORALL.union(Features::BOUNDS) };
+    pub const FINITE: Self = Subtyping {
+        name: "finite",
+        prefix: Features::FORALL.union(Features::BOUNDS).union(Features::SELF_BOUNDS),
+    };
 }
 
 impl Backend for Subtyping {
@@ -49,12 +53,20 @@ impl Backend for Subtyping {
             | Features::OPTIONAL_BOT
             | Features::SEVERAL_PARAMETERS
             | Features::BASE_LATTICE
+            | Features::INHERITANCE
             | self.prefix
     }
 
     fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {
         require_bases(task)?;
-        if is_flat(task) { solver_helly::solve_flat(task) } else { phases::solve(task) }
+        if task.features.intersects(Features::INHERITANCE | Features::SELF_BOUNDS) {
+            classes::solve(task)
+        } else if is_flat(task) {
+            solver_helly::solve_flat(task)
+        } else {
+            let inequalities = task.inequalities()?;
+            phases::solve(task, &inequalities)
+        }
     }
 
     fn simplify(&self, terms: &mut Terms, draft: &mut Draft, meter: &Meter) {

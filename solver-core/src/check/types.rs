@@ -176,8 +176,21 @@ impl Checker<'_> {
             {
                 return self.relate_functions(sub, sup, low.bounds.len(), low.parameters.len());
             }
+            (View::Base(_) | View::App(..), _) => return self.inherit(sub, sup),
             _ => return None,
         }
+        Some(())
+    }
+
+    /// A class is below what one of its direct supertypes is below.
+    fn inherit(&mut self, sub: Term, sup: Term) -> Option<()> {
+        let hierarchy = self.terms.theory().shared_hierarchy()?;
+        let (own, wanted) =
+            (hierarchy.class_of(self.terms, sub)?, hierarchy.class_of(self.terms, sup)?);
+        if sup.as_base().is_some() {
+            return hierarchy.order().is_below(own, wanted).then_some(());
+        }
+        self.goals.push((hierarchy.supertype(self.terms, sub, wanted)?, sup));
         Some(())
     }
 

@@ -118,6 +118,17 @@ pub enum Cause {
         /// The tag.
         tag: Label,
     },
+    /// A conflict in an argument of a supertype.
+    Inherited {
+        /// The type.
+        sub: Term,
+        /// That type as its ancestor sees it.
+        view: Term,
+        /// The position of the argument.
+        argument: usize,
+        /// What goes wrong there.
+        inner: Box<Cause>,
+    },
     /// A meet or join that cannot be split has no value: an operand is no base type, or the bound
     /// does not exist in the order.
     NoBound {
@@ -156,6 +167,7 @@ impl Cause {
             Cause::NoAlternative { nearest, .. } => {
                 nearest.first().map_or(Reason::Clash, |rejection| rejection.cause.reason())
             }
+            Cause::Inherited { inner, .. } => inner.reason(),
             _ => Reason::Clash,
         }
     }
@@ -193,6 +205,11 @@ impl Cause {
             Cause::NoAlternative { nearest, .. } => {
                 let visit: &mut dyn FnMut(&mut Term) = &mut visit;
                 nearest.iter_mut().for_each(|it| it.cause.for_each_term(&mut *visit));
+            }
+            Cause::Inherited { sub, view, inner, .. } => {
+                let visit: &mut dyn FnMut(&mut Term) = &mut visit;
+                [sub, view].into_iter().for_each(&mut *visit);
+                inner.for_each_term(visit);
             }
             Cause::Other(_) => {}
         }

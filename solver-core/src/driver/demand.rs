@@ -23,12 +23,10 @@ impl Demand<'_> {
         features.set(Features::FORALL, !self.terms.universals().is_empty());
         features.set(Features::RESULT, self.result.is_some());
         features.set(Features::GREATEST, self.prefer == Prefer::Greatest);
+        features.set(Features::SELF_BOUNDS, !self.terms.self_bounded().is_empty());
         for &var in self.terms.universals() {
             let Some(bound) = self.terms.bound(var) else { continue };
             features |= Features::BOUNDS | self.of_term(bound);
-            if self.terms.scope(bound) >= self.terms.scope(var.into()) {
-                features |= Features::SELF_BOUNDS;
-            }
         }
         features |= self.result.map_or(Features::empty(), |result| self.of_term(result));
         for constraint in self.constraints {

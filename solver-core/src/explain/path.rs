@@ -26,8 +26,11 @@ pub(super) fn is_broken_flow(terms: &Terms, constraints: &[Constraint], indices:
             _ => return false,
         }
     }
-    match (start.as_base(), here.as_base()) {
-        (Some(value), Some(wanted)) => !terms.theory().order().is_below(value, wanted),
+    match (start.as_base(), here.as_base(), terms.theory().hierarchy()) {
+        (Some(value), Some(wanted), None) => !terms.theory().order().is_below(value, wanted),
+        (Some(value), Some(wanted), Some(classes)) => {
+            !classes.order().is_below(classes.class_of_base(value), classes.class_of_base(wanted))
+        }
         _ => false,
     }
 }

@@ -77,6 +77,8 @@ pub enum Subject {
     Prefer,
     /// The choice of back end.
     Backend,
+    /// The rule of inheritance with this index.
+    Rule(usize),
 }
 
 /// Input that hmx cannot take, with the cause and, where it is known, the place.

@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use crate::language::{
-    Base, Constructor, Direction, Error, ErrorKind, Features, Names, Order, Subject, nearest,
+    Base, Constructor, Direction, Error, ErrorKind, Features, Hierarchy, Names, Order, Subject,
+    nearest,
 };
 
 /// How a constructor's argument is related when the whole is.
@@ -66,6 +67,7 @@ struct Tables {
     arrow: Variance,
     constructors: Names,
     variances: Vec<Vec<Variance>>,
+    hierarchy: Option<Arc<Hierarchy>>,
 }
 
 impl Default for Theory {
@@ -112,6 +114,20 @@ impl Theory {
         self.0.recursive
     }
 
+    /// The generic supertypes, if an [`Inheritance`](crate::Inheritance) has given it any.
+    #[inline]
+    pub fn hierarchy(&self) -> Option<&Hierarchy> {
+        self.0.hierarchy.as_deref()
+    }
+
+    pub(crate) fn shared_hierarchy(&self) -> Option<Arc<Hierarchy>> {
+        self.0.hierarchy.clone()
+    }
+
+    pub(crate) fn with_hierarchy(&self, hierarchy: Option<Hierarchy>) -> Theory {
+        Theory(Arc::new(Tables { hierarchy: hierarchy.map(Arc::new), ..Tables::clone(&self.0) }))
+    }
+
     /// For a reader that has met a recursive type.
     ///
     /// # Errors
@@ -128,6 +144,7 @@ impl Theory {
     pub(crate) fn features(&self) -> Features {
         let mut features = Features::empty();
         features.set(Features::OPTIONAL_BOT, self.has_bot());
+        features.set(Features::INHERITANCE, self.0.hierarchy.is_some());
         features.set(Features::RECURSION, self.is_recursive());
         features
     }
@@ -281,6 +298,7 @@ impl TheoryBuilder {
             arrow: if self.invariant_arrow { Variance::Invariant } else { Variance::Contravariant },
             constructors,
             variances: self.constructors.iter().map(|(_, variances)| variances.clone()).collect(),
+            hierarchy: None,
         })))
     }
 }

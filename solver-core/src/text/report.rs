@@ -3,7 +3,9 @@
 use std::fmt::{self, Write};
 
 use crate::driver::{Cause, Conflict, Rejection};
-use crate::language::{Direction, Features, Printer, Problem, Role, Step, Term, Var, View};
+use crate::language::{
+    Direction, Features, Printer, Problem, Role, Step, Term, Var, Variance, View,
+};
 use crate::util::Set;
 
 /// Lists in a message are cut off after this many members.
@@ -137,6 +139,22 @@ impl<'a> Report<'a> {
         let all = |terms: &[Term]| abridged(terms, ", ", show);
         match cause {
             Cause::NoAlternative { choice, nearest } => self.no_alternative(*choice, nearest),
+            Cause::Inherited { sub, view, argument, inner } => {
+                let class = match self.problem.view(*view) {
+                    View::App(constructor, arguments)
+                        if self.problem.variance(*view, *argument) != Variance::Covariant =>
+                    {
+                        let name = self.problem.theory().constructor_name(constructor);
+                        let is_invariant =
+                            self.problem.variance(*view, *argument) == Variance::Invariant;
+                        let variance = if is_invariant { "invariant" } else { "contravariant" };
+                        let there = if arguments.len() > 1 { " there" } else { "" };
+                        format!(", and {name} is {variance}{there}")
+                    }
+                    _ => String::new(),
+                };
+                format!("{} is a {}{class}, so {}", show(sub), show(view), self.cause(inner))
+            }
             Cause::Flow { sub, sup } => format!("{} flows into {}", show(sub), show(sup)),
             Cause::MissingField { record, label } => {
                 format!("{} has no field `{}`", show(record), self.problem.label_name(*label))
@@ -196,11 +214,8 @@ impl<'a> Report<'a> {
                 format!("no choice of types meets all of these bounds by {} at once", all(bases))
             }
             Cause::Occurs { term, cycle } => {
-                format!(
-                    "{} would have to be infinite: it recurs in {}",
-                    show(term),
-                    self.place(cycle)
-                )
+                let place = if cycle.is_empty() { "itself".to_owned() } else { self.place(cycle) };
+                format!("{} would have to be infinite: it recurs in {place}", show(term))
             }
             Cause::Escape { universal, unknown } => {
                 format!("{} would escape its scope{}", show(universal), self.destination(*unknown))

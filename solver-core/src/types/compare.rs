@@ -49,8 +49,7 @@ pub(crate) fn compare(
 
 /// Whether a type can lie below one with another head, `Top` and `Bot` aside.
 pub(crate) fn relates_heads(terms: &Terms) -> bool {
-    _ = terms;
-    false
+    terms.theory().hierarchy().is_some()
 }
 
 fn compare_parts(

@@ -47,6 +47,9 @@ impl Excerpt {
             constraints[index as usize].map(|term| excerpt.import(source, term, pinned))
         };
         let copies = indices.iter().map(copy).collect();
+        for &var in source.self_bounded() {
+            excerpt.import(source, var.into(), pinned);
+        }
         (excerpt, copies)
     }
 

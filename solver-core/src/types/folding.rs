@@ -18,6 +18,9 @@ enum Target {
     Cyclic(u32),
 }
 
+/// A head and its keys. A meet or a join is like nothing but itself.
+type Layer = (Result<Head, Term>, SmallVec<[Key; 4]>);
+
 /// The compound types that lead to cycles, numbered, without their knots.
 #[derive(Default)]
 struct Automaton {
@@ -75,7 +78,7 @@ impl Automaton {
 
     /// Moore's refinement: the class of each state, where a class has one unfolding.
     fn classes(&self, terms: &Terms) -> Option<Vec<u32>> {
-        let mut layers: Map<(Result<Head, Term>, SmallVec<[Key; 4]>), u32> = Map::default();
+        let mut layers: Map<Layer, u32> = Map::default();
         let mut classes = Vec::with_capacity(self.states.len());
         for &state in &self.states {
             let keys = terms.keyed_parts(state).map(|(key, _)| key).collect();

@@ -13,6 +13,7 @@ use solver_core::{Direction, Error, Head, Key, Term, Terms, Var, View};
 
 pub(crate) use bounds::{Bounds, SetId, Sets};
 use chains::Chains;
+pub(crate) use chains::refuse_unknown_bounds;
 pub(crate) use node::{
     EdgeId, Kind, Loan, Mode, Node, NodeId, Part, Shape, ShapeId, Slot, SlotId, Source,
 };

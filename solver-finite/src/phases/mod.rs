@@ -19,6 +19,7 @@ use crate::graph::Graph;
 use closure::Closure;
 use folding::Caution;
 use leaves::Leaves;
+pub(crate) use model::assemble;
 
 /// After this many cycles through shared parts turn out harmless, sharing is given up.
 const SHARING_ROUNDS: usize = 4;
@@ -38,14 +39,13 @@ const CAUTIONS: [(u16, Option<u16>); 10] = [
 ];
 
 /// (index of the constraint, subtype, supertype)
-type Inequality = (u32, Term, Term);
+pub(crate) type Inequality = (u32, Term, Term);
 
-pub(crate) fn solve(task: &mut Task<'_>) -> Result<Model, Failure> {
-    let inequalities = task.inequalities()?;
+pub(crate) fn solve(task: &mut Task<'_>, inequalities: &[Inequality]) -> Result<Model, Failure> {
     if task.terms.theory().is_recursive() {
-        return solve_recursive(task, &inequalities);
+        return solve_recursive(task, inequalities);
     }
-    let graph = finite_structure(task, &inequalities)?;
+    let graph = finite_structure(task, inequalities)?;
     let leaves = check_scopes_and_leaves(&graph, task)?;
     model::from_parts(&graph, &leaves, task)
 }

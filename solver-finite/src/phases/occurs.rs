@@ -35,7 +35,7 @@ pub(crate) fn shared_parts_on_cycles(graph: &Graph, terms: &Terms) -> Option<Vec
 pub(crate) fn check(graph: &Graph, terms: &Terms, meter: &Meter) -> Result<(), Failure> {
     let (top, bot) = (terms.theory().has_top(), terms.theory().has_bot());
     let search = Search { graph, terms, meter, top, bot };
-    let tests: [fn(&Search<'_>) -> Result<Moves, Unknown>; 5] = [
+    let tests: [Test; 5] = [
         |search| search.containing_itself(),
         |search| search.beyond_one_type(Direction::Up),
         |search| search.of_one_shape(),
@@ -49,6 +49,9 @@ pub(crate) fn check(graph: &Graph, terms: &Terms, meter: &Meter) -> Result<(), F
     }
     Ok(())
 }
+
+/// Makes one graph in which to look for a cycle.
+type Test = fn(&Search<'_>) -> Result<Moves, Unknown>;
 
 struct Search<'a> {
     graph: &'a Graph,

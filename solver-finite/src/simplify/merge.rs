@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 use solver_core::util::{Map, Set};
-use solver_core::{Direction, Features, Key, Lattice, Term};
+use solver_core::{Direction, Features, Head, Key, Lattice, Term};
 
 use super::Simplifier;
 use super::survey::Survey;
@@ -113,7 +113,10 @@ impl Simplifier<'_> {
         let has_extreme = |side: Direction| side.orient(theory.has_bot(), theory.has_top()).0;
         let differ = |parts: &Group| parts.iter().any(|&part| part != parts[0]);
         let bounded_from = |key: Key| head.variance(&theory, key).apply(side);
-        let is_optional = has_extreme(side) || !keeps_all;
+        // Above a generic class lie others, with other arguments or none.
+        let may_differ =
+            side == Direction::Down && matches!(head, Head::App(_)) && theory.hierarchy().is_some();
+        let is_optional = has_extreme(side) || !keeps_all || may_differ;
         let is_free = |(key, parts): &(Key, Group)| {
             !differ(parts) || bounded_from(*key).is_some_and(has_extreme)
         };

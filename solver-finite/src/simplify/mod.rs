@@ -68,7 +68,6 @@ impl Simplifier<'_> {
     /// Breaks the constraints down until each has a variable on one side. Says false if one of
     /// them cannot hold, for then there is no point in going on.
     fn decompose(&mut self) -> bool {
-        let terms = &*self.terms;
         let mut work = std::mem::take(&mut self.draft.constraints);
         work.reverse();
         let (mut seen, mut possible) =
@@ -77,6 +76,8 @@ impl Simplifier<'_> {
             if !seen.insert((sub, sup)) {
                 continue;
             }
+            let sub = self.terms.view_like(sub, sup).unwrap_or(sub);
+            let terms = &*self.terms;
             let has_operation =
                 (terms.features(sub) | terms.features(sup)).contains(Features::MEETS_AND_JOINS);
             match (terms.view(terms.unfold(sub)), terms.view(terms.unfold(sup))) {
@@ -160,6 +161,7 @@ impl Simplifier<'_> {
             (View::Top, Direction::Up) | (View::Bot, Direction::Down) => true,
             (_, Direction::Up) if theory.has_top() => false,
             (_, Direction::Down) if theory.has_bot() => false,
+            (View::Base(_), _) if theory.hierarchy().is_some() => false,
             (View::Base(base), _) => {
                 theory.order().neighbours(base, beyond).is_empty()
                     && (beyond == Direction::Up || self.draft.sealed_bases)
@@ -205,7 +207,10 @@ impl Simplifier<'_> {
                 bindings.extend((first != usage.variable).then_some((usage.variable, first)));
             }
         }
-        bindings.retain(|_| self.terms.theory().order().pair_without_join().is_none());
+        let theory = self.terms.theory();
+        bindings.retain(|_| {
+            theory.hierarchy().is_none() && theory.order().pair_without_join().is_none()
+        });
         bindings
     }
 
@@ -237,8 +242,10 @@ impl Simplifier<'_> {
 
     /// A bound loses the universal variables that its unknown cannot see.
     fn promote(&mut self, survey: &Survey) -> bool {
-        let mut changed = false;
-        for at in (0..self.draft.constraints.len()).filter(|_| survey.has_universals()) {
+        // With generic classes or a bound that recurs, there need be no nearest type without them.
+        let (mut changed, is_exact) = (false, self.terms.theory().hierarchy().is_none());
+        for at in (0..self.draft.constraints.len()).filter(|_| is_exact && survey.has_universals())
+        {
             for direction in [Direction::Up, Direction::Down] {
                 let (sub, sup) = self.draft.constraints[at];
                 let (bound, unknown) = direction.orient(sub, sup);
@@ -253,6 +260,7 @@ impl Simplifier<'_> {
                     .all(|var| self.terms.scope(var) <= scope || self.terms.is_universal(var))
                     && let Some(visible) =
                         self.lattice.eliminate(self.terms, bound, scope, direction)
+                    && !self.lattice.has_guessed()
                 {
                     self.draft.constraints[at] = direction.orient(visible, unknown);
                     changed = true;

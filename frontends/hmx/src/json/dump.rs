@@ -65,6 +65,14 @@ impl Writer<'_> {
                 table(text, theory.constructors().map(|c| (theory.constructor_name(c), signs(c))))
             });
         }
+        if let Some(hierarchy) = theory.hierarchy() {
+            let printer = Printer::new(hierarchy.terms()).cut_after(crate::MAX_INPUT_BYTES);
+            key(&mut text, "inherits", &mut |text| {
+                block(text, "[]", hierarchy.rules(), |text, &(sub, sup)| {
+                    string(text, &printer.constraint(&Constraint::subtype(sub, sup)));
+                });
+            });
+        }
         key(&mut text, "prefix", &mut |text| {
             block(text, "[]", prefix(problem, &printer), |text, entry| string(text, &entry))
         });

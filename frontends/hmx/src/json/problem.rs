@@ -13,7 +13,7 @@ use crate::syntax::code::Code;
 use crate::syntax::{Fault, Scope, skip_blanks_and_comments};
 use crate::{Error, ErrorKind, Prefer, Problem, Subject, Term, Terms};
 
-const KEYS: [&str; 13] = [
+const KEYS: [&str; 14] = [
     "constraints",
     "version",
     "backend",
@@ -23,6 +23,7 @@ const KEYS: [&str; 13] = [
     "recursive",
     "arrow",
     "constructors",
+    "inherits",
     "prefix",
     "prefer",
     "result",
@@ -53,7 +54,7 @@ pub fn read_problem(text: &str) -> Result<Problem, Error> {
 /// `None` for any other file, and for any fault.
 fn read_in_one_pass(text: &str) -> Option<Problem> {
     let tail = text.trim_end().strip_suffix('}')?.trim_end().strip_suffix(']')?.trim_end();
-    // The only other array is the prefix. A wrong guess here costs time and nothing else.
+    // The only other arrays are the prefix and the rules. A wrong guess here costs time and nothing else.
     let last = tail.strip_suffix(['"', '}'])?.rsplit('"').next()?;
     if tail.ends_with('"') && ["forall", "exists"].iter().any(|word| last.starts_with(word)) {
         return None;
@@ -281,15 +282,8 @@ pub fn locate(text: &str, error: Error) -> Error {
     let span = |subject: Subject| {
         let sections = Sections::find(text, "").ok()?;
         let key = match subject {
-            Subject::Constraint(index) => {
-                let mut scanner = sections.get("constraints")?;
-                let mut items = scanner.open(b'[', "").ok()?;
-                let mut spans = std::iter::from_fn(|| {
-                    let start = scanner.more(&mut items).ok()?.then_some(scanner.at)?;
-                    scanner.skip().ok().map(|()| start..scanner.at)
-                });
-                return spans.nth(index);
-            }
+            Subject::Constraint(index) => return sections.item_span("constraints", index),
+            Subject::Rule(index) => return sections.item_span("inherits", index),
             Subject::Order => "order",
             Subject::Prefix => "prefix",
             Subject::Result => "result",

@@ -42,6 +42,17 @@ impl<'a> Sections<'a> {
             .map(|(key, _)| key.span.clone())
     }
 
+    /// Where one item of the array under a key stands.
+    pub(super) fn item_span(&self, name: &str, index: usize) -> Option<std::ops::Range<usize>> {
+        let mut scanner = self.get(name)?;
+        let mut items = scanner.open(b'[', "").ok()?;
+        let mut spans = std::iter::from_fn(|| {
+            let start = scanner.more(&mut items).ok()?.then_some(scanner.at)?;
+            scanner.skip().ok().map(|()| start..scanner.at)
+        });
+        spans.nth(index)
+    }
+
     pub(super) fn check_keys(&self, known: &[&'static str]) -> Read {
         let mut seen = Vec::new();
         for (key, _) in &self.0 {

@@ -1,10 +1,13 @@
 //! Reading the keys that declare a problem's theory.
 
+use super::entries::parse_inside;
 use super::problem::named_entries;
 use super::scan::{Read, Scanner};
 use super::sections::Sections;
-use crate::syntax::Fault;
-use crate::{Theory, TheoryBuilder, Variance};
+use crate::syntax::build::{Builder, Item};
+use crate::syntax::code::Code;
+use crate::syntax::{DefaultScope, Fault};
+use crate::{Error, Inheritance, Relation, Subject, Theory, TheoryBuilder, Variance};
 
 pub(super) fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
     let mut theory = Theory::builder();
@@ -19,9 +22,35 @@ pub(super) fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
     if let Some(constructors) = sections.get("constructors") {
         read_constructors(constructors, &mut theory)?;
     }
-    theory
-        .build()
-        .map_err(|error| Fault { error, span: sections.key_span("order").unwrap_or(0..1) })
+    let placed = |error: Error| {
+        let span = match error.subject() {
+            Some(Subject::Rule(index)) => sections.item_span("inherits", index),
+            Some(Subject::Order) => sections.key_span("order"),
+            _ => sections.key_span("order").or(sections.key_span("inherits")),
+        };
+        Fault { error, span: span.unwrap_or(0..1) }
+    };
+    let theory = theory.build().map_err(placed)?;
+    match sections.get("inherits") {
+        Some(rules) => read_rules(rules, theory)?.build().map_err(placed),
+        None => Ok(theory),
+    }
+}
+
+fn read_rules(mut scanner: Scanner<'_>, theory: Theory) -> Read<Inheritance> {
+    let (mut rules, mut code) = (Inheritance::new(theory), Code::default());
+    scanner.array("an array of rules such as \"Stack['t] <: List['t]\"", |scanner| {
+        let rule = scanner.string("a rule such as \"Stack['t] <: List['t]\"")?;
+        code.clear();
+        parse_inside(scanner.text, &rule, &mut code, |parser| parser.whole_constraint())?;
+        match Builder::default().next(&code, &mut rules, &mut DefaultScope)? {
+            Some(Item::Constraint(it)) if it.relation() == Relation::Subtype => {
+                rules.add(it.left(), it.right()).map_err(|error| Fault { error, span: rule.span })
+            }
+            _ => Err(rule.fault("a rule of inheritance is written with `<:`")),
+        }
+    })?;
+    Ok(rules)
 }
 
 fn read_order(scanner: Scanner<'_>, theory: &mut TheoryBuilder) -> Read {

@@ -218,6 +218,11 @@ impl Builder {
                 None
             }
             (Kind::Rec, &[body]) => Some(self.end_recursion(body, terms)?),
+            (Kind::OwnBound, &[bound]) => {
+                let latest = terms.universals().last().map_or(Term::TOP, |&var| var.into());
+                terms.bound_by(latest, bound)?;
+                None
+            }
             (Kind::Label, _) => {
                 self.labels.push(terms.label(name));
                 None

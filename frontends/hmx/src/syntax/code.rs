@@ -53,6 +53,8 @@ pub(crate) enum Kind {
     /// Takes the bound of the `Forall`s that follow, if `count` is 1.
     Bound,
     Forall,
+    /// Takes the bound of the `Forall` before it.
+    OwnBound,
 }
 
 #[derive(Clone, Copy, Debug)]

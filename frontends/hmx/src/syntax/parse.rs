@@ -229,15 +229,28 @@ impl<'a> Parser<'a> {
                 self.at()..self.offset + self.end,
             )));
         }
-        if universal {
-            let bounded = self.eat(Token::Below);
-            if bounded {
-                self.term()?;
+        match &universals[..] {
+            [] => {}
+            // A lone variable comes before its bound, which may mention it.
+            [(at, name)] => {
+                self.code.emit(Kind::Bound, 0, start);
+                self.code.emit_named(Kind::Forall, name, 0, *at);
+                if self.eat(Token::Below) {
+                    let at = self.at();
+                    self.term()?;
+                    self.code.emit(Kind::OwnBound, 1, at);
+                }
             }
-            self.code.emit(Kind::Bound, usize::from(bounded), start);
-            universals
-                .into_iter()
-                .for_each(|(at, name)| self.code.emit_named(Kind::Forall, &name, 0, at));
+            _ => {
+                let bounded = self.eat(Token::Below);
+                if bounded {
+                    self.term()?;
+                }
+                self.code.emit(Kind::Bound, usize::from(bounded), start);
+                for (at, name) in universals {
+                    self.code.emit_named(Kind::Forall, &name, 0, at);
+                }
+            }
         }
         Ok(())
     }

@@ -15,6 +15,7 @@ mod session;
 mod strictness;
 mod structure;
 mod suspects;
+mod wider;
 
 use fastrand::Rng;
 use hmx::{Answer, Problem};

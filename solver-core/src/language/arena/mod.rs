@@ -43,6 +43,8 @@ pub struct Terms {
     all_plain: bool,
     /// The universal variables of the prefix, outermost first.
     universals: Vec<Var>,
+    /// Those of them whose bounds may mention themselves.
+    self_bounded: Vec<Var>,
     /// Shared with excerpts, whose labels therefore need no translation.
     labels: Option<Arc<Names>>,
 }
@@ -112,6 +114,8 @@ impl Facts {
 impl Terms {
     /// An arena with no variables.
     pub fn new(theory: Theory) -> Self {
+        // The labels in the rules of inheritance mean the same in every arena.
+        let labels = theory.hierarchy().and_then(|hierarchy| hierarchy.terms().labels.clone());
         Terms {
             theory,
             nodes: Vec::new(),
@@ -122,13 +126,19 @@ impl Terms {
             variable_names: Names::default(),
             all_plain: true,
             universals: Vec::new(),
-            labels: None,
+            self_bounded: Vec::new(),
+            labels,
         }
     }
 
     /// An empty arena in which this one's bases, constructors and labels keep their handles.
     pub(crate) fn sibling(&self) -> Self {
         Terms { labels: self.labels.clone(), ..Terms::new(self.theory.clone()) }
+    }
+
+    /// The same terms over a theory that has all of this one's bases and constructors.
+    pub(crate) fn over(&self, theory: Theory) -> Self {
+        Terms { theory, ..self.clone() }
     }
 
     /// The theory.

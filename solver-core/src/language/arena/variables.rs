@@ -61,6 +61,41 @@ impl Terms {
         self.declare(None, Role::Universal, self.universals.len() as u32 + 1, bound)
     }
 
+    /// Gives the latest universal variable, which has no bound yet, one that may mention the
+    /// variable itself under a constructor, as in `forall 'u <: Comparable['u]`.
+    ///
+    /// # Errors
+    /// If it is another variable, or the bound has it under no constructor, or is foreign.
+    pub fn bound_by(&mut self, universal: Term, bound: Term) -> Result<(), Error> {
+        let latest = self.universals.last().copied().filter(|&var| self.bound(var).is_none());
+        let Some(var) = latest.filter(|&var| universal == var.into()) else {
+            return Err(Error::invalid(
+                "only the latest universal variable can be given a bound, and only once",
+            ));
+        };
+        let (name, outermost) = (|| self.show(universal), self.unfold(bound));
+        if self.head(outermost).is_none() && self.variables_in(&[outermost]).contains(&var) {
+            return Err(Error::invalid(format!(
+                "the bound of {} may mention it only under a constructor",
+                name()
+            )));
+        }
+        if self.features(bound).contains(Features::INVALID) {
+            return Err(Error::invalid(format!(
+                "the bound of {} belongs to another problem",
+                name()
+            )));
+        }
+        self.set_bound(var, bound);
+        Ok(())
+    }
+
+    /// The universal variables whose bounds mention themselves, or unknowns that can. Such a
+    /// variable can be the only solution of constraints that do not mention it.
+    pub(crate) fn self_bounded(&self) -> &[Var] {
+        &self.self_bounded
+    }
+
     /// A new variable to be bound by [`polymorphic`](Self::polymorphic), or to
     /// [`open`](Self::open) a polymorphic function with. It is not part of the prefix.
     pub fn binder(&mut self, bound: Term) -> Term {
@@ -153,6 +188,9 @@ impl Terms {
         let variable = &mut self.variables[var.index()];
         (variable.bound, variable.bounded) = (bound, true);
         if variable.role == Role::Universal {
+            if self.scope(bound) >= self.scope(var.into()) {
+                self.self_bounded.push(var);
+            }
             for inner in self.variables_in(&[bound]) {
                 self.variables[inner.index()].in_a_bound = true;
             }

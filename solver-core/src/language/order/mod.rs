@@ -150,7 +150,7 @@ impl Order {
 
     /// A number that grows along every step in this direction.
     #[inline]
-    fn height(&self, base: Base, direction: Direction) -> u32 {
+    pub(crate) fn height(&self, base: Base, direction: Direction) -> u32 {
         let rank = self.rank.get(base.index()).copied().unwrap_or(base.0);
         if direction == Direction::Up { rank } else { !rank }
     }

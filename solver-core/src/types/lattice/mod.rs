@@ -14,7 +14,7 @@ const STEPS_PER_LOOK: u32 = 256;
 /// Operations on known types, which remember their results. Use one only with one [`Terms`].
 ///
 /// A join is taken in [`Direction::Up`] and a meet in [`Direction::Down`]. Without `Top` or
-/// `Bot` they may not exist.
+/// `Bot` they may not exist. Generic supertypes are not followed.
 #[derive(Clone, Debug, Default)]
 pub struct Lattice {
     /// For a caller's own walk of two types. The operations here neither read nor change it.
@@ -32,6 +32,13 @@ pub struct Lattice {
     budget: Option<Budget>,
     steps: u32,
     stopped: Option<Unknown>,
+}
+
+/// Whether a walk of two types can come back to them.
+fn may_recur(terms: &Terms, a: Term, b: Term) -> bool {
+    let features = terms.features(a) | terms.features(b);
+    features.contains(Features::RECURSION)
+        || features.contains(Features::FORALL) && !terms.self_bounded().is_empty()
 }
 
 impl Lattice {
@@ -80,7 +87,7 @@ impl Lattice {
     }
 
     /// Whether some join or meet so far may not be the nearest bound: it had several candidates
-    /// and took the first, or met a recursive type.
+    /// and took the first, or met a recursive type or generic classes.
     pub fn has_guessed(&self) -> bool {
         self.guessed
     }
@@ -135,7 +142,7 @@ impl Lattice {
         if let Some(&known) = self.below.get(&(sub, sup)) {
             return known;
         }
-        if (terms.features(sub) | terms.features(sup)).contains(Features::RECURSION) {
+        if may_recur(terms, sub, sup) {
             self.below.insert((sub, sup), true);
             self.assumed.push((sub, sup));
         }
@@ -195,7 +202,7 @@ impl Lattice {
         if !self.spend(terms) {
             return None;
         }
-        let found = match (terms.features(a) | terms.features(b)).contains(Features::RECURSION) {
+        let found = match may_recur(terms, a, b) {
             true => deep(|| self.combine_recursive(terms, a, b, direction)),
             false => deep(|| self.combine_by_rule(terms, a, b, direction)),
         };
@@ -238,6 +245,7 @@ impl Lattice {
         b: Term,
         direction: Direction,
     ) -> Option<Term> {
+        self.guessed |= terms.theory().hierarchy().is_some();
         if let (Some(a), Some(b)) = (a.as_base(), b.as_base()) {
             let nearest = terms.theory().order().nearest_common(&[a], &[b], direction);
             self.guessed |= nearest.len() > 1;
@@ -357,7 +365,7 @@ impl Lattice {
         if !self.spend(terms) {
             return None;
         }
-        if terms.is_knot(term) {
+        if terms.is_knot(term) || term.as_var().is_some() && !terms.self_bounded().is_empty() {
             self.guessed = true;
             self.eliminated.insert((term, scope, direction), self.extreme(direction));
         }

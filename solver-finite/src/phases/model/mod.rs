@@ -9,7 +9,7 @@ pub(crate) use from_bounds::from_bounds;
 pub(crate) use from_parts::from_parts;
 
 /// The model that has these values for the variables, with each recursive type in its smallest form.
-fn assemble(terms: &mut Terms, mut values: Vec<Term>) -> Model {
+pub(crate) fn assemble(terms: &mut Terms, mut values: Vec<Term>) -> Model {
     if terms.theory().is_recursive() {
         terms.fold_recursion(&mut values);
     }

@@ -1,0 +1,248 @@
+//! Collecting the rules of a hierarchy.
+
+use std::ops::{Deref, DerefMut};
+
+use petgraph::unionfind::UnionFind;
+
+use super::{Hierarchy, copy_with, soundness};
+use crate::language::{
+    Base, Direction, Error, Features, Names, Order, Printer, Subject, Term, Terms, Theory,
+    Variance, View,
+};
+use crate::util::Map;
+use crate::util::graph::{Adjacency, Components};
+
+/// Gives the classes of a theory their generic supertypes.
+///
+/// It dereferences to the [`Terms`] in which the rules are written, and whose variables are their
+/// parameters. A problem over the resulting theory has terms of its own.
+///
+/// ```
+/// # use solver_core::{Inheritance, Theory, Variance};
+/// let invariant = [Variance::Invariant];
+/// let theory = Theory::builder().constructor("Stack", &invariant).constructor("List", &invariant).build()?;
+/// let (stack, list) = (theory.constructor("Stack")?, theory.constructor("List")?);
+/// let mut rules = Inheritance::new(theory);
+/// let item = rules.var();
+/// let (sub, sup) = (rules.app(stack, &[item])?, rules.app(list, &[item])?);
+/// rules.add(sub, sup)?;
+/// assert!(rules.build()?.hierarchy().is_some());
+/// # Ok::<(), solver_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Inheritance {
+    terms: Terms,
+    rules: Vec<(Term, Term)>,
+}
+
+impl Inheritance {
+    /// Starts with the rules that the theory has already.
+    pub fn new(theory: Theory) -> Self {
+        match theory.hierarchy() {
+            Some(old) => Inheritance {
+                terms: old.terms.over(theory.with_hierarchy(None)),
+                rules: old.rules.clone(),
+            },
+            None => Inheritance { terms: Terms::new(theory), rules: Vec::new() },
+        }
+    }
+
+    /// Adds the rule `sub <: sup`. The left is a base type, or a constructor on distinct variables.
+    /// The right is a base type or a constructor's application, over those variables.
+    ///
+    /// # Errors
+    /// If it has another form, or the supertype breaks a variance of the subtype.
+    pub fn add(&mut self, sub: Term, sup: Term) -> Result<(), Error> {
+        let checked = self.check_form(sub, sup).and_then(|()| self.check_variances(sub, sup));
+        checked.map_err(|why| Error::invalid(why).about(Subject::Rule(self.rules.len())))?;
+        self.rules.push((sub, sup));
+        Ok(())
+    }
+
+    fn check_form(&self, sub: Term, sup: Term) -> Result<(), String> {
+        let (terms, theory) = (&self.terms, self.terms.theory());
+        for side in [sub, sup] {
+            if !matches!(terms.view(side), View::Base(_) | View::App(..)) {
+                return Err(format!(
+                    "only base types and constructors take part in inheritance, and {} is neither",
+                    terms.show(side)
+                ));
+            }
+        }
+        let (name, parameters) = (class_name(terms, sub), terms.parts(sub));
+        let is_new_variable = |(at, &part): (usize, &Term)| {
+            terms.is_unknown(part) && !parameters[..at].contains(&part)
+        };
+        if !parameters.iter().enumerate().all(is_new_variable) {
+            return Err(format!(
+                "the arguments of {name} on the left of a rule must be distinct variables"
+            ));
+        }
+        if let Some(&var) =
+            terms.variables_in(&[sup]).iter().find(|&&var| !parameters.contains(&var.into()))
+        {
+            return Err(format!(
+                "{} does not bind {}, which its supertype has",
+                terms.show(sub),
+                terms.show(var.into())
+            ));
+        }
+        let mut allowed = Features::EXISTS
+            | Features::BASES
+            | Features::STRUCTURE
+            | Features::VARIANTS
+            | Features::POLYMORPHISM;
+        allowed.set(Features::TOP, theory.has_top());
+        allowed.set(Features::BOT, theory.has_bot());
+        match terms.features(sup) - allowed {
+            beyond if beyond.is_empty() => Ok(()),
+            Features::TOP => Err(format!("the supertype of {name} has Top; set \"top\": true")),
+            Features::BOT => Err(format!("the supertype of {name} has Bot; set \"bot\": true")),
+            beyond => Err(format!("the supertype of {name} cannot have {}", beyond.describe().1)),
+        }
+    }
+
+    /// Related subtypes must have related views.
+    fn check_variances(&self, sub: Term, sup: Term) -> Result<(), String> {
+        let terms = &self.terms;
+        let polarities = terms.polarities(sup);
+        let word =
+            |variance: Variance| ["covariant", "contravariant", "invariant"][variance as usize];
+        for (at, &parameter) in terms.parts(sub).iter().enumerate() {
+            let declared = terms.variance(sub, at);
+            let places =
+                [Variance::Covariant, Variance::Contravariant, Variance::Invariant].into_iter();
+            let mut others =
+                places.filter(|&place| declared != Variance::Invariant && place != declared);
+            if let Some(place) = others.find(|&place| polarities.contains(&(parameter, place))) {
+                let (name, parameter, sup) =
+                    (class_name(terms, sub), terms.show(parameter), terms.show(sup));
+                return Err(format!(
+                    "{name} is {} in {parameter}, but its supertype {sup} is {} in it",
+                    word(declared),
+                    word(place)
+                ));
+            }
+        }
+        Ok(())
+    }
+
+    /// The theory with these rules.
+    ///
+    /// # Errors
+    /// If a class inherits from itself, has two different views with one name, or inherits
+    /// expansively. [`Error::subject`] is the rule, where one is at fault.
+    pub fn build(&self) -> Result<Theory, Error> {
+        let theory = self.terms.theory();
+        if self.rules.is_empty() {
+            return Ok(theory.clone());
+        }
+        let (terms, rules) = self.canonical_rules();
+        let constructors = theory.constructors().count();
+        let class = |term: Term| match terms.view(term) {
+            View::App(constructor, _) => constructor.0,
+            _ => (constructors + term.as_base().map_or(0, Base::index)) as u32,
+        };
+        let order = theory.order();
+        let declared = order.bases().flat_map(|base| {
+            order.neighbours(base, Direction::Up).iter().map(move |&sup| (base.into(), sup.into()))
+        });
+        let links = rules.iter().copied().chain(declared);
+        let edges: Vec<(u32, u32)> =
+            links.clone().map(|(sub, sup)| (class(sub), class(sup))).collect();
+        let names = class_names(theory)?;
+        refuse_cycles(&names, &edges, rules.len())?;
+        let supertypes =
+            Adjacency::new(names.len(), links.map(|(sub, sup)| (class(sub), Some(sup))));
+        let related = related_classes(names.len(), &edges, rules.len());
+        let has_labels = terms.compounds().any(|term| !terms.fields(term).is_empty());
+        let order = Order::new(names, edges)?;
+        let hierarchy =
+            Hierarchy { terms, rules, order, constructors, supertypes, related, has_labels };
+        soundness::refuse_expansion(&hierarchy)?;
+        soundness::refuse_two_views(&hierarchy)?;
+        Ok(theory.with_hierarchy(Some(hierarchy)))
+    }
+
+    /// The rules in an arena whose variables are the parameters, by their positions.
+    fn canonical_rules(&self) -> (Terms, Vec<(Term, Term)>) {
+        let mut terms = self.terms.sibling();
+        let count = self.rules.iter().map(|rule| self.terms.parts(rule.0).len()).max().unwrap_or(0);
+        let parameters: Vec<Term> =
+            (0..count).map(|at| terms.new_named_var(&Printer::letter(at), None)).collect();
+        let mut rules = Vec::with_capacity(self.rules.len());
+        for &(sub, sup) in &self.rules {
+            let own = self.terms.parts(sub);
+            let parameter = |var: usize| {
+                let position =
+                    own.iter().position(|own| own.as_var().is_some_and(|own| own.index() == var));
+                position.map(|at| parameters[at])
+            };
+            let mut copies = Map::default();
+            rules.push(
+                [sub, sup]
+                    .map(|side| copy_with(&mut terms, &self.terms, side, &parameter, &mut copies))
+                    .into(),
+            );
+        }
+        (terms, rules)
+    }
+}
+
+pub(super) fn class_name(terms: &Terms, term: Term) -> &str {
+    match terms.view(term) {
+        View::App(constructor, _) => terms.theory().constructor_name(constructor),
+        _ => term.as_base().map_or("", |base| terms.theory().order().name(base)),
+    }
+}
+
+fn class_names(theory: &Theory) -> Result<Names, Error> {
+    let mut names = Names::default();
+    theory
+        .constructors()
+        .for_each(|constructor| _ = names.push(theory.constructor_name(constructor)));
+    for name in theory.order().bases().map(|base| theory.order().name(base)) {
+        if names.find(name).is_some() {
+            return Err(Error::invalid(format!(
+                "{name} is a constructor, and a rule has it without arguments"
+            )));
+        }
+        names.push(name);
+    }
+    Ok(names)
+}
+
+/// The first `rules` edges are those of the rules. The declared order has no cycle without them.
+fn refuse_cycles(names: &Names, edges: &[(u32, u32)], rules: usize) -> Result<(), Error> {
+    let cycles = Components::new(&Adjacency::new(names.len(), edges.iter().copied()));
+    let Some(rule) = edges[..rules].iter().rposition(|&(sub, sup)| cycles.together(sub, sup))
+    else {
+        return Ok(());
+    };
+    let (sub, sup) = edges[rule];
+    let through = if sub == sup { String::new() } else { format!(", through {}", names.get(sup)) };
+    let message = format!("{} inherits from itself{through}", names.get(sub));
+    Err(Error::invalid(message).about(Subject::Rule(rule)))
+}
+
+fn related_classes(count: usize, edges: &[(u32, u32)], rules: usize) -> Vec<bool> {
+    let mut groups = UnionFind::<u32>::new(count);
+    edges.iter().for_each(|&(sub, sup)| _ = groups.union(sub, sup));
+    let (group, mut has_rule) = (groups.into_labeling(), vec![false; count]);
+    edges[..rules].iter().for_each(|&(sub, _)| has_rule[group[sub as usize] as usize] = true);
+    group.iter().map(|&group| has_rule[group as usize]).collect()
+}
+
+impl Deref for Inheritance {
+    type Target = Terms;
+
+    fn deref(&self) -> &Terms {
+        &self.terms
+    }
+}
+
+impl DerefMut for Inheritance {
+    fn deref_mut(&mut self) -> &mut Terms {
+        &mut self.terms
+    }
+}

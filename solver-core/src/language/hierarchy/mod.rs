@@ -1,0 +1,169 @@
+//! Generic supertypes, such as `ArrayList['t] <: List['t]`.
+//!
+//! A *class* is a base type or a declared constructor. A *view* of a type is that type as one of
+//! its ancestors sees it: `List[Int]` is a view of `ArrayList[Int]`.
+
+mod declare;
+mod soundness;
+
+use crate::language::{Base, Constructor, Order, Parts, Term, Terms, View};
+use crate::util::graph::Adjacency;
+use crate::util::{Map, deep};
+pub use declare::Inheritance;
+
+/// The classes of a theory, and what each inherits from.
+#[derive(Debug)]
+pub struct Hierarchy {
+    terms: Terms,
+    rules: Vec<(Term, Term)>,
+    /// The constructors come first, and then the bases.
+    order: Order,
+    constructors: usize,
+    /// The right of each rule and each declared supertype, for each class.
+    supertypes: Adjacency<Option<Term>>,
+    /// For each class, whether some rule is about it or a class that the order links it to.
+    related: Vec<bool>,
+    has_labels: bool,
+}
+
+impl Hierarchy {
+    /// The rules, as (subtype, supertype) among [`terms`](Self::terms).
+    pub fn rules(&self) -> &[(Term, Term)] {
+        &self.rules
+    }
+
+    /// The terms of the rules. The variable with the number `n` is a class's parameter `n`.
+    pub fn terms(&self) -> &Terms {
+        &self.terms
+    }
+
+    /// The erased order, which has each class as if it were a base type. Its handles are its own:
+    /// see [`class_of`](Self::class_of), [`base`](Self::base) and [`constructor`](Self::constructor).
+    #[inline]
+    pub fn order(&self) -> &Order {
+        &self.order
+    }
+
+    /// The class of a base type or of a constructor's application.
+    #[inline]
+    pub fn class_of(&self, terms: &Terms, term: Term) -> Option<Base> {
+        match terms.view(term) {
+            View::Base(base) => Some(self.class_of_base(base)),
+            View::App(constructor, _) => Some(Base(constructor.0)),
+            _ => None,
+        }
+    }
+
+    /// The class that a base type is.
+    #[inline]
+    pub fn class_of_base(&self, base: Base) -> Base {
+        Base::from_index(self.constructors + base.index())
+    }
+
+    /// The base type that a class is, if it is one.
+    #[inline]
+    pub fn base(&self, class: Base) -> Option<Base> {
+        class.index().checked_sub(self.constructors).map(Base::from_index)
+    }
+
+    /// The constructor that a class is, if it is one.
+    #[inline]
+    pub fn constructor(&self, class: Base) -> Option<Constructor> {
+        (class.index() < self.constructors).then_some(Constructor(class.0))
+    }
+
+    /// A direct supertype of a class, among [`terms`](Self::terms), on the way to an ancestor.
+    /// Views are unique, so any such way gives the same one.
+    #[doc(hidden)]
+    pub fn step(&self, class: Base, ancestor: Base) -> Option<Term> {
+        self.supertypes.of(class.0).iter().flatten().copied().find(|&supertype| {
+            let class = self.class_of(&self.terms, supertype);
+            class.is_some_and(|class| self.order.is_below(class, ancestor))
+        })
+    }
+
+    /// Whether the rules can make a difference to what a term's class is related to.
+    #[doc(hidden)]
+    pub fn is_related(&self, terms: &Terms, term: Term) -> bool {
+        self.class_of(terms, term)
+            .is_some_and(|class| self.related.get(class.index()) == Some(&true))
+    }
+
+    /// Whether some rule has a record or a variant in it.
+    #[doc(hidden)]
+    pub fn has_labels(&self) -> bool {
+        self.has_labels
+    }
+
+    /// The direct supertype of `term` on the way to an ancestor of its class.
+    pub(crate) fn supertype(&self, terms: &mut Terms, term: Term, ancestor: Base) -> Option<Term> {
+        let template = self.step(self.class_of(terms, term)?, ancestor)?;
+        let arguments: Parts = terms.parts(term).into();
+        Some(copy_with(
+            terms,
+            &self.terms,
+            template,
+            &|var| arguments.get(var).copied(),
+            &mut Map::default(),
+        ))
+    }
+
+    /// The view of `term` with this class, if it has one. `known` remembers views.
+    fn view(
+        &self,
+        terms: &mut Terms,
+        term: Term,
+        wanted: Base,
+        known: &mut Map<(Term, Base), Term>,
+    ) -> Option<Term> {
+        let class =
+            self.class_of(terms, term).filter(|&class| self.order.is_below(class, wanted))?;
+        if let Some(base) = self.base(wanted) {
+            return Some(base.into());
+        }
+        if class == wanted {
+            return Some(term);
+        }
+        if let Some(&view) = known.get(&(term, wanted)) {
+            return Some(view);
+        }
+        let supertype = self.supertype(terms, term, wanted)?;
+        let view = deep(|| self.view(terms, supertype, wanted, known))?;
+        known.insert((term, wanted), view);
+        Some(view)
+    }
+}
+
+impl Terms {
+    /// A type as the class of `like` sees it: with `List[Bool]` for that, `ArrayList[Int]` is
+    /// `List[Int]`. `None` unless the theory has a [`Hierarchy`] in which it has such a view.
+    pub fn view_like(&mut self, term: Term, like: Term) -> Option<Term> {
+        let hierarchy = self.theory().shared_hierarchy()?;
+        let wanted = hierarchy.class_of(self, like)?;
+        hierarchy.view(self, term, wanted, &mut Map::default())
+    }
+}
+
+/// Copies a finite term of a sibling arena, with `value` of its number for each variable.
+fn copy_with(
+    target: &mut Terms,
+    source: &Terms,
+    term: Term,
+    value: &impl Fn(usize) -> Option<Term>,
+    copies: &mut Map<Term, Term>,
+) -> Term {
+    if let Some(var) = term.as_var() {
+        return value(var.index()).unwrap_or(Term::INVALID);
+    }
+    if term.as_compound().is_none() {
+        return term;
+    }
+    if let Some(&copy) = copies.get(&term) {
+        return copy;
+    }
+    let copy_part = |&part: &Term| deep(|| copy_with(target, source, part, value, copies));
+    let parts: Parts = source.parts(term).iter().map(copy_part).collect();
+    let copy = target.with_head_from(source, term, &parts);
+    copies.insert(term, copy);
+    copy
+}

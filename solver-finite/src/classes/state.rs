@@ -1,0 +1,219 @@
+//! What is known about each unknown, and the trail by which a choice is taken back.
+
+use smallvec::SmallVec;
+use solver_core::Direction;
+use solver_core::util::Map;
+
+use super::class::Floor;
+use super::reasons::{Reasons, Why};
+use super::store::{Store, TypeId, UnknownId};
+
+/// A type, and why it stands where it does.
+pub(super) type Fact = (TypeId, Why);
+
+/// An upper bound with parts, which is passed to all that lies below an unknown.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Spreading {
+    pub(super) bound: TypeId,
+    pub(super) why: Why,
+    /// Whether it is the unknown's own view, and so below its other bounds of that class.
+    pub(super) is_own: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub(super) struct Facts {
+    pub(super) value: Option<Fact>,
+    /// With none, it can still be `Bot` if that exists.
+    pub(super) floor: Option<(Floor, Why)>,
+    /// A scope narrower than it was made with.
+    pub(super) scope: Option<(u32, Why)>,
+    /// Its upper and its lower bounds, indexed by [`Direction`].
+    pub(super) bounds: [SmallVec<[Fact; 2]>; 2],
+    /// The first known type among each of those.
+    pub(super) first_known: [Option<Fact>; 2],
+    pub(super) spreading: SmallVec<[Spreading; 1]>,
+    /// How many steps that count lead to it from an unknown of the problem.
+    pub(super) depth: u32,
+    /// The bound that the last step followed.
+    pub(super) guide: Option<TypeId>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Goal {
+    Below(TypeId, TypeId),
+    Equal(TypeId, TypeId),
+}
+
+enum Change {
+    Value(UnknownId),
+    Floor(UnknownId, Option<(Floor, Why)>),
+    Scope(UnknownId, Option<(u32, Why)>),
+    Bound(UnknownId, Direction),
+    FirstKnown(UnknownId, Direction),
+    Spreading(UnknownId),
+    Goal(Goal),
+}
+
+/// The lengths of the logs at one moment.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Mark {
+    trail: usize,
+    reasons: usize,
+}
+
+pub(super) struct State {
+    pub(super) store: Store,
+    pub(super) reasons: Reasons,
+    /// The unknowns in the order in which they got a known bound, with its side.
+    pub(super) agenda: Vec<(UnknownId, Direction)>,
+    facts: Vec<Facts>,
+    /// The goals met so far. One that recurs holds.
+    goals: Map<Goal, Why>,
+    trail: Vec<Change>,
+}
+
+impl State {
+    pub(super) fn new(store: Store) -> Self {
+        let (agenda, facts, goals, trail) = Default::default();
+        let mut state = State { store, reasons: Reasons::new(), agenda, facts, goals, trail };
+        state.admit_unknowns();
+        state
+    }
+
+    /// Makes room for the unknowns that the store has made, and ties its recursive types.
+    pub(super) fn admit_unknowns(&mut self) {
+        self.facts.resize_with(self.store.unknown_count(), Facts::default);
+        for (knot, body) in self.store.knots.drain(..) {
+            self.facts[knot.index()].value = Some((body, Reasons::given()));
+        }
+    }
+
+    pub(super) fn memory(&self) -> usize {
+        self.facts.len() * size_of::<Facts>()
+            + self.store.type_count() * 128
+            + (self.trail.len() + self.reasons.len()) * 40
+    }
+
+    #[inline]
+    pub(super) fn facts(&self, unknown: UnknownId) -> &Facts {
+        &self.facts[unknown.index()]
+    }
+
+    pub(super) fn scope(&self, unknown: UnknownId) -> (u32, Why) {
+        self.facts(unknown).scope.unwrap_or((self.store.identity(unknown).scope, Reasons::given()))
+    }
+
+    /// The unknown that a type is, if it has no value yet.
+    #[inline]
+    pub(super) fn open(&self, id: TypeId) -> Option<UnknownId> {
+        self.store.unknown(id).filter(|&unknown| self.facts(unknown).value.is_none())
+    }
+
+    /// A known type or an open unknown that a type is equal to, and why.
+    #[inline]
+    pub(super) fn resolve(&mut self, mut id: TypeId) -> Fact {
+        let mut why = Reasons::given();
+        while let Some((value, reason)) = self.store.unknown(id).and_then(|it| self.facts(it).value)
+        {
+            (id, why) = (value, self.reasons.both(why, reason));
+        }
+        (id, why)
+    }
+
+    /// The known types among an unknown's bounds on one side.
+    pub(super) fn known_bounds(
+        &self,
+        unknown: UnknownId,
+        side: Direction,
+    ) -> impl Iterator<Item = Fact> {
+        let bounds = self.facts(unknown).bounds[side as usize].iter().copied();
+        bounds.filter(|bound| self.store.known(bound.0).is_some())
+    }
+
+    pub(super) fn set_value(&mut self, unknown: UnknownId, value: Fact) {
+        self.facts[unknown.index()].value = Some(value);
+        self.trail.push(Change::Value(unknown));
+    }
+
+    pub(super) fn set_floor(&mut self, unknown: UnknownId, floor: Floor, why: Why) {
+        let old = self.facts[unknown.index()].floor.replace((floor, why));
+        self.trail.push(Change::Floor(unknown, old));
+    }
+
+    pub(super) fn set_scope(&mut self, unknown: UnknownId, scope: u32, why: Why) {
+        let old = self.facts[unknown.index()].scope.replace((scope, why));
+        self.trail.push(Change::Scope(unknown, old));
+    }
+
+    pub(super) fn set_origin(&mut self, unknown: UnknownId, depth: u32, guide: TypeId) {
+        let facts = &mut self.facts[unknown.index()];
+        (facts.depth, facts.guide) = (depth, Some(guide));
+    }
+
+    pub(super) fn add_bound(&mut self, unknown: UnknownId, side: Direction, bound: Fact) {
+        let facts = &mut self.facts[unknown.index()];
+        facts.bounds[side as usize].push(bound);
+        self.trail.push(Change::Bound(unknown, side));
+        if facts.first_known[side as usize].is_none() && self.store.known(bound.0).is_some() {
+            facts.first_known[side as usize] = Some(bound);
+            self.agenda.push((unknown, side));
+            self.trail.push(Change::FirstKnown(unknown, side));
+        }
+    }
+
+    pub(super) fn add_spreading(&mut self, unknown: UnknownId, spreading: Spreading) {
+        self.facts[unknown.index()].spreading.push(spreading);
+        self.trail.push(Change::Spreading(unknown));
+    }
+
+    /// Notes a goal, and says whether it is new.
+    #[inline]
+    pub(super) fn meet_goal(&mut self, goal: Goal, why: Why) -> bool {
+        let count = self.goals.len();
+        self.goals.entry(goal).or_insert(why);
+        let is_new = self.goals.len() > count;
+        if is_new {
+            self.trail.push(Change::Goal(goal));
+        }
+        is_new
+    }
+
+    #[inline]
+    pub(super) fn goal(&self, goal: Goal) -> Option<Why> {
+        self.goals.get(&goal).copied()
+    }
+
+    pub(super) fn mark(&self) -> Mark {
+        Mark { trail: self.trail.len(), reasons: self.reasons.len() }
+    }
+
+    /// Keeps the values for good, and forgets the way to them.
+    pub(super) fn commit(&mut self) {
+        for change in self.trail.drain(..) {
+            if let Change::Goal(goal) = change {
+                self.goals.remove(&goal);
+            }
+        }
+        self.agenda.clear();
+    }
+
+    pub(super) fn undo(&mut self, mark: Mark) {
+        for change in self.trail.drain(mark.trail..).rev() {
+            match change {
+                Change::Value(unknown) => self.facts[unknown.index()].value = None,
+                Change::Floor(unknown, old) => self.facts[unknown.index()].floor = old,
+                Change::Scope(unknown, old) => self.facts[unknown.index()].scope = old,
+                Change::Bound(unknown, side) => {
+                    _ = self.facts[unknown.index()].bounds[side as usize].pop()
+                }
+                Change::FirstKnown(unknown, side) => {
+                    self.facts[unknown.index()].first_known[side as usize] = None;
+                    self.agenda.pop();
+                }
+                Change::Spreading(unknown) => _ = self.facts[unknown.index()].spreading.pop(),
+                Change::Goal(goal) => _ = self.goals.remove(&goal),
+            }
+        }
+        self.reasons.truncate(mark.reasons);
+    }
+}
