@@ -42,7 +42,10 @@ impl Circuit {
         let mut values: Vec<Option<Term>> = floors.values.iter().map(|&it| single(it)).collect();
         let mut seeds = self.unsettled(&values, &mut store);
         if values.contains(&None) {
-            self.try_without_gates(terms, prefer, meter, &mut store, &mut values, &mut seeds)?;
+            let (variables, edges) = (self.variables, self.edges.iter().copied());
+            let relaxed =
+                Flat { terms, variables, edges, anything: Term::TOP, meter }.solve(prefer)?;
+            self.keep_relaxed(&relaxed, &floors, &mut store, &mut values, &mut seeds);
         }
         if !seeds.is_empty() {
             regions::search_from(self, &seeds, floors, &mut values, &mut store, meter)?;
@@ -67,30 +70,35 @@ impl Circuit {
         unsettled
     }
 
-    /// Over an order that is no lattice, the flat solver does better than a search. It is given
-    /// the edges alone, and its values are kept in each connected part whose gates they satisfy.
-    fn try_without_gates(
+    /// Over an order that is no lattice, the flat solver does better than a search. Its `relaxed`
+    /// solution of the edges alone is kept in each connected part that has no gate, or whose gates
+    /// it satisfies with every unknown as low as that can be.
+    fn keep_relaxed(
         &self,
-        terms: &Terms,
-        prefer: Prefer,
-        meter: &Meter,
+        relaxed: &[Term],
+        floors: &Floors<'_>,
         store: &mut Antichains<'_>,
         values: &mut [Option<Term>],
         seeds: &mut Vec<u32>,
-    ) -> Result<(), FlatFailure> {
-        let (variables, edges) = (self.variables, self.edges.iter().copied());
-        let relaxed = Flat { terms, variables, edges, anything: Term::TOP, meter }.solve(prefer)?;
-        let relaxed: Vec<Option<Term>> = relaxed.into_iter().map(Some).collect();
+    ) {
         let part = self.connected_parts(|_| true);
-        let mut failed = vec![false; variables];
+        let (mut has_gate, mut failed) = (vec![false; part.len()], vec![false; part.len()]);
+        self.gates.iter().for_each(|gate| has_gate[part[gate.output as usize] as usize] = true);
+        for (node, value) in relaxed.iter().enumerate() {
+            let is_lowest = value.as_base().is_some_and(|base| match floors.values[node] {
+                Antichain::ANY => store.order.neighbours(base, floors.push.flip()).is_empty(),
+                floor => store.members(floor).contains(&base),
+            });
+            failed[part[node] as usize] |= has_gate[part[node] as usize] && !is_lowest;
+        }
+        let relaxed: Vec<Option<Term>> = relaxed.iter().copied().map(Some).collect();
         for node in self.unsettled(&relaxed, store) {
             failed[part[node as usize] as usize] = true;
         }
-        for node in (0..variables).filter(|&node| !failed[part[node] as usize]) {
+        for node in (0..part.len()).filter(|&node| !failed[part[node] as usize]) {
             values[node] = relaxed[node];
         }
         seeds.retain(|&node| failed[part[node as usize] as usize]);
-        Ok(())
     }
 }
 

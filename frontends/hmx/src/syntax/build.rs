@@ -296,7 +296,7 @@ impl Builder {
         if let Some(name) = self.awaited.take().and_then(|awaited| awaited.into_keys().min()) {
             return Err(Error::new(ErrorKind::Syntax, format!("{name} is used, but has no entry")));
         }
-        self.finish_knots(terms)
+        self.finish_knots(terms).map_err(|error| Error::new(ErrorKind::Syntax, error.message()))
     }
 }
 
