@@ -21,6 +21,9 @@ const DEEPEST: usize = 4;
 /// The most constraints and variables that the copies may add.
 const MOST_COPIED: usize = 6_000;
 
+/// After so many errors, which are more than anyone reads, the copies get a small part of that.
+const THOROUGH_ERRORS: usize = 20;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct DefinitionId(usize);
 
@@ -61,11 +64,13 @@ enum Part {
 pub(crate) struct Trace<S> {
     steps: Vec<Step<S>>,
     definitions: Vec<Definition>,
+    /// How many times it has been unfolded.
+    errors: usize,
 }
 
 impl<S> Default for Trace<S> {
     fn default() -> Self {
-        Trace { steps: Vec::new(), definitions: Vec::new() }
+        Trace { steps: Vec::new(), definitions: Vec::new(), errors: 0 }
     }
 }
 
@@ -107,12 +112,14 @@ impl<S: Copy> Trace<S> {
 
     /// The constraints since `start`, with copies of the definitions that they use.
     pub(crate) fn unfold(
-        &self,
+        &mut self,
         start: Moment,
         terms: &mut Terms,
     ) -> (Vec<Constraint>, Vec<Option<S>>) {
         let steps = start.steps..self.steps.len();
-        let fits = |&depth: &usize| self.copied(steps.clone(), depth) <= MOST_COPIED;
+        self.errors += 1;
+        let most = if self.errors <= THOROUGH_ERRORS { MOST_COPIED } else { MOST_COPIED / 50 };
+        let fits = |&depth: &usize| self.copied(steps.clone(), depth) <= most;
         let depth = (1..=DEEPEST).take_while(fits).last().unwrap_or(0);
         let mut unfolding = Unfolding { trace: self, terms, copies: Vec::new(), found: Vec::new() };
         unfolding.copy_steps(steps, depth);

@@ -161,7 +161,7 @@ fn rank(
     definition: &Definition,
     place: &Span,
 ) -> Checked<Vec<(String, Span)>> {
-    let (program, trace) = (checker.program, &checker.recorder.get_or_insert_default().trace);
+    let (program, trace) = (checker.program, &mut checker.recorder.get_or_insert_default().trace);
     // A copy can fit where its scheme does not: it has no default types, and sees every universal.
     for (constraints, origins) in [trace.unfold(start, &mut checker.session), trace.since(start)] {
         if constraints.len() > LARGEST {

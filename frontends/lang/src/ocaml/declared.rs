@@ -5,7 +5,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::names::Names;
 use super::syntax::{Body, Item, Name, Tree, Type, TypeDeclaration, TypeId, Variant};
-use crate::outcome::Complaint;
+use crate::outcome::{Checked, Complaint, Stop};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct DeclaredId(usize);
@@ -138,11 +138,11 @@ impl<'s> Declarations<'s> {
         ty: TypeId,
         names: &Names<'s>,
         parameters: Option<&[&str]>,
-    ) -> Result<(), Complaint> {
+    ) -> Checked<()> {
         let mut stack = vec![ty];
         while let Some(ty) = stack.pop() {
             let complain =
-                |message: String| Err(Complaint::new(message, self.tree[ty].span.clone()));
+                |message: String| Err(Complaint::new(message, self.tree[ty].span.clone()).into());
             match &self.tree[ty].kind {
                 Type::Any if parameters.is_some() => {
                     return complain("a declaration cannot have `_` for a type".into());
@@ -178,7 +178,7 @@ impl<'s> Declarations<'s> {
         recursive: bool,
         home: &Home,
         names: &mut Names<'s>,
-    ) -> Result<Option<Complaint>, Error> {
+    ) -> Checked<()> {
         let mut ids = Vec::new();
         for declaration in group {
             ids.push(self.add(declaration, home)?);
@@ -191,15 +191,15 @@ impl<'s> Declarations<'s> {
         if recursive {
             bind(names);
         }
-        let mut faults: Vec<Complaint> =
+        let mut faults: Vec<Stop> =
             ids.iter().filter_map(|&id| self.check(id, names).err()).collect();
         if !recursive {
             bind(names);
         }
-        faults.extend(ids.iter().filter_map(|&id| self.break_cycle(id, ids[0])));
+        faults.extend(ids.iter().filter_map(|&id| self.break_cycle(id, ids[0])).map(Stop::from));
         // A type's signs depend on those of the others in its group. They only ever grow.
         while ids.iter().filter(|&&id| self.update_signs(id)).count() > 0 {}
-        Ok(faults.into_iter().next())
+        faults.into_iter().next().map_or(Ok(()), Err)
     }
 
     fn add(
@@ -244,16 +244,16 @@ impl<'s> Declarations<'s> {
         exn: DeclaredId,
         home: &Home,
         names: &mut Names<'s>,
-    ) -> Result<(), Complaint> {
+    ) -> Checked<()> {
         self.add_variant(exn, variant, names);
         variant.arguments.iter().try_for_each(|&ty| self.resolve(ty, names, Some(&[])))?;
         if *home == Home::Program && !self.own_exceptions.insert(variant.name.text) {
-            return Err(twice("exception", &variant.name));
+            return Err(twice("exception", &variant.name).into());
         }
         Ok(())
     }
 
-    fn check(&mut self, id: DeclaredId, names: &Names<'s>) -> Result<(), Complaint> {
+    fn check(&mut self, id: DeclaredId, names: &Names<'s>) -> Checked<()> {
         let declaration = self[id].declaration;
         let parameters = declaration.parameters.iter().map(|parameter| &parameter.name);
         let known: Vec<&str> = parameters.clone().map(|name| name.text).collect();
@@ -269,7 +269,7 @@ impl<'s> Declarations<'s> {
         if self[id].home == Home::Program
             && *self.own_types.entry(declaration.name.text).or_insert(id) != id
         {
-            return Err(twice("type", &declaration.name));
+            return Err(twice("type", &declaration.name).into());
         }
         Ok(())
     }
@@ -361,7 +361,7 @@ fn twice(kind: &str, name: &Name<'_>) -> Complaint {
 pub(super) fn distinct<'a, 's: 'a>(
     kind: &str,
     mut names: impl Iterator<Item = &'a Name<'s>>,
-) -> Result<(), Complaint> {
+) -> Checked<()> {
     let mut seen = FxHashSet::default();
-    names.find(|name| !seen.insert(name.text)).map_or(Ok(()), |name| Err(twice(kind, name)))
+    names.find(|name| !seen.insert(name.text)).map_or(Ok(()), |name| Err(twice(kind, name).into()))
 }

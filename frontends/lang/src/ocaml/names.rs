@@ -2,14 +2,18 @@
 
 use std::rc::Rc;
 
-use hmx::syntax::nearest;
+use hmx::syntax::{deep, nearest};
 use hmx::{Scheme, Term};
 use rustc_hash::FxHashMap;
 
 use super::declared::{DeclaredId, VariantId};
 use super::syntax::{Name, TypeId};
 use crate::blame::DefinitionId;
-use crate::outcome::Complaint;
+use crate::outcome::{Checked, Complaint};
+
+/// A misspelt name is compared with so many of the latest names, and of the earliest, which are
+/// the library's.
+const MOST_HINTS: usize = 500;
 
 /// What a value's name means.
 #[derive(Clone, Debug)]
@@ -58,16 +62,20 @@ impl<'s, T: Clone> Scope<'s, T> {
     }
 
     /// The latest meaning. `kind` names the name space in the complaint if there is none.
-    pub(super) fn get(&self, name: &Name<'_>, kind: &str) -> Result<&T, Complaint> {
-        self.all(name.text).next().ok_or_else(|| {
-            let module = name.module.map_or(String::new(), |module| format!("{module}."));
-            let message = format!("the {kind} {module}{} is not defined", name.text);
-            let complaint = Complaint::new(message, name.span.clone());
-            match nearest(name.text, self.entries.iter().rev().map(|entry| entry.name)) {
-                Some(hint) => complaint.with_help(format!("did you mean {module}{hint}?")),
-                None => complaint,
-            }
-        })
+    pub(super) fn get(&self, name: &Name<'_>, kind: &str) -> Checked<&T> {
+        self.all(name.text).next().ok_or_else(|| self.unbound(name, kind).into())
+    }
+
+    fn unbound(&self, name: &Name<'_>, kind: &str) -> Complaint {
+        let module = name.module.map_or(String::new(), |module| format!("{module}."));
+        let message = format!("the {kind} {module}{} is not defined", name.text);
+        let complaint = Complaint::new(message, name.span.clone());
+        let earliest = self.entries.iter().take(MOST_HINTS);
+        let latest = self.entries.iter().skip(MOST_HINTS).rev().take(MOST_HINTS);
+        match nearest(name.text, latest.chain(earliest.rev()).map(|entry| entry.name)) {
+            Some(hint) => complaint.with_help(format!("did you mean {module}{hint}?")),
+            None => complaint,
+        }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -147,30 +155,28 @@ impl<'s> Names<'s> {
         self.modules.bind(name, module.into());
     }
 
-    pub(super) fn open(&mut self, path: &Name<'_>) -> Result<(), Complaint> {
+    pub(super) fn open(&mut self, path: &Name<'_>) -> Checked<()> {
         let module = self.module(path.text, path)?.clone();
         self.include(&module, Mark::default());
         Ok(())
     }
 
     /// The names among which to look for this one.
-    pub(super) fn home_of(&self, name: &Name<'_>) -> Result<&Self, Complaint> {
+    pub(super) fn home_of(&self, name: &Name<'_>) -> Checked<&Self> {
         name.module.map_or(Ok(self), |path| self.module(path, name).map(|module| &**module))
     }
 
-    fn module(&self, path: &str, place: &Name<'_>) -> Result<&Rc<Self>, Complaint> {
-        let step = |text| Name { module: None, text: str::trim(text), span: place.span.clone() };
+    fn module(&self, path: &str, place: &Name<'_>) -> Checked<&Rc<Self>> {
         let (home, last) = match path.rsplit_once('.') {
-            Some((outer, last)) => (&**hmx::syntax::deep(|| self.module(outer, place))?, last),
-            None => (self, path),
+            Some((outer, last)) => (&**deep(|| self.module(outer, place))?, last.trim()),
+            None => (self, path.trim()),
         };
-        home.modules.get(&step(last), "module").map_err(|complaint| match complaint.help {
-            Some(_) => complaint,
-            None => {
-                let known: Vec<&str> =
-                    self.modules.entries.iter().map(|entry| entry.name).collect();
-                complaint.with_help(format!("the supported modules are {}", known.join(", ")))
-            }
+        home.modules.all(last).next().ok_or_else(|| {
+            let name = Name { module: None, text: last, span: place.span.clone() };
+            let mut complaint = home.modules.unbound(&name, "module");
+            let known: Vec<&str> = self.modules.entries.iter().map(|entry| entry.name).collect();
+            complaint.help.get_or_insert(format!("the supported modules are {}", known.join(", ")));
+            complaint.into()
         })
     }
 }

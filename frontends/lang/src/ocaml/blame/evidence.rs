@@ -51,13 +51,26 @@ impl<'a> Scene<'a> {
         let (has, wanted, terms) = (mismatch.has, mismatch.wanted, self.terms);
         let signs =
             [self.form(expr), self.surroundings(expr), self.rivals(expr), self.types(mismatch)];
+        let depth = (1.0 + self.survey[expr].depth.min(FARTHEST) as f64).ln();
+        let is_earlier = self.survey[expr].phrase < self.survey[self.clash].phrase;
+        let (own_size, wanted_size) = (size(terms, has).ln(), size(terms, wanted).ln());
         let mut evidence: Evidence = vec![
-            ("depth", (1.0 + self.survey[expr].depth.min(FARTHEST) as f64).ln()),
-            ("size_of_its_type", size(terms, has).ln()),
-            ("size_of_the_wanted_type", size(terms, wanted).ln()),
+            ("in_an_earlier_phrase", f64::from(is_earlier)),
+            ("depth_in_the_failing_phrase", f64::from(!is_earlier) * depth),
+            ("size_of_its_type", own_size),
+            ("size_of_the_wanted_type", wanted_size),
+            ("size_of_an_arithmetic_type", f64::from(self.is_arithmetic(expr)) * own_size),
+            ("both_types_are_large", own_size * wanted_size),
         ];
         evidence.extend(signs.concat().into_iter().map(|(name, holds)| (name, f64::from(holds))));
         evidence
+    }
+
+    fn is_arithmetic(&self, expr: ExprId) -> bool {
+        let tree = self.survey.tree;
+        let Expr::Apply { callee, .. } = tree[expr].kind else { return false };
+        matches!(&tree[callee].kind, Expr::Name(name)
+            if name.text.starts_with(['+', '-', '*', '/', '~']) || name.text == "mod")
     }
 
     /// What the suspect is.
@@ -69,17 +82,13 @@ impl<'a> Scene<'a> {
             Expr::Apply { callee, .. } => survey.binding(*callee).map(|binding| binding.0),
             _ => None,
         };
-        let is_arithmetic = |callee: ExprId| {
-            matches!(&tree[callee].kind, Expr::Name(name)
-                if name.text.starts_with(['+', '-', '*', '/', '~']) || name.text == "mod")
-        };
         vec![
             ("literal", matches!(kind, Expr::Literal(_))),
             ("list", matches!(kind, Expr::List(_))),
             ("function", matches!(kind, Expr::Function(_))),
             ("match", matches!(kind, Expr::Match(..))),
             ("call", matches!(kind, Expr::Apply { operator: false, .. })),
-            ("arithmetic", matches!(kind, Expr::Apply { callee, .. } if is_arithmetic(*callee))),
+            ("arithmetic", self.is_arithmetic(expr)),
             ("if_with_else", matches!(kind, Expr::If { otherwise: Some(_), .. })),
             ("if_without_else", matches!(kind, Expr::If { otherwise: None, .. })),
             ("let", matches!(kind, Expr::Let(..))),
@@ -88,6 +97,7 @@ impl<'a> Scene<'a> {
                 matches!(kind, Expr::Let(all, _) if tree.as_variable(all.each[0].0).is_none()),
             ),
             ("name_from_a_let", binder == Some(Binder::Let)),
+            ("only_use_of_a_let", binding == Some((Binder::Let, 1))),
             ("calls_a_local_function", callee == Some(Binder::Let)),
             ("binds_an_unused_name", survey[expr].has_unused),
             ("repeated_elsewhere", !kind.children().is_empty() && survey.is_repeated(expr)),
@@ -108,7 +118,6 @@ impl<'a> Scene<'a> {
             _ => None,
         };
         vec![
-            ("in_an_earlier_phrase", survey[expr].phrase < survey[self.clash].phrase),
             ("first_clash", expr == self.clash),
             ("holds_the_first_clash", survey[self.clash].parent == Some(expr)),
             ("operator", place == Place::Operator),
@@ -138,19 +147,25 @@ impl<'a> Scene<'a> {
             ("no_part_would_do", strong == 0),
             ("several_parts_would_do", strong > 1),
             ("a_part_would_help", children.iter().any(|child| self.weak.contains(child))),
-            ("the_whole_would_only_help", parent.is_some_and(|parent| self.weak.contains(&parent))),
+            (
+                "only_passes_its_type_on",
+                strong == 0 && parent.is_some_and(|parent| self.weak.contains(&parent)),
+            ),
         ]
     }
 
     /// How its type differs from the one that is wanted.
     fn types(&self, mismatch: &Mismatch) -> Vec<(&'static str, bool)> {
         let (has, wanted, terms) = (mismatch.has, mismatch.wanted, self.terms);
-        let role = mismatch.site.role;
+        let (role, kind) = (mismatch.site.role, &self.survey.tree[mismatch.site.expr].kind);
+        let is_call = matches!(kind, Expr::Apply { operator: false, .. });
         vec![
             ("its_own_type_is_wrong", role == Role::Itself),
             ("a_part_does_not_fit", matches!(role, Role::Part(_))),
             ("takes_more_arguments", arity(terms, has) > arity(terms, wanted)),
             ("takes_fewer_arguments", arity(terms, has) < arity(terms, wanted)),
+            ("call_with_too_few_arguments", is_call && arity(terms, has) > arity(terms, wanted)),
+            ("call_with_too_many_arguments", is_call && arity(terms, has) < arity(terms, wanted)),
             ("a_function_is_wanted", arity(terms, wanted) > 0),
             ("circular", mismatch.circular),
         ]

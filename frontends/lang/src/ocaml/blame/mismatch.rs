@@ -32,11 +32,12 @@ impl<'a> Replay<'a> {
         Replay { unifier, equations: problem.constraints().to_vec(), sites }
     }
 
+    /// There is none only if the conflict is not minimal.
     pub(super) fn mismatch(
         &mut self,
         suspect: &Suspect<ExprId>,
         conflict: &Conflict,
-    ) -> Checked<Mismatch> {
+    ) -> Checked<Option<Mismatch>> {
         let site_of = |index: usize| self.sites[index].filter(|site| site.expr == suspect.origin);
         let checkpoint = self.unifier.checkpoint();
         // The rest of its conflict comes first, so that another mistake cannot displace it.
@@ -49,18 +50,18 @@ impl<'a> Replay<'a> {
             .filter_map(|&index| Some((site_of(index)?, self.equations[index])))
             .collect();
         own.sort_by_key(|(site, _)| site.role == Role::Itself);
-        let mut last = own[0];
+        let mut found = None;
         for (site, equation) in own {
-            last = (site, equation);
             if !self.unifier.equate(equation.left(), equation.right())? {
+                let [has, wanted] =
+                    [equation.left(), equation.right()].map(|side| self.unifier.value(side));
+                let circular = is_circular(&self.unifier, has, wanted);
+                found = Some(Mismatch { site, has, wanted, circular });
                 break;
             }
         }
-        let (site, equation) = last;
-        let [has, wanted] =
-            [equation.left(), equation.right()].map(|side| self.unifier.value(side));
         self.unifier.rollback(checkpoint)?;
-        Ok(Mismatch { site, has, wanted, circular: is_circular(&self.unifier, has, wanted) })
+        Ok(found)
     }
 }
 

@@ -79,8 +79,10 @@ impl<'s> Blamer<'s> {
         let mut mismatches: FxHashMap<ExprId, Mismatch> = FxHashMap::default();
         for suspect in &ranking.suspects {
             let conflict = &ranking.conflicts[suspect.conflicts[0]];
-            mismatches.insert(suspect.origin, replay.mismatch(suspect, conflict)?);
+            mismatches
+                .extend(replay.mismatch(suspect, conflict)?.map(|found| (suspect.origin, found)));
         }
+        ranking.suspects.retain(|suspect| mismatches.contains_key(&suspect.origin));
         let survey =
             self.survey.get_or_insert_with(|| Survey::new(typer.source, typer.tree, self.items));
         let scene = Scene::new(survey, &replay.unifier, clash.expr, &ranking.suspects);

@@ -12,13 +12,8 @@ const LONGEST_REPEAT: usize = 200;
 /// What an expression is to the one around it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Place {
-    Callee,
     Operator,
     Argument,
-    Operand,
-    /// Of an `if`, a `match` or a `try`.
-    Branch,
-    FunctionBody,
     LetValue,
     LetBody,
     TupleItem,
@@ -133,11 +128,11 @@ impl<'s> Survey<'s> {
         let (kind, outer) = (&self.tree[expr].kind, self.scope.len());
         let (first, others) = match kind {
             Expr::Function(cases) => {
-                return self.cases(expr, cases, Binder::Parameter, Place::FunctionBody);
+                return self.cases(expr, cases, Binder::Parameter);
             }
             Expr::Match(matched, cases) | Expr::Try(matched, cases) => {
                 self.visit(*matched, Some(expr), Place::Other);
-                return self.cases(expr, cases, Binder::Pattern, Place::Branch);
+                return self.cases(expr, cases, Binder::Pattern);
             }
             Expr::Let(definitions, body) => {
                 let bound = self.definitions(definitions, Some(expr));
@@ -148,9 +143,8 @@ impl<'s> Survey<'s> {
                 self.bind(*counter, Binder::Pattern);
                 (Place::Other, Place::Other)
             }
-            Expr::Apply { operator: true, .. } => (Place::Operator, Place::Operand),
-            Expr::Apply { operator: false, .. } => (Place::Callee, Place::Argument),
-            Expr::If { .. } => (Place::Other, Place::Branch),
+            Expr::Apply { operator: true, .. } => (Place::Operator, Place::Other),
+            Expr::Apply { operator: false, .. } => (Place::Other, Place::Argument),
             Expr::Tuple(_) => (Place::TupleItem, Place::TupleItem),
             _ => (Place::Other, Place::Other),
         };
@@ -160,14 +154,14 @@ impl<'s> Survey<'s> {
         self.scope.truncate(outer);
     }
 
-    fn cases(&mut self, whole: ExprId, cases: &[Case], binder: Binder, place: Place) {
+    fn cases(&mut self, whole: ExprId, cases: &[Case], binder: Binder) {
         for case in cases {
             let outer = self.scope.len();
             let bound = self.bind(case.pattern, binder);
             if let Some(guard) = case.guard {
                 self.visit(guard, Some(whole), Place::Other);
             }
-            self.visit(case.body, Some(whole), place);
+            self.visit(case.body, Some(whole), Place::Other);
             self.unbind(whole, &bound, outer);
         }
     }

@@ -62,7 +62,7 @@ impl Words {
                 format!(
                     "a part of this expression has type {has}, but the whole wants {wanted} there"
                 ),
-                format!("this needs {wanted}, where it has {has}"),
+                format!("this has a part of type {has}, where it needs {wanted}"),
                 of_type("this part", &tree[part].span),
             ),
             Role::Call(callee) => (

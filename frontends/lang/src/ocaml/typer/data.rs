@@ -18,10 +18,10 @@ pub(super) struct Record<'s> {
 }
 
 impl<'s> Record<'s> {
-    fn field(&self, name: &Name<'_>) -> Result<&'s Field<'s>, Complaint> {
+    fn field(&self, name: &Name<'_>) -> Checked<&'s Field<'s>> {
         self.fields.iter().find(|field| field.name.text == name.text).ok_or_else(|| {
             let message = format!("the record type {} has no field {}", self.name, name.text);
-            Complaint::new(message, name.span.clone())
+            Complaint::new(message, name.span.clone()).into()
         })
     }
 }

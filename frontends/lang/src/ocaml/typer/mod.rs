@@ -20,7 +20,7 @@ use super::declared::{Declarations, DeclaredId, Home};
 use super::names::{Meaning, Names};
 use super::syntax::{ExprId, Item, Name, PatternId, Tree};
 use crate::blame::Trace;
-use crate::outcome::{Checked, Stop};
+use crate::outcome::Checked;
 pub(super) use bindings::Bound;
 
 /// Where an equation comes from.
@@ -180,9 +180,7 @@ fn declare<'s>(
     match item {
         Item::Let { .. } => {}
         Item::Types { recursive, each } => {
-            if let Some(complaint) = declarations.declare(each, *recursive, home, names)? {
-                return Err(Stop::from(complaint));
-            }
+            declarations.declare(each, *recursive, home, names)?;
         }
         Item::Exception(variant) => {
             declarations.declare_exception(variant, builtin(names, "exn")?, home, names)?;

@@ -24,12 +24,12 @@ impl<'s> Typer<'s> {
     }
 }
 
-fn no_repeats(bound: &[Bound<'_>]) -> Result<(), Complaint> {
+fn no_repeats(bound: &[Bound<'_>]) -> Checked<()> {
     let mut seen = FxHashSet::default();
     match bound.iter().find(|each| bound.len() > 1 && !seen.insert(each.name)) {
         Some(again) => {
             let message = format!("the variable {} is bound twice in this pattern", again.name);
-            Err(Complaint::new(message, again.span.clone()))
+            Err(Complaint::new(message, again.span.clone()).into())
         }
         None => Ok(()),
     }

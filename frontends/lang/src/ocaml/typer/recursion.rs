@@ -5,7 +5,7 @@ use hmx::syntax::deep;
 use rustc_hash::FxHashMap;
 
 use crate::ocaml::syntax::{Case, Definitions, Expr, ExprId, Pattern, PatternId, Tree};
-use crate::outcome::Complaint;
+use crate::outcome::{Checked, Complaint};
 
 /// How an expression uses a name, from the least demanding way to the most.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -31,7 +31,7 @@ impl Mode {
 
 type Uses<'s> = FxHashMap<&'s str, Mode>;
 
-pub(super) fn check(tree: &Tree<'_>, definitions: &Definitions) -> Result<(), Complaint> {
+pub(super) fn check(tree: &Tree<'_>, definitions: &Definitions) -> Checked<()> {
     let mut names = Vec::new();
     for &(pattern, _) in &definitions.each {
         names.push(tree.as_variable(pattern).ok_or_else(|| {
@@ -48,7 +48,7 @@ pub(super) fn check(tree: &Tree<'_>, definitions: &Definitions) -> Result<(), Co
         if let Some(name) = names.iter().find(is_early) {
             let message =
                 format!("`let rec` cannot bind this, which may need {name} before it exists");
-            return Err(Complaint::new(message, tree[value].span.clone()));
+            return Err(Complaint::new(message, tree[value].span.clone()).into());
         }
     }
     Ok(())

@@ -15,7 +15,7 @@ type Types = BTreeMap<String, String>;
 fn skipped(test: &str) -> bool {
     let absent = Command::new("ocamlc").arg("-version").output().is_err();
     if absent {
-        writeln!(std::io::stderr(), "skipped {test}: ocamlc is not installed").unwrap();
+        _ = writeln!(std::io::stderr(), "skipped {test}: ocamlc is not installed");
     }
     absent
 }
