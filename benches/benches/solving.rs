@@ -64,6 +64,7 @@ fn programs(criterion: &mut Criterion) {
     for (group, system, name, sizes) in [
         ("finite", System::Finite, "program", [2000, 20_000]),
         ("positive", System::Positive, "program", [2000, 20_000]),
+        ("ocaml", System::Ocaml, "program", [2000, 20_000]),
         ("strictness", System::Strictness, "simple-program", [500, 5000]),
         ("local", System::Local, "local-calls", [10_000, 100_000]),
         ("local", System::Local, "local-nest", [100, 1000]),

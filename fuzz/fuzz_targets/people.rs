@@ -15,6 +15,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         "infer --system positive FILE",
         "infer --system strictness --tree FILE",
         "infer --system local FILE",
+        "infer --system ocaml FILE",
         "infer --system local --elaborate FILE",
     ] {
         let text = command::solve(line, bytes);

@@ -68,32 +68,31 @@ fn ocaml(bench: &Bench) -> Outcome<()> {
     let file = bench.file("program", 20_000)?;
     let mut ocamlc = Command::new("sh");
     ocamlc.args(["-c", "ulimit -s unlimited 2>/dev/null; exec ocamlc -i \"$0\""]).arg(&file);
-    let [mut finite, mut positive] = ["finite", "positive"].map(|system| {
+    let [mut finite, mut positive, mut ocaml] = ["finite", "positive", "ocaml"].map(|system| {
         let mut command = bench.program("solve", "infer");
         command.args(["--json", "--system", system]).arg(&file);
         command
     });
-    let [theirs, finite, positive] = bench.race([&mut ocamlc, &mut finite, &mut positive])?;
+    let [theirs, finite, positive, ocaml] =
+        bench.race([&mut ocamlc, &mut finite, &mut positive, &mut ocaml])?;
     let signature = |binding: &Value| {
-        Some(format!(
-            "val {} : {}",
-            binding["name"].as_str()?,
-            binding["type"].as_str()?.to_lowercase()
-        ))
+        let (name, ty) = (binding["name"].as_str()?, binding["type"].as_str()?);
+        Some(format!("val {name} : {}", ty.to_lowercase()))
     };
-    let ours: Vec<String> = answer(&finite)?["bindings"]
-        .as_array()
-        .into_iter()
-        .flatten()
-        .filter_map(signature)
-        .collect();
-    agree(
-        String::from_utf8(theirs.output()?)?.lines().eq(&ours) && positive.exit == 0,
-        "ocamlc",
-        "program",
-    )?;
-    row(&bench.label("program", 20_000), "`ocamlc -i`, against `finite`", &theirs, &finite);
-    row(&bench.label("program", 20_000), "`ocamlc -i`, against `positive`", &theirs, &positive);
+    let expected = String::from_utf8(theirs.output()?)?;
+    for ours in [&finite, &ocaml] {
+        let answer = answer(ours)?;
+        let signatures = answer["bindings"].as_array().into_iter().flatten().filter_map(signature);
+        agree(expected.lines().eq(signatures) && positive.exit == 0, "ocamlc", "program")?;
+    }
+    for (system, ours) in [("ocaml", &ocaml), ("finite", &finite), ("positive", &positive)] {
+        row(
+            &bench.label("program", 20_000),
+            &format!("`ocamlc -i`, against `{system}`"),
+            &theirs,
+            ours,
+        );
+    }
     Ok(())
 }
 
