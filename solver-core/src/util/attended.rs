@@ -22,6 +22,11 @@ pub fn attended<T>(wants_to_stop: fn() -> bool, job: impl FnOnce() -> T) -> T {
     job()
 }
 
+#[cfg(feature = "parallel")]
+pub(super) fn is_attended() -> bool {
+    WANTS_TO_STOP.get().is_some()
+}
+
 pub(super) fn is_asked_to_stop() -> bool {
     WANTS_TO_STOP.get().is_some_and(|wants_to_stop| wants_to_stop())
 }

@@ -14,7 +14,7 @@ fn has_pool() -> bool {
         let outcome = rayon::ThreadPoolBuilder::new().build_global();
         outcome.err().is_none_or(|error| error.source().is_none())
     });
-    rayon::current_thread_index().is_some() || *STARTED
+    !super::attended::is_attended() && (rayon::current_thread_index().is_some() || *STARTED)
 }
 
 #[cfg(not(feature = "parallel"))]
