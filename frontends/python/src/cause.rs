@@ -23,7 +23,12 @@ pub(crate) fn describe(store: &Store, terms: &Terms, conflict: &Conflict) -> Des
     let one = |term: &Term| maybe(&Some(*term));
     let many = |all: &[Term]| Detail::Terms(store.handles(terms, all));
     let name = |label: &hmx::Label| Detail::Name(terms.label_name(*label).into());
-    let (kind, details) = match &conflict.cause {
+    let (mut cause, mut through) = (&conflict.cause, Vec::new());
+    while let Cause::Inherited { sub, view, inner, .. } = cause {
+        through.extend([*sub, *view]);
+        cause = inner;
+    }
+    let (kind, mut details) = match cause {
         Cause::Flow { sub, sup } => ("flow", vec![("sub", one(sub)), ("sup", one(sup))]),
         Cause::Bits { sub, sup, .. } => ("bits", vec![("sub", one(sub)), ("sup", one(sup))]),
         Cause::MissingField { record, label } => {
@@ -56,6 +61,9 @@ pub(crate) fn describe(store: &Store, terms: &Terms, conflict: &Conflict) -> Des
         }
         other => ("other", vec![("terms", many(&other.terms()))]),
     };
+    if !through.is_empty() {
+        details.push(("through", many(&through)));
+    }
     let place = conflict.place.iter().map(|step| match step {
         Step::Argument => ("parameter", Detail::Number(0)),
         Step::Parameter(at) => ("parameter", Detail::Number(*at)),

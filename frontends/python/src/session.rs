@@ -151,7 +151,10 @@ impl Session {
     ) -> Call<Handle> {
         let this = this.map(|this| self.0.own(&this)).transpose()?;
         let bound = bound.map(|bound| self.0.own(&bound)).transpose()?;
-        self.build(py, |dialogue| dialogue.forall(name, bound))
+        self.build(py, |dialogue| match bound {
+            Some(bound) => dialogue.forall_bounded(name, bound, this),
+            None => dialogue.forall(name),
+        })
     }
 
     fn forall_below(&self, py: Python<'_>, name: &str, json: &str) -> Call<Handle> {

@@ -182,6 +182,23 @@ def test_a_universal_variable_cannot_escape():
     assert session.check().conflict.cause.kind == "escape"
 
 
+@pytest.mark.parametrize("as_text", [False, True])
+def test_classes_and_a_bound_that_mentions_its_variable(as_text):
+    constructors = {"Comparable": ["-"], "List": ["+"], "ArrayList": ["+"]}
+    session = hmx.Session(constructors=constructors, inherits=["ArrayList['t] <: List['t]"])
+    with pytest.raises(hmx.InputError, match="under a constructor"):
+        session.forall("u", bound="'u" if as_text else lambda u: u)
+    u = session.forall(
+        "u", bound="Comparable['u]" if as_text else lambda u: session.app("Comparable", u)
+    )
+    assert u.bound == session.app("Comparable", u)
+    session.extend(["ArrayList['u] <: List['item]", "'item <: Comparable['u]"])
+    assert session.check() and session.value("'item") == u and hmx.solve(session.dump())
+    session.add("ArrayList[A] <: List[B]")
+    details = session.check().conflict.cause.details
+    assert [str(it) for it in (details["sub"], *details["through"])] == ["A", "ArrayList[A]", "List[A]"]
+
+
 def test_every_conflict_suspects_and_bounds():
     session, value, uses = hmx.Session(NUMBERS), Node(), [Node(), Node()]
     x = session.var()

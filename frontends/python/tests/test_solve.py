@@ -11,8 +11,8 @@ import pytest
 
 import hmx
 
-# HMX_CASES names another folder of cases.
-CASES = Path(os.environ.get("HMX_CASES", Path(__file__).parents[2] / "cli/tests/cases"))
+# HMX_CASE_FOLDER names another folder of cases.
+CASES = Path(os.environ.get("HMX_CASE_FOLDER", Path(__file__).parents[2] / "cli/tests/cases"))
 NUMBERS = {"Nat": ["Int"], "Int": ["Real"], "Bool": []}
 
 

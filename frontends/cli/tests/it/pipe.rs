@@ -145,6 +145,24 @@ fn a_variable_is_made_in_the_scope_where_it_is_first_mentioned() {
 }
 
 #[test]
+fn classes_and_a_bound_that_mentions_its_variable() {
+    let constructors = json!({"Comparable": ["-"], "List": ["+"], "ArrayList": ["+"]});
+    let inherits = ["ArrayList['t] <: List['t]"];
+    let mut pipe = Pipe::open(json!({"constructors": constructors, "inherits": inherits}));
+    let before = pipe.op("dump");
+    assert_eq!(
+        pipe.ask(json!({"op": "forall", "variable": "'u", "bound": "'u"}))["status"],
+        "error"
+    );
+    assert_eq!(pipe.op("dump"), before);
+    pipe.ok(json!({"op": "forall", "variable": "'u", "bound": "Comparable['u]"}));
+    pipe.add(json!(["ArrayList['u] <: List['item]", "'item <: Comparable['u]"]));
+    assert_eq!(pipe.op("check")["status"], "sat");
+    assert_eq!(pipe.value("'item"), "'u");
+    assert_eq!(solve(&["-"], &pipe.op("dump")["problem"].to_string()).exit, 0);
+}
+
+#[test]
 fn choices_conflicts_suspects_and_bounds() {
     let mut pipe = Pipe::open(json!({"order": {"Int": ["Real"], "Bool": []}}));
     pipe.add(json!([

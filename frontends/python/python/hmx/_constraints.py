@@ -8,15 +8,13 @@ from typing import Literal, TypeAlias
 from . import _native
 from ._terms import TermLike, wrap
 
-Relation: TypeAlias = Literal["<:", "=", "joinable", "meetable"]
-
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Constraint:
     """A relation between two terms. `subtype`, `equal`, `joinable` and `meetable` make one."""
 
     left: TermLike
-    relation: Relation
+    relation: Literal["<:", "=", "joinable", "meetable"]
     right: TermLike
 
     def __str__(self) -> str:

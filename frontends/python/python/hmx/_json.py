@@ -9,7 +9,7 @@ from ._errors import InputError
 
 T = TypeVar("T")
 
-ProblemLike: TypeAlias = "Mapping[str, Any] | str | bytes | os.PathLike[str]"
+ProblemLike: TypeAlias = Mapping[str, Any] | str | bytes | os.PathLike[str]
 
 # Well past the library's limit on nesting, which then words the error.
 _DEEPEST = 200_000

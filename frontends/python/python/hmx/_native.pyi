@@ -1,12 +1,10 @@
 from collections.abc import Sequence
 from typing import Literal, TypeAlias, final
 
-from ._constraints import Relation
-
 __all__ = ["Handle", "Outcome", "Picture", "Session", "__version__", "solve"]
 __version__: str
 
-_Triple: TypeAlias = tuple[Handle, Relation, Handle]
+_Triple: TypeAlias = tuple[Handle, Literal["<:", "=", "joinable", "meetable"], Handle]
 _Alternatives: TypeAlias = list[tuple[list[_Triple], int]]
 _SchemeParts: TypeAlias = tuple[
     list[Handle], Handle, list[_Triple], list[_Alternatives], list[tuple[_Alternatives, int]]

@@ -144,7 +144,7 @@ fn in_session(
             let name = request.variable()?;
             match request.bound()? {
                 Some(bound) => dialogue.forall_below(&name, &bound)?,
-                None => dialogue.forall(Some(&name), None)?,
+                None => dialogue.forall(Some(&name))?,
             };
             reply.ok(|_| Ok(()))
         }

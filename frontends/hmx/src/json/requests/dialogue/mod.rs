@@ -3,6 +3,7 @@
 
 mod building;
 mod nesting;
+mod universals;
 
 use super::invalid;
 use super::outcome::{Outcome, split};

@@ -4,7 +4,6 @@ use std::ops::Range;
 
 use super::{Dialogue, SchemeId, Ticket};
 use crate::json::requests::invalid;
-use crate::json::requests::phrase::Understudies;
 use crate::{Budget, Error, Origin, Scheme, Term};
 
 impl Dialogue {
@@ -120,11 +119,9 @@ impl Dialogue {
     /// Likewise, and if the back end has no universal variables.
     pub fn skolemise(&mut self, id: SchemeId) -> Result<(Term, Vec<Term>), Error> {
         let scheme = find(&self.schemes, id)?;
-        let mut stage = Understudies { session: self.problem(), shown: &self.shown }.stage();
         if !scheme.variables().is_empty() {
-            stage.forall(None);
+            self.require_universals()?;
         }
-        self.solver.backend_for(&stage)?;
         self.session.skolemise(scheme)
     }
 
