@@ -196,7 +196,11 @@ def test_classes_and_a_bound_that_mentions_its_variable(as_text):
     assert session.check() and session.value("'item") == u and hmx.solve(session.dump())
     session.add("ArrayList[A] <: List[B]")
     details = session.check().conflict.cause.details
-    assert [str(it) for it in (details["sub"], *details["through"])] == ["A", "ArrayList[A]", "List[A]"]
+    assert [str(it) for it in (details["sub"], *details["through"])] == [
+        "A",
+        "ArrayList[A]",
+        "List[A]",
+    ]
 
 
 def test_every_conflict_suspects_and_bounds():
