@@ -3,6 +3,7 @@
 //! Rules are tried in a fixed order, and after each one that applies the constraints are broken
 //! down again. Every rule keeps the scheme's meaning by itself, so it is safe to stop anywhere.
 
+mod garbage;
 mod merge;
 mod redundant;
 mod survey;
@@ -38,7 +39,7 @@ pub(crate) fn simplify(terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
     let mut simplifier = Simplifier { terms, draft, lattice, frozen: Vec::new() };
     let mut survey = Survey::default();
     while simplifier.decompose()
-        && !simplifier.draft.constraints.is_empty()
+        && (!simplifier.draft.constraints.is_empty() || simplifier.has_both_extremes())
         && meter.check().is_ok()
     {
         let Some(left) = fuel.checked_sub(simplifier.draft.constraints.len()) else { break };
@@ -63,11 +64,30 @@ impl Simplifier<'_> {
             || self.discard_extremes(survey)
             || self.drop_redundant(survey)
             || self.substitute(self.twins(survey))
+            || self.collect_garbage(survey)
+    }
+
+    fn has_both_extremes(&self) -> bool {
+        self.terms.theory().has_top() && self.terms.theory().has_bot()
+    }
+
+    /// Writes each recursive type in its smallest form, in which equal ones are one term.
+    fn fold_recursion(&mut self) {
+        let sides = self.draft.constraints.iter().flat_map(|&(sub, sup)| [sub, sup]);
+        let mut roots: Vec<Term> = std::iter::once(self.draft.body).chain(sides).collect();
+        if roots.iter().any(|&root| self.terms.features(root).contains(Features::RECURSION)) {
+            self.terms.fold_recursion(&mut roots);
+            self.draft.body = roots[0];
+            self.draft.constraints = roots[1..].chunks(2).map(|pair| (pair[0], pair[1])).collect();
+        }
     }
 
     /// Breaks the constraints down until each has a variable on one side. Says false if one of
     /// them cannot hold, for then there is no point in going on.
     fn decompose(&mut self) -> bool {
+        if self.terms.theory().is_recursive() {
+            self.fold_recursion();
+        }
         let mut work = std::mem::take(&mut self.draft.constraints);
         work.reverse();
         let (mut seen, mut possible) =
@@ -215,18 +235,22 @@ impl Simplifier<'_> {
     }
 
     /// An unknown that nothing holds down can be `Top`, or `{}` if it is above a record. One that
-    /// nothing holds up can be `Bot`, or `[]` if it is below a variant.
+    /// nothing holds up can be `Bot`, or `[]` if it is below a variant. One whose bounds have different
+    /// heads must be `Top` or `Bot`.
     fn discard_extremes(&mut self, survey: &Survey) -> bool {
         let theory = self.terms.theory();
         let ways = [
             (Direction::Up, theory.has_top().then_some(Term::TOP), Head::Record),
             (Direction::Down, theory.has_bot().then_some(Term::BOT), Head::Variant),
         ];
-        let mut bindings = Bindings::new();
+        let (mut bindings, has_both_extremes) = (Bindings::new(), self.has_both_extremes());
         for (free, extreme, labelled) in ways {
             for usage in survey.replaceable() {
                 let behind = usage.bounds(free.flip());
-                if !usage.bounds(free).is_empty() || usage.is_nested(free) || behind.is_empty() {
+                let is_forced = has_both_extremes && self.have_different_heads(behind);
+                let is_free = usage.bounds(free).is_empty() && !usage.is_nested(free);
+                // A variable without bounds reads well, and goes only if its dual would go too.
+                if !is_forced && (!is_free || behind.is_empty() && !has_both_extremes) {
                     continue;
                 }
                 let head = |&bound: &Term| self.terms.head(self.terms.unfold(bound));
@@ -238,6 +262,18 @@ impl Simplifier<'_> {
             }
         }
         self.substitute(bindings)
+    }
+
+    /// Whether only `Top` lies above all these types, and only `Bot` below them.
+    fn have_different_heads(&self, bounds: &[Term]) -> bool {
+        let terms = &*self.terms;
+        // Classes may be related to each other, so they count as having one head.
+        let mut heads = bounds.iter().filter_map(|&bound| match terms.head(terms.unfold(bound)) {
+            Some(Head::App(_)) => Some(None),
+            Some(head) => Some(Some(head)),
+            None => bound.as_base().map(|_| None),
+        });
+        heads.next().is_some_and(|first| heads.any(|other| other != first))
     }
 
     /// A bound loses the universal variables that its unknown cannot see.
