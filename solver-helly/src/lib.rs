@@ -16,5 +16,5 @@ mod task;
 
 pub use flat::{Edges, Flat, FlatConflict, FlatFailure};
 pub use lattice::Circuit;
-pub use poset::{Disk, OrderShape, distance, hasse_diagram};
+pub use poset::{Disk, OrderShape, distance, erased, hasse_diagram};
 pub use task::solve_flat;

@@ -2,14 +2,17 @@
 
 use std::io::{self, Write};
 
-use hmx::order::{OrderShape, distance};
-use hmx::{Direction, Printer, Problem, Term, printable};
+use hmx::order::{OrderShape, distance, erased};
+use hmx::{Constraint, Direction, Printer, Term, Terms, Theory, printable};
 use serde::Serialize;
 
 use crate::args::{Common, Order, Overrides};
 use crate::output::{Failure, Status, count, json_line};
 use crate::progress::while_showing;
 use crate::source::Source;
+
+/// People are shown this many rules of inheritance.
+const MOST_RULES: usize = 60;
 
 #[derive(Serialize)]
 struct Description {
@@ -20,6 +23,9 @@ struct Description {
     helly: Option<bool>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     disks: Vec<Disk>,
+    /// The rules of inheritance. If there are any, the rest is about the erased order.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    inherits: Vec<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     message: Option<String>,
 }
@@ -76,10 +82,9 @@ pub(crate) fn run(
         }
         return Ok(Status::Holds);
     }
-    let description = describe(
-        &problem,
-        while_showing("testing the order", 1, |_| OrderShape::of(problem.theory(), &budget)),
-    );
+    let order = erased(problem.theory()).map_err(|error| Failure::Input(error, None))?;
+    let shape = while_showing("testing the order", 1, |_| OrderShape::of(&order, &budget));
+    let description = describe(&Terms::new(order), shape, rules(problem.theory()));
     if common.json {
         json_line(out, &description)?;
     } else {
@@ -88,9 +93,17 @@ pub(crate) fn run(
     Ok(if description.helly.is_some() { Status::Holds } else { Status::Unknown })
 }
 
-fn describe(problem: &Problem, shape: OrderShape) -> Description {
+fn rules(theory: &Theory) -> Vec<String> {
+    let Some(hierarchy) = theory.hierarchy() else { return Vec::new() };
+    let printer = Printer::new(hierarchy.terms());
+    let rules = hierarchy.rules().iter();
+    rules.map(|&(sub, sup)| printer.constraint(&Constraint::subtype(sub, sup))).collect()
+}
+
+fn describe(terms: &Terms, shape: OrderShape, inherits: Vec<String>) -> Description {
+    let theory = terms.theory();
     let disk = |disk: &hmx::order::Disk| Disk {
-        centre: Printer::new(problem).term(disk.centre),
+        centre: Printer::new(terms).term(disk.centre),
         up: disk.up,
         down: disk.down,
     };
@@ -100,16 +113,28 @@ fn describe(problem: &Problem, shape: OrderShape) -> Description {
     };
     Description {
         status: if shape.counterexample.is_ok() { "ok" } else { "unknown" },
-        types: problem.theory().order().bases().len() + usize::from(problem.theory().has_top()),
+        types: theory.order().bases().len()
+            + usize::from(theory.has_top())
+            + usize::from(theory.has_bot()),
         forest: shape.forest,
         lattice: shape.lattice,
         helly: shape.counterexample.as_ref().ok().map(Option::is_none),
         disks,
+        inherits,
         message: shape.counterexample.err().map(|unknown| unknown.message),
     }
 }
 
 fn write_for_people(out: &mut impl Write, order: &Description) -> io::Result<()> {
+    for rule in order.inherits.iter().take(MOST_RULES) {
+        writeln!(out, "{}", printable(rule))?;
+    }
+    if order.inherits.len() > MOST_RULES {
+        writeln!(out, "... {} more; --json lists them all", order.inherits.len() - MOST_RULES)?;
+    }
+    if !order.inherits.is_empty() {
+        write!(out, "Without their arguments, ")?;
+    }
     let is = |holds: bool, noun: &str| format!("{}{noun}", if holds { "" } else { "not " });
     write!(
         out,

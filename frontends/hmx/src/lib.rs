@@ -59,7 +59,7 @@ pub mod backend {
 /// The order on base types, its shape, and distances in it.
 pub mod order {
     pub use solver_core::Order;
-    pub use solver_helly::{Disk, OrderShape, distance, hasse_diagram};
+    pub use solver_helly::{Disk, OrderShape, distance, erased, hasse_diagram};
 }
 
 /// Inference by equality alone, for languages without subtyping.

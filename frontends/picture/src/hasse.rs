@@ -2,35 +2,80 @@
 
 use std::collections::{HashMap, HashSet};
 
-use hmx::{Error, ErrorKind, Problem, Term};
+use hmx::{Error, ErrorKind, Hierarchy, Printer, Problem, Term, Terms, Variance};
 
-use super::{Edge, Picture};
+use super::{Edge, Picture, label};
 
 const MOST_TYPES: usize = 120;
 const MOST_EDGES: usize = 300;
 
-/// Draws all types, or those at or above `chosen`. A large order is drawn from the top down.
+/// Draws all types, or those at or above `chosen`. A large order is drawn from the top down. With
+/// generic supertypes the types are the classes, and each rule labels its arrow.
 ///
 /// # Errors
-/// If one of `chosen` is no base type.
+/// If one of `chosen` is not in the diagram.
 pub fn draw_order(problem: &Problem, chosen: &[Term]) -> Result<Picture, Error> {
-    if let Some(&other) = chosen.iter().find(|term| term.as_base().is_none()) {
-        return Err(Error::new(
-            ErrorKind::Invalid,
-            format!(
-                "the Hasse diagram has only base types, and {} is not one",
-                problem.show(other)
-            ),
-        ));
+    let theory = problem.theory();
+    let classes = Terms::new(hmx::order::erased(theory)?);
+    let chosen: Vec<Term> =
+        chosen.iter().map(|&term| class_of(problem, term)).collect::<Result<_, _>>()?;
+    let mut picture = draw_bases(&classes, &chosen);
+    if let Some(hierarchy) = theory.hierarchy() {
+        add_arguments(&mut picture, hierarchy);
     }
-    let covers = hmx::order::hasse_diagram(problem.theory());
-    let all: Vec<Term> = problem
-        .theory()
-        .order()
-        .bases()
-        .map(Term::from)
-        .chain(problem.theory().has_top().then_some(Term::TOP))
-        .collect();
+    Ok(picture)
+}
+
+/// What stands for a type in the erased order.
+fn class_of(terms: &Terms, term: Term) -> Result<Term, Error> {
+    let theory = terms.theory();
+    if term == Term::TOP && theory.has_top() || term == Term::BOT && theory.has_bot() {
+        return Ok(term);
+    }
+    let (class, members) = match theory.hierarchy() {
+        Some(hierarchy) => (hierarchy.class_of(terms, term), "classes"),
+        None => (term.as_base(), "base types"),
+    };
+    class.map(Term::from).ok_or_else(|| {
+        let message =
+            format!("the Hasse diagram has only {members}, and {} is not one", terms.show(term));
+        Error::new(ErrorKind::Invalid, message)
+    })
+}
+
+/// Gives each class its parameters, and each arrow that is a rule the view that it leads to.
+fn add_arguments(picture: &mut Picture, hierarchy: &Hierarchy) {
+    let terms = hierarchy.terms();
+    for (&(term, _), &node) in &picture.nodes {
+        let Some(class) = term.as_base().and_then(|class| hierarchy.constructor(class)) else {
+            continue;
+        };
+        let signs = terms.theory().variances(class).iter().map(|variance| match variance {
+            Variance::Covariant => "+",
+            Variance::Contravariant => "-",
+            Variance::Invariant => "",
+        });
+        let parameters =
+            signs.enumerate().map(|(at, sign)| format!("{sign}'{}", Printer::letter(at)));
+        let node = &mut picture.graph[node];
+        node.label = label(&format!("{}[{}]", node.label, Vec::from_iter(parameters).join(", ")));
+    }
+    let node = |side: Term| picture.nodes.get(&(hierarchy.class_of(terms, side)?.into(), false));
+    for &(sub, sup) in hierarchy.rules() {
+        let edge =
+            node(sub).zip(node(sup)).and_then(|(&from, &to)| picture.graph.find_edge(from, to));
+        if let Some(edge) = edge.filter(|_| sup.as_base().is_none()) {
+            picture.graph[edge].label = label(&terms.show(sup));
+        }
+    }
+}
+
+fn draw_bases(terms: &Terms, chosen: &[Term]) -> Picture {
+    let theory = terms.theory();
+    let covers = hmx::order::hasse_diagram(theory);
+    let mut all: Vec<Term> = theory.order().bases().map(Term::from).collect();
+    all.extend(theory.has_top().then_some(Term::TOP));
+    all.extend(theory.has_bot().then_some(Term::BOT));
     let mut next: HashMap<Term, Vec<Term>> = HashMap::new();
     for &(sub, sup) in &covers {
         let (from, to) = if chosen.is_empty() { (sup, sub) } else { (sub, sup) };
@@ -74,7 +119,7 @@ pub fn draw_order(problem: &Problem, chosen: &[Term]) -> Result<Picture, Error> 
     };
     let mut picture = Picture::new(vec![caption]);
     for term in &types {
-        picture.node(problem, *term, chosen.contains(term));
+        picture.node(terms, *term, chosen.contains(term));
     }
     for (sub, sup) in inside(&types) {
         picture.graph.add_edge(
@@ -83,5 +128,5 @@ pub fn draw_order(problem: &Problem, chosen: &[Term]) -> Result<Picture, Error> 
             Edge { label: String::new(), marked: false, is_part: false, has_head: true },
         );
     }
-    Ok(picture)
+    picture
 }

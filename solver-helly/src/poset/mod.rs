@@ -4,4 +4,4 @@ mod distance;
 mod shape;
 
 pub use distance::distance;
-pub use shape::{Disk, OrderShape, hasse_diagram};
+pub use shape::{Disk, OrderShape, erased, hasse_diagram};

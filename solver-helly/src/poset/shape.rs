@@ -3,7 +3,10 @@
 use fixedbitset::FixedBitSet;
 use petgraph::unionfind::UnionFind;
 use solver_core::util::graph::Adjacency;
-use solver_core::{Base, Budget, Direction, Meter, Order, Term, Theory, Unknown, UnknownReason};
+use solver_core::{
+    Base, Budget, Direction, Error, Meter, Order, Term, Theory, TheoryBuilder, Unknown,
+    UnknownReason,
+};
 
 use super::distance::distances_from;
 
@@ -16,7 +19,7 @@ const DIRECTIONS: [Direction; 2] = [Direction::Up, Direction::Down];
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Disk {
-    /// A base type, or `Top`.
+    /// A base type, `Top` or `Bot`.
     pub centre: Term,
     /// The greatest up-distance from the centre.
     pub up: u32,
@@ -32,7 +35,8 @@ impl Disk {
     }
 }
 
-/// A description of the order on a theory's base types, and `Top` if it has it.
+/// A description of the order on a theory's base types, with `Top` and `Bot` if it has them.
+/// For its classes, describe the [`erased`] theory.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct OrderShape {
@@ -48,7 +52,7 @@ pub struct OrderShape {
 impl OrderShape {
     /// Describes a theory's order. Solving never needs this.
     pub fn of(theory: &Theory, budget: &Budget) -> Self {
-        let extended = with_top_as_a_base(theory);
+        let extended = with_extremes_as_bases(theory);
         let order = extended.order();
         let covers = covers(order);
         let mut counterexample = match order.pair_without_join() {
@@ -70,36 +74,72 @@ impl OrderShape {
     }
 }
 
-/// The pairs (subtype, supertype) with nothing between them, among the bases and `Top`.
+/// The pairs (subtype, supertype) with nothing between them, among the bases, `Top` and `Bot`.
 pub fn hasse_diagram(theory: &Theory) -> Vec<(Term, Term)> {
     let term = |index: u32| original(theory, Base::from_index(index as usize));
-    covers(with_top_as_a_base(theory).order())
+    covers(with_extremes_as_bases(theory).order())
         .edges()
         .map(|(sub, sup)| (term(sub), term(sup)))
         .collect()
 }
 
-/// The same order, with `Top` as one more base at the end if the theory has it.
-fn with_top_as_a_base(theory: &Theory) -> Theory {
-    if !theory.has_top() {
+/// The order of a theory's classes without their arguments, as a theory that has each class as a
+/// base type of the same name. A theory with no generic supertypes is left as it is.
+///
+/// # Errors
+/// If there are more classes than there can be base types.
+pub fn erased(theory: &Theory) -> Result<Theory, Error> {
+    let Some(hierarchy) = theory.hierarchy() else { return Ok(theory.clone()) };
+    let order = hierarchy.order();
+    let mut builder = copy(order, |class| order.name(class).into());
+    builder.closed().top(theory.has_top()).bot(theory.has_bot()).build()
+}
+
+/// A builder that has this order, with the bases renamed and their numbers kept.
+fn copy(order: &Order, name: impl Fn(Base) -> String) -> TheoryBuilder {
+    let mut builder = Theory::builder();
+    for base in order.bases() {
+        builder.base(&name(base));
+    }
+    for base in order.bases() {
+        for &sup in order.neighbours(base, Direction::Up) {
+            builder.subtype(&name(base), &name(sup));
+        }
+    }
+    builder
+}
+
+/// The same order, followed by `Top` and `Bot` as bases, as far as the theory has them.
+fn with_extremes_as_bases(theory: &Theory) -> Theory {
+    if !theory.has_top() && !theory.has_bot() {
         return theory.clone();
     }
-    let (order, mut builder) = (theory.order(), Theory::builder());
-    order.bases().for_each(|base| _ = builder.base(&base.index().to_string()));
-    builder.base("Top");
-    for base in order.bases() {
-        let name = base.index().to_string();
-        builder.subtype(&name, "Top");
-        order
-            .neighbours(base, Direction::Up)
-            .iter()
-            .for_each(|sup| _ = builder.subtype(&name, &sup.index().to_string()));
+    let (order, name) = (theory.order(), |base: Base| base.index().to_string());
+    let mut builder = copy(order, name);
+    if theory.has_top() {
+        builder.base("Top");
+        for &base in order.extremes(Direction::Up) {
+            builder.subtype(&name(base), "Top");
+        }
+    }
+    if theory.has_bot() {
+        builder.base("Bot");
+        for &base in order.extremes(Direction::Down) {
+            builder.subtype("Bot", &name(base));
+        }
+        if theory.has_top() && order.bases().len() == 0 {
+            builder.subtype("Bot", "Top");
+        }
     }
     builder.build().unwrap_or_else(|_| theory.clone())
 }
 
 fn original(theory: &Theory, base: Base) -> Term {
-    if base.index() < theory.order().bases().len() { base.into() } else { Term::TOP }
+    match base.index().checked_sub(theory.order().bases().len()) {
+        None => base.into(),
+        Some(0) if theory.has_top() => Term::TOP,
+        Some(_) => Term::BOT,
+    }
 }
 
 /// Each type's direct supertypes, without those that follow from others.
@@ -108,7 +148,9 @@ fn covers(order: &Order) -> Adjacency {
     for base in order.bases() {
         let parents = order.neighbours(base, Direction::Up);
         let direct = |&&parent: &&Base| {
-            !parents.iter().any(|&other| other != parent && order.is_below(other, parent))
+            // The first test keeps this linear for `Bot`, which lies below every minimal type.
+            order.neighbours(parent, Direction::Down).len() == 1
+                || !parents.iter().any(|&other| other != parent && order.is_below(other, parent))
         };
         covers.push(parents.iter().filter(direct).map(|parent| parent.index() as u32));
     }

@@ -5,6 +5,7 @@ mod conformance;
 mod hardships;
 mod manual;
 mod pipe;
+mod wider;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};

@@ -150,25 +150,70 @@ fn structured_distances_are_those_of_the_shortest_fence() {
             hmx::syntax::term(&mut problem, &sample.random_type(&mut rng, 2, 0).to_string())
                 .unwrap()
         });
-        for first in [Direction::Up, Direction::Down] {
-            let fence_exists = |&length: &u32| {
-                let (mut fence, mut from, mut direction) = (problem.clone(), a, first);
-                for _ in 0..length {
-                    let next = fence.var();
-                    let (sub, sup) = direction.orient(from, next);
-                    fence.subtype(sub, sup);
-                    (from, direction) = (next, direction.flip());
-                }
-                fence.add(hmx::Constraint::equal(from, b));
-                solve(&mut fence).model().is_some()
-            };
-            assert_eq!(
-                distance(&problem, a, b, first).unwrap(),
-                (0..7).find(fence_exists),
-                "{} {}",
-                problem.show(a),
-                problem.show(b)
-            );
-        }
+        assert_distances_are_shortest_fences(&problem, a, b);
     }
+}
+
+fn assert_distances_are_shortest_fences(problem: &Problem, a: Term, b: Term) {
+    for first in [Direction::Up, Direction::Down] {
+        let fence_exists = |&length: &u32| {
+            let (mut fence, mut from, mut direction) = (problem.clone(), a, first);
+            for _ in 0..length {
+                let next = fence.var();
+                let (sub, sup) = direction.orient(from, next);
+                fence.subtype(sub, sup);
+                (from, direction) = (next, direction.flip());
+            }
+            fence.add(hmx::Constraint::equal(from, b));
+            solve(&mut fence).model().is_some()
+        };
+        assert_eq!(
+            distance(problem, a, b, first).unwrap(),
+            (0..7).find(fence_exists),
+            "{} {}",
+            problem.show(a),
+            problem.show(b)
+        );
+    }
+}
+
+/// A type over `Nat <: Int` and `Bool`, with `extremes` among its leaves.
+fn wider_type(rng: &mut Rng, depth: u8, extremes: &[&str]) -> String {
+    let kind = rng.u8(0..if depth == 0 { 2 } else { 8 });
+    let mut part = || wider_type(rng, depth - 1, extremes);
+    match kind {
+        0 | 1 => {
+            rng.choice([&["Nat", "Int", "Bool", "[]", "{}"], extremes].concat()).unwrap().into()
+        }
+        2 => format!("({}, {}) -> {}", part(), part(), part()),
+        3 => format!("{{a: {}}}", part()),
+        4 => format!("[a: {}]", part()),
+        5 => format!("[b: {}]", part()),
+        _ => format!("[a: {}, b: {}]", part(), part()),
+    }
+}
+
+#[test]
+fn distances_with_bot_and_variants_are_those_of_the_shortest_fence() {
+    for mut rng in cases(1500) {
+        let (top, bot, mut theory) = (rng.bool(), rng.bool(), Theory::builder());
+        theory.subtype("Nat", "Int").base("Bool").top(top).bot(bot).recursive(rng.bool());
+        let mut problem = Problem::new(theory.build().unwrap());
+        problem.backend = Some("helly".into());
+        let extremes = Vec::from_iter(top.then_some("Top").into_iter().chain(bot.then_some("Bot")));
+        let [a, b] = [0; 2]
+            .map(|_| hmx::syntax::term(&mut problem, &wider_type(&mut rng, 2, &extremes)).unwrap());
+        assert_distances_are_shortest_fences(&problem, a, b);
+    }
+}
+
+#[test]
+fn bot_completes_a_lattice() {
+    let mut theory = Theory::builder();
+    theory.base("Int").base("Bool").top(true);
+    let [without, with] = [false, true].map(|bot| theory.bot(bot).build().unwrap());
+    let [tree, diamond] = [&without, &with].map(|it| OrderShape::of(it, &Budget::default()));
+    assert!(tree.forest && !tree.lattice && !diamond.forest && diamond.lattice);
+    let covers = hmx::order::hasse_diagram(&with);
+    assert_eq!((covers.len(), covers.iter().filter(|it| it.0 == Term::BOT).count()), (4, 2));
 }
