@@ -199,6 +199,12 @@ pub(crate) struct Infer {
     /// finite: add Top
     #[arg(long)]
     pub(crate) top: bool,
+    /// finite, positive: add Bot
+    #[arg(long)]
+    pub(crate) bot: bool,
+    /// finite, positive: allow recursive types
+    #[arg(long)]
+    pub(crate) recursive: bool,
     /// strictness: fix a parameter, as in "'b1=0"; repeat it, or separate several by commas
     #[arg(long, value_name = "'bK=BIT", value_delimiter = ',', value_parser = assumption)]
     pub(crate) assume: Vec<(usize, bool)>,

@@ -56,25 +56,21 @@ fn options(arguments: &Infer, common: &Common) -> Result<Options, Failure> {
         System::Finite
     };
     let system = arguments.system.unwrap_or(by_extension);
-    let owners = [
-        // The systems that have `Top` anyway have no quarrel with being given it.
-        (
-            arguments.top && matches!(system, System::Strictness | System::Ocaml),
-            "--top",
-            System::Finite,
-        ),
-        (!arguments.assume.is_empty(), "--assume", System::Strictness),
-        (arguments.tree, "--tree", System::Strictness),
-        (arguments.ambiguous == Ambiguous::Least, "--ambiguous", System::Local),
-        (arguments.elaborate, "--elaborate", System::Local),
+    // Each option, and the systems that take it. One that has `Top` or `Bot` anyway takes that too.
+    let takers: [(bool, &str, &[System]); 7] = [
+        (arguments.top, "--top", &[System::Finite, System::Positive, System::Local]),
+        (arguments.bot, "--bot", &[System::Finite, System::Positive, System::Local]),
+        (arguments.recursive, "--recursive", &[System::Finite, System::Positive]),
+        (!arguments.assume.is_empty(), "--assume", &[System::Strictness]),
+        (arguments.tree, "--tree", &[System::Strictness]),
+        (arguments.ambiguous == Ambiguous::Least, "--ambiguous", &[System::Local]),
+        (arguments.elaborate, "--elaborate", &[System::Local]),
     ];
-    if let Some((_, option, owner)) =
-        owners.into_iter().find(|&(given, _, owner)| given && owner != system)
-    {
-        return Err(Failure::usage(format!(
-            "{option} belongs to --system {}",
-            format!("{owner:?}").to_lowercase()
-        )));
+    for (given, option, systems) in takers {
+        if given && !systems.contains(&system) {
+            let owner = format!("{:?}", systems[0]).to_lowercase();
+            return Err(Failure::usage(format!("{option} belongs to --system {owner}")));
+        }
     }
     if let Some((number, _)) =
         arguments.assume.iter().find(|&&(number, bit)| arguments.assume.contains(&(number, !bit)))
@@ -89,6 +85,8 @@ fn options(arguments: &Infer, common: &Common) -> Result<Options, Failure> {
         System::Ocaml => hmx_lang::System::Ocaml,
     });
     options.top = arguments.top;
+    options.bot = arguments.bot;
+    options.recursive = arguments.recursive;
     options.tree = arguments.tree;
     options.elaborate = arguments.elaborate;
     options.least_if_ambiguous = arguments.ambiguous == Ambiguous::Least;

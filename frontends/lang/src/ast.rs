@@ -35,11 +35,13 @@ pub(crate) struct Program<'s> {
 pub(crate) enum Declaration {
     Base {
         name: Name,
-        supertypes: Vec<Name>,
+        supertypes: Vec<Supertype>,
     },
     Constructor {
         name: Name,
+        parameters: Vec<Name>,
         variances: Vec<hmx::Variance>,
+        supertypes: Vec<Supertype>,
     },
     Abbreviation {
         name: Name,
@@ -55,6 +57,14 @@ pub(crate) enum Declaration {
         definition: Definition,
         variables: Vec<String>,
     },
+}
+
+/// A base type, or a constructor with its arguments, on the right of a declaration's `<:`.
+#[derive(Debug)]
+pub(crate) struct Supertype {
+    pub(crate) name: Name,
+    pub(crate) arguments: Option<Vec<Written>>,
+    pub(crate) span: Span,
 }
 
 #[derive(Debug)]
@@ -86,6 +96,14 @@ pub(crate) enum Clause {
 pub(crate) struct Annotated {
     pub(crate) name: Name,
     pub(crate) written: Option<Box<Written>>,
+}
+
+/// `#tag payload -> body`
+#[derive(Debug)]
+pub(crate) struct Case {
+    pub(crate) tag: Name,
+    pub(crate) payload: Annotated,
+    pub(crate) body: ExprId,
 }
 
 #[derive(Debug)]
@@ -121,6 +139,10 @@ pub(crate) enum Expr {
     Record(Vec<(Name, ExprId)>),
     Select(ExprId, Name),
     Tuple(Vec<ExprId>),
+    /// `#tag payload`
+    Tagged(Name, ExprId),
+    /// A function that takes a variant apart. It has at least one case.
+    Cases(Vec<Case>),
     Ascription(ExprId, Box<Written>),
 }
 

@@ -40,6 +40,13 @@ pub enum System {
     Ocaml,
 }
 
+impl System {
+    /// Whether it is the ML with subtyping.
+    fn is_ml_with_subtyping(self) -> bool {
+        matches!(self, System::Finite | System::Positive)
+    }
+}
+
 /// How to type a program. Each setting names the system that reads it.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -48,6 +55,10 @@ pub struct Options {
     pub system: System,
     /// `Finite`: whether `Top` exists.
     pub top: bool,
+    /// `Finite` and `Positive`: whether `Bot` exists.
+    pub bot: bool,
+    /// `Finite` and `Positive`: whether types may be recursive.
+    pub recursive: bool,
     /// `Strictness`: values for parameters, by the number of their arrow.
     pub assumptions: Vec<(usize, bool)>,
     /// `Strictness`: whether to annotate every subexpression.
@@ -66,6 +77,8 @@ impl Options {
         Options {
             system,
             top: false,
+            bot: false,
+            recursive: false,
             assumptions: Vec::new(),
             tree: false,
             least_if_ambiguous: false,

@@ -1,6 +1,7 @@
 //! Printing the types of a definition.
 
-use hmx::{Printer, Term, Terms, Unknown, UnknownReason};
+use hmx::{Printer, Term, Terms, Unknown, UnknownReason, View};
+use rustc_hash::FxHashSet;
 
 /// Types of up to so many nodes as a tree are written out, and larger ones get `$1`, `$2`...
 /// A type for programs can be assumed with `val` only if it is written out.
@@ -12,15 +13,38 @@ pub(crate) const LONGEST_TEXT: usize = 64 << 20;
 
 /// A printer for these terms whose text is linear in their size as a graph.
 pub(crate) fn printer<'a>(terms: &'a Terms, roots: &[Term], largest_tree: usize) -> Printer<'a> {
-    let (mut stack, mut size) = (roots.to_vec(), 0);
-    while let Some(term) = stack.pop() {
-        stack.extend(terms.parts(term));
-        size += 1;
-        if size > largest_tree {
-            return Printer::sharing(terms, roots.iter().copied()).cut_after(LONGEST_TEXT);
+    match fits(terms, roots, largest_tree) {
+        true => Printer::new(terms),
+        false => Printer::sharing(terms, roots.iter().copied()).cut_after(LONGEST_TEXT),
+    }
+}
+
+/// Whether these terms have at most so many nodes when they are written out.
+pub(crate) fn fits(terms: &Terms, roots: &[Term], largest_tree: usize) -> bool {
+    enum Next {
+        Write(Term),
+        EndRec(Term),
+    }
+    let mut stack: Vec<Next> = roots.iter().map(|&root| Next::Write(root)).collect();
+    // Within its own `rec`, a recursive type is written as a variable.
+    let (mut open, mut size) = (FxHashSet::default(), 0);
+    while let Some(next) = stack.pop() {
+        match next {
+            Next::EndRec(term) => _ = open.remove(&term),
+            Next::Write(_) if size == largest_tree => return false,
+            Next::Write(term) => {
+                size += 1;
+                if let View::Rec(_) = terms.view(term) {
+                    if !open.insert(term) {
+                        continue;
+                    }
+                    stack.push(Next::EndRec(term));
+                }
+                stack.extend(terms.parts(term).iter().map(|&part| Next::Write(part)));
+            }
         }
     }
-    Printer::new(terms)
+    true
 }
 
 /// The definitions of `$1`, `$2` and so on.

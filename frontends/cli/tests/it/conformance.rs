@@ -54,7 +54,7 @@ fn check_problem(case: &Value, answer: &Value) -> bool {
         false => {
             let [a, b] = [expected, &answer["model"][name]]
                 .map(|value| hmx::syntax::term(problem.as_mut().unwrap(), text(value)).unwrap());
-            a == b
+            problem.as_ref().unwrap().same_unfolding(a, b)
         }
     };
     match text(&answer["status"]) {
@@ -118,6 +118,7 @@ fn every_case_has_its_expected_answer() {
                 .all(|key| expect[key].is_null() || expect[key] == answer[key])
                 && exits[text(&answer["status"])] == output.exit
                 && output.stdout.contains(expect["mentions"].as_str().unwrap_or_default())
+                && expect["avoids"].as_str().is_none_or(|words| !output.stdout.contains(words))
                 && if program.is_some() {
                     check_program(expect, &answer)
                 } else {

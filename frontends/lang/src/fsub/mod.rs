@@ -268,6 +268,7 @@ impl<'p> Checker<'p> {
                     .collect::<Checked<_>>()?;
                 Ok(self.kernel.tuple(&items))
             }
+            Expr::Tagged(..) | Expr::Cases(_) => unreachable!("the parser refuses variants in F<:"),
             Expr::Ascription(inner, written) => {
                 let ascribed = self.annotation(written)?;
                 self.infer(*inner, ascribed).map_err(|stop| {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use hmx::{Cause, Conflict, Printer, Report, Step};
+use hmx::{Cause, Conflict, Printer, Reason, Report, Step};
 
 use super::Checker;
 use crate::ast::{Definition, Expr, ExprId, Span};
@@ -20,6 +20,10 @@ pub(super) enum Role {
     Condition,
     Branch,
     Selection,
+    /// The value is the result of one case of a function.
+    Case,
+    /// The value is a function by cases, whose argument must have one of their tags.
+    Tags,
     Annotation,
     Recursion,
     /// The constraint is part of the value's own scheme.
@@ -45,6 +49,8 @@ impl fmt::Display for Site {
             Role::Condition => "the condition of this `if`",
             Role::Branch => "this `if`",
             Role::Selection => "this selection",
+            Role::Case => "this case",
+            Role::Tags => "this function by cases",
             Role::Annotation => "this annotation",
             Role::Recursion => "this recursive definition",
             Role::Scheme => "the type of this name",
@@ -75,7 +81,10 @@ impl Checker<'_> {
         let (Some(first), Some(last)) = (first, sites.last()) else {
             return Complaint::new(report.message(), definition.name.span.clone());
         };
-        let flows = matches!(conflict.cause, Cause::Flow { .. } | Cause::MissingField { .. });
+        let flows = matches!(
+            conflict.cause,
+            Cause::Flow { .. } | Cause::MissingField { .. } | Cause::UnhandledTag { .. }
+        );
         let mut message = report.message();
         // A programmer has no use for the fence behind "no common supertype".
         if let (Cause::Fence { length: 2, .. }, Some(end)) =
@@ -83,9 +92,17 @@ impl Checker<'_> {
         {
             message.truncate(end + "type".len());
         }
+        // Nor for a problem's key: the help names the option.
+        if let Some(hint) = message.rfind("; types are finite") {
+            message.truncate(hint);
+        }
         let mut complaint =
             Complaint::new(message, self.program.span(self.part_at(first.value, &conflict.place)));
         complaint.label = if flows { "the value arises here" } else { "this takes part" }.into();
+        if conflict.cause.reason() == Reason::Occurs && self.simple.is_none() {
+            complaint.help =
+                Some("types are finite without --recursive, which may or may not be enough".into());
+        }
         let mut notes = vec![(
             format!("{last} {}", if flows { "rejects it" } else { "constrains it too" }),
             last.user.clone(),
@@ -117,7 +134,7 @@ impl Checker<'_> {
         complaint
     }
 
-    /// The part of a written record, tuple or function that a conflict's place ends in.
+    /// The part of a written record, variant, tuple or function that a conflict's place ends in.
     fn part_at(&self, whole: ExprId, place: &[Step]) -> ExprId {
         let enter = |expr: ExprId, step: &Step| match (&self.program[self.last_of(expr)], *step) {
             (Expr::Record(fields), Step::Field(label)) => fields
@@ -125,6 +142,9 @@ impl Checker<'_> {
                 .find(|field| self.program.text(&field.0) == self.session.label_name(label))
                 .map(|field| field.1),
             (Expr::Tuple(items), Step::Item(at)) => items.get(at).copied(),
+            (Expr::Tagged(tag, payload), Step::Tag(label)) => {
+                (self.program.text(tag) == self.session.label_name(label)).then_some(*payload)
+            }
             (Expr::Fun { body, .. }, Step::Result) => Some(*body),
             _ => None,
         };

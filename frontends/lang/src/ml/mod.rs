@@ -15,7 +15,10 @@ use hmx::syntax::deep;
 use hmx::{Constraint, Error, Origin, Scheme, Session, Term, Var, Verdict};
 use rustc_hash::FxHashMap;
 
-use crate::ast::{Declaration, Definition, Environment, Expr, ExprId, Name, Program, Span, Symbol};
+use crate::ast::{
+    Annotated, Case, Declaration, Definition, Environment, Expr, ExprId, Name, Program, Span,
+    Symbol,
+};
 use crate::outcome::{Checked, Complaint, Inference, Stop, check_each};
 use crate::types::{Types, theory};
 use crate::{Options, System};
@@ -298,12 +301,7 @@ impl<'p> Checker<'p> {
             Expr::Bool => Ok(self.boolean),
             Expr::Name(symbol) => self.name(*symbol, expr),
             Expr::Fun { parameters, body, .. } => {
-                let parameter = match &parameters[0].written {
-                    Some(written) => self.annotation(written)?,
-                    None => self.session.var(),
-                };
-                let result =
-                    self.with(&parameters[0].name, Scheme::monomorphic(parameter).into(), *body)?;
+                let (parameter, result) = self.abstraction(&parameters[0], *body)?;
                 Ok(self.session.function(parameter, result))
             }
             Expr::Call { callee, arguments, .. } => {
@@ -354,11 +352,41 @@ impl<'p> Checker<'p> {
                     items.iter().map(|&item| self.infer(item)).collect::<Checked<_>>()?;
                 Ok(self.session.tuple(&items))
             }
+            Expr::Tagged(tag, payload) => {
+                let case = (self.session.label(program.text(tag)), self.infer(*payload)?);
+                Ok(self.session.variant(&[case])?)
+            }
+            Expr::Cases(cases) => self.cases(expr, cases),
             Expr::Ascription(inner, written) => {
                 let required = self.annotation(written)?;
                 self.flow(*inner, required, (Role::Annotation, written.span())).map(|()| required)
             }
         }
+    }
+
+    /// The types of a parameter, and of the body that it is bound in.
+    fn abstraction(&mut self, parameter: &Annotated, body: ExprId) -> Checked<(Term, Term)> {
+        let ty = match &parameter.written {
+            Some(written) => self.annotation(written)?,
+            None => self.session.var(),
+        };
+        Ok((ty, self.with(&parameter.name, Scheme::monomorphic(ty).into(), body)?))
+    }
+
+    fn cases(&mut self, expr: ExprId, cases: &[Case]) -> Checked<Term> {
+        let span = self.program.span(expr);
+        // The parameter is an unknown so that it can have fewer tags where arrows are invariant.
+        let (parameter, result) = (self.session.var(), self.session.var());
+        let mut tags = Vec::new();
+        for case in cases {
+            let (payload, found) = self.abstraction(&case.payload, case.body)?;
+            self.require(case.body, found, result, (Role::Case, case.tag.span.clone()));
+            tags.push((self.session.label(self.program.text(&case.tag)), payload));
+        }
+        let accepted = self.session.variant(&tags)?;
+        let keyword = span.start..span.start + "fun".len();
+        self.require(expr, parameter, accepted, (Role::Tags, keyword));
+        Ok(self.session.function(parameter, result))
     }
 
     fn name(&mut self, symbol: Symbol, expr: ExprId) -> Checked<Term> {

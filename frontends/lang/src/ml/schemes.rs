@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use hmx::syntax::Written;
-use hmx::{Constraint, Printer, Scheme, Term, Terms};
+use hmx::{Constraint, Error, Printer, Scheme, Substitution, Term, Terms};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
@@ -18,6 +18,8 @@ pub(super) struct Declared {
     pub(super) scheme: Rc<Scheme>,
     names: Vec<String>,
     places: Vec<Span>,
+    /// How many of the constraints are written in the `forall`. They come first.
+    bounds: usize,
     span: Span,
 }
 
@@ -101,18 +103,26 @@ impl Checker<'_> {
             ));
             places.push(binder.name.span.start..bound.span().end);
         }
+        let bounds = constraints.len();
         for clause in &written.clauses {
             match clause {
                 Clause::Exists(name) => {
                     inner.add(program.text(name), self.session.var());
                 }
                 Clause::Forall(binder) => {
-                    let bound = binder
-                        .written
-                        .as_deref()
-                        .map(|bound| build(self, bound, &mut quantified, &inner))
-                        .transpose()?;
-                    inner.add(program.text(&binder.name), self.session.forall(bound));
+                    // The bound may bring in variables, which must precede the universal one.
+                    let (name, itself) =
+                        (program.text(&binder.name), self.session.binder(Term::TOP));
+                    inner.by_name.insert(name.into(), itself);
+                    let bound = match binder.written.as_deref() {
+                        Some(bound) => Some(build(self, bound, &mut quantified, &inner)?),
+                        None => None,
+                    };
+                    let universal =
+                        universal(&mut self.session, itself, bound).map_err(|error| {
+                            program.refuse(error.message(), binder.name.span.clone())
+                        })?;
+                    inner.add(name, universal);
                 }
                 Clause::Constraint(sides, relation, place) => {
                     let (left, right) = (
@@ -143,11 +153,12 @@ impl Checker<'_> {
         }
         let scheme =
             Scheme::new([quantified.variables, inner.variables].concat(), constraints, body).into();
-        Ok(Declared { scheme, names: quantified.names, places, span: written.span.clone() })
+        Ok(Declared { scheme, names: quantified.names, places, bounds, span: written.span.clone() })
     }
 
     /// Brings a declared scheme's variables into scope as universal ones, and gives its body.
     pub(super) fn skolemise(&mut self, declared: &Declared) -> Checked<Term> {
+        self.refuse_cyclic_clause(declared)?;
         let (body, universals) = self.session.skolemise(&declared.scheme).map_err(|error| {
             let place = error.constraint().map_or(&declared.span, |at| &declared.places[at]);
             self.program.refuse(format!("on a let, {}", error.message()), place.clone())
@@ -157,6 +168,24 @@ impl Checker<'_> {
             self.rigid_names.extend(universal.as_var().map(|var| (var, name.clone())));
         }
         Ok(body)
+    }
+
+    /// Over finite types without classes, hardly a use can meet `where 'a <: {x: 'a}`. So that is
+    /// taken for a slip, unless it is written as the variable's bound in the `forall`.
+    fn refuse_cyclic_clause(&self, declared: &Declared) -> Checked<()> {
+        let theory = self.session.theory();
+        if theory.is_recursive() || theory.hierarchy().is_some() {
+            return Ok(());
+        }
+        let constraints = declared.scheme.constraints().iter().zip(&declared.places);
+        for (constraint, place) in constraints.skip(declared.bounds) {
+            let mentioned = self.session.variables_in(&[constraint.right()]);
+            if constraint.left().as_var().is_some_and(|var| mentioned.contains(&var)) {
+                let message = "on a let, this bound depends on itself; if that is meant, give --recursive, or write the bound in the forall";
+                return Err(self.program.refuse(message, place.clone()).into());
+            }
+        }
+        Ok(())
     }
 
     pub(super) fn binding(&mut self, name: &Name, scheme: &Scheme) -> Checked<Binding> {
@@ -187,6 +216,18 @@ impl Checker<'_> {
             ..Binding::default()
         })
     }
+}
+
+/// A new universal variable, for which `itself` stands in its bound.
+fn universal(terms: &mut Terms, itself: Term, bound: Option<Term>) -> Result<Term, Error> {
+    let universal = terms.forall(None);
+    if let Some(bound) = bound {
+        let mut renaming = Substitution::default();
+        renaming.insert(itself, universal);
+        let bound = renaming.apply(terms, bound);
+        terms.bound_by(universal, bound)?;
+    }
+    Ok(universal)
 }
 
 #[derive(Default)]

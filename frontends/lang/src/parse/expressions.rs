@@ -4,7 +4,7 @@ use hmx::syntax::{MAX_DEPTH, Written, deep, skip_blanks_and_comments, too_deep};
 
 use super::{KEYWORDS, Parsed, Parser, Token, token_at};
 use crate::System;
-use crate::ast::{Annotated, Expr, ExprId, Name};
+use crate::ast::{Annotated, Case, Expr, ExprId, Name};
 
 /// The binary operators, loosest first.
 const OPERATORS: [&[&str]; 3] = [&["<"], &["+", "-"], &["*"]];
@@ -82,6 +82,7 @@ impl Parser<'_> {
         };
         self.advance()?;
         let expr = match word {
+            "fun" if self.is("#") || self.is("|") => self.cases()?,
             "fun" if self.system == System::Local => self.uncurried()?,
             "fun" => {
                 let function = self.curried("->")?;
@@ -117,20 +118,8 @@ impl Parser<'_> {
         let mut parameters = Vec::new();
         while parameters.is_empty() || self.is("(") || matches!(self.token, Token::Name(_)) {
             let start = self.start;
-            let parameter = match self.token {
-                Token::Name(_) => Annotated { name: self.name()?, written: None },
-                Token::Fixed("(") => {
-                    let parameter = self.advance().and_then(|()| self.parameter())?;
-                    self.expect(")").map(|()| parameter)?
-                }
-                _ => {
-                    return Err(self.unexpected(if arrow == "=" {
-                        "`=` or a parameter"
-                    } else {
-                        "a parameter"
-                    }));
-                }
-            };
+            let parameter =
+                self.binder(if arrow == "=" { "`=` or a parameter" } else { "a parameter" })?;
             parameters.push((parameter, start..self.previous_end));
         }
         let result = if arrow == "=" && self.eat(":")? { Some(self.annotation()?) } else { None };
@@ -152,6 +141,50 @@ impl Parser<'_> {
             );
         }
         Ok(body)
+    }
+
+    /// ML's `x` or `(x : T)`.
+    fn binder(&mut self, expected: &str) -> Parsed<Annotated> {
+        match self.token {
+            Token::Name(_) => Ok(Annotated { name: self.name()?, written: None }),
+            Token::Fixed("(") => {
+                let parameter = self.advance().and_then(|()| self.parameter())?;
+                self.expect(")").map(|()| parameter)
+            }
+            _ => Err(self.unexpected(expected)),
+        }
+    }
+
+    /// `#some x -> a | #none y -> b`. As in OCaml, the innermost function takes all that follow.
+    fn cases(&mut self) -> Parsed<Expr> {
+        let mut cases = Vec::new();
+        while self.eat("|")? || cases.is_empty() {
+            let tag = self.tag()?;
+            let payload = self.binder("a name for the tag's value, such as `_`")?;
+            self.expect("->")?;
+            cases.push(Case { tag, payload, body: self.expression()? });
+        }
+        self.distinct("tag", cases.iter().map(|case| &case.tag))?;
+        Ok(Expr::Cases(cases))
+    }
+
+    fn tagged(&mut self) -> Parsed<Expr> {
+        let tag = self.tag()?;
+        if !self.argument_follows() {
+            return Err(self.unexpected("the tag's value (`{}` if it has none)"));
+        }
+        Ok(Expr::Tagged(tag, self.nested(Self::postfixed)?))
+    }
+
+    fn tag(&mut self) -> Parsed<Name> {
+        let start = self.start;
+        self.expect("#")?;
+        let tag = self.label("a tag")?;
+        if !self.system.is_ml_with_subtyping() {
+            let message = "variants belong to --system finite and --system positive";
+            return Err(self.program.refuse(message, start..tag.span.end));
+        }
+        Ok(tag)
     }
 
     fn parameter(&mut self) -> Parsed<Annotated> {
@@ -179,14 +212,16 @@ impl Parser<'_> {
         })
     }
 
+    fn argument_follows(&self) -> bool {
+        matches!(
+            self.token,
+            Token::Name(_) | Token::Number | Token::Fixed("(" | "{" | "#" | "true" | "false")
+        )
+    }
+
     fn application(&mut self) -> Parsed<ExprId> {
         let (start, mut callee) = (self.start, self.postfixed()?);
-        while self.system != System::Local
-            && matches!(
-                self.token,
-                Token::Name(_) | Token::Number | Token::Fixed("(" | "{" | "true" | "false")
-            )
-        {
+        while self.system != System::Local && self.argument_follows() {
             let arguments = vec![self.postfixed()?];
             callee = self
                 .add(Expr::Call { callee, type_arguments: None, brackets: 0..0, arguments }, start);
@@ -198,7 +233,7 @@ impl Parser<'_> {
         let (start, mut inner) = (self.start, self.atom()?);
         loop {
             let expr = if self.eat(".")? {
-                Expr::Select(inner, self.label()?)
+                Expr::Select(inner, self.label("a label")?)
             } else if self.system == System::Local && (self.is("[") || self.is("(")) {
                 let from = self.previous_end;
                 let type_arguments =
@@ -213,11 +248,11 @@ impl Parser<'_> {
         }
     }
 
-    fn label(&mut self) -> Parsed<Name> {
+    fn label(&mut self, expected: &str) -> Parsed<Name> {
         match self.token {
             Token::Name(_) => self.take_name(),
             Token::Fixed(word) if KEYWORDS.contains(&word) => self.take_name(),
-            _ => Err(self.unexpected("a label")),
+            _ => Err(self.unexpected(expected)),
         }
     }
 
@@ -237,6 +272,7 @@ impl Parser<'_> {
             Token::Number => self.advance().map(|()| Expr::Int)?,
             Token::Fixed("true" | "false") => self.advance().map(|()| Expr::Bool)?,
             Token::Fixed("{") => self.record()?,
+            Token::Fixed("#") => self.tagged()?,
             Token::Fixed("(") => {
                 let mut items = vec![self.advance().and_then(|()| self.expression())?];
                 while self.eat(",")? {
@@ -263,7 +299,7 @@ impl Parser<'_> {
         let mut fields = Vec::new();
         self.advance()?;
         while !self.eat("}")? {
-            let label = self.label()?;
+            let label = self.label("a label")?;
             fields.push((label, self.expect("=").and_then(|()| self.expression())?));
             if !self.eat(";")? && !self.eat(",")? && !self.is("}") {
                 return Err(self.unexpected("`;`, `,` or `}`"));

@@ -1,16 +1,15 @@
-//! Reading programs: tokens and declarations. Types are read by [`hmx::syntax`].
+//! Reading programs: tokens, names and lists. Types are read by [`hmx::syntax`].
 
+mod declarations;
 mod expressions;
 
 use std::borrow::Cow;
 
 use hmx::syntax::{Written, name_at, skip_blanks_and_comments, unexpected};
-use hmx::{Error, ErrorKind, Relation, Variance};
+use hmx::{Error, ErrorKind};
 
 use crate::System;
-use crate::ast::{
-    Annotated, Clause, Declaration, Definition, Name, Program, Symbol, WrittenScheme,
-};
+use crate::ast::{Annotated, Name, Program, Symbol};
 
 const KEYWORDS: [&str; 13] = [
     "let", "rec", "in", "fun", "if", "then", "else", "true", "false", "val", "base", "type",
@@ -21,7 +20,7 @@ const KEYWORDS: [&str; 13] = [
 const BUILT_IN: [&str; 5] = ["not", "succ", "add", "fst", "snd"];
 
 /// Each sign with the one that it means. Longer ones come first.
-const SIGNS: [(&str, &str); 26] = [
+const SIGNS: [(&str, &str); 28] = [
     ("->", "->"),
     ("<:", "<:"),
     (":>", ":>"),
@@ -42,6 +41,8 @@ const SIGNS: [(&str, &str); 26] = [
     ("[", "["),
     ("]", "]"),
     ("&", "&"),
+    ("#", "#"),
+    ("|", "|"),
     ("→", "->"),
     ("≤", "<:"),
     ("≥", ":>"),
@@ -278,136 +279,5 @@ impl Parser<'_> {
             }
             None => Ok(()),
         }
-    }
-
-    fn declaration(&mut self) -> Parsed<Declaration> {
-        if self.eat("let")? {
-            let definition = self.definition()?;
-            if self.is("in") {
-                return Err(self.unexpected("the next declaration (a top-level `let` has no `in`)"));
-            }
-            if !matches!(
-                self.token,
-                Token::End | Token::Fixed("let" | "val" | "type" | "base" | ";;")
-            ) {
-                return Err(self.unexpected(
-                    "the next declaration, or one of the operators `+`, `-`, `*` and `<`",
-                ));
-            }
-            return Ok(Declaration::Let {
-                definition,
-                variables: std::mem::take(&mut self.variables),
-            });
-        }
-        if self.eat("val")? {
-            let name = self.name()?;
-            self.expect(":")?;
-            return Ok(Declaration::Val { name, scheme: self.scheme()? });
-        }
-        if self.eat("base")? {
-            let (name, mut supertypes) = (self.type_name()?, Vec::new());
-            if self.eat("<:")? {
-                while supertypes.is_empty()
-                    || self.eat(",")?
-                    || self.eat("&")?
-                    || matches!(self.token, Token::Name(_))
-                {
-                    supertypes.push(self.type_name()?);
-                }
-            }
-            return Ok(Declaration::Base { name, supertypes });
-        }
-        if self.eat("type")? {
-            self.type_declaration()
-        } else {
-            Err(self.unexpected("`let`, `val`, `type` or `base`"))
-        }
-    }
-
-    fn type_declaration(&mut self) -> Parsed<Declaration> {
-        let name = self.type_name()?;
-        let parameter = |parser: &mut Self| {
-            let signs = [
-                ("+", Variance::Covariant),
-                ("-", Variance::Contravariant),
-                ("=", Variance::Invariant),
-            ];
-            let variance = signs.into_iter().find(|sign| parser.is(sign.0)).map(|sign| sign.1);
-            if variance.is_some() {
-                parser.advance()?;
-            }
-            Ok((variance.unwrap_or(Variance::Invariant), parser.type_variable()?))
-        };
-        let (variances, parameters): (Vec<_>, Vec<_>) =
-            if self.eat("[")? { self.list("]", parameter)? } else { Vec::new() }
-                .into_iter()
-                .unzip();
-        self.distinct("type parameter", parameters.iter())?;
-        Ok(match self.eat("=")? {
-            true => Declaration::Abbreviation { name, parameters, body: self.written()? },
-            false if parameters.is_empty() => Declaration::Base { name, supertypes: Vec::new() },
-            false => Declaration::Constructor { name, variances },
-        })
-    }
-
-    /// What follows `let`, up to the end of its value.
-    fn definition(&mut self) -> Parsed<Definition> {
-        let (recursive, name) = (self.eat("rec")?, self.name()?);
-        if self.system != System::Local && !self.is(":") && !self.is("=") {
-            return Ok(Definition { name, recursive, annotation: None, value: self.curried("=")? });
-        }
-        let annotation = if self.eat(":")? { Some(self.scheme()?.into()) } else { None };
-        self.expect("=")?;
-        Ok(Definition { name, recursive, annotation, value: self.expression()? })
-    }
-
-    fn scheme(&mut self) -> Parsed<WrittenScheme> {
-        let (start, is_ml) = (self.start, self.system != System::Local);
-        let (mut binders, mut clauses) = (Vec::new(), Vec::new());
-        if is_ml && self.eat_word("forall")? {
-            while binders.is_empty()
-                || self.eat(",")?
-                || matches!(self.token, Token::TypeVariable(_))
-            {
-                binders.push(self.type_parameter()?);
-            }
-            self.expect(".")?;
-            self.distinct("type parameter", binders.iter().map(|binder| &binder.name))?;
-        }
-        let body = self.written()?;
-        if is_ml && self.eat("where")? {
-            while clauses.is_empty() || self.eat(",")? {
-                clauses.push(self.clause()?);
-            }
-        }
-        Ok(WrittenScheme { binders, body, clauses, span: start..self.previous_end })
-    }
-
-    fn clause(&mut self) -> Parsed<Clause> {
-        let start = self.start;
-        if self.eat_word("forall")? {
-            return self.type_parameter().map(Clause::Forall);
-        }
-        if self.eat_word("exists")? {
-            return self.type_variable().map(Clause::Exists);
-        }
-        for (word, relation) in [("joinable", Relation::Joinable), ("meetable", Relation::Meetable)]
-        {
-            if self.eat_word(word)? {
-                let left = self.expect("(").and_then(|()| self.written())?;
-                let right = self.expect(",").and_then(|()| self.written())?;
-                return self.expect(")").map(|()| {
-                    Clause::Constraint([left, right].into(), relation, start..self.previous_end)
-                });
-            }
-        }
-        let left = self.written()?;
-        let Token::Fixed(sign @ ("<:" | ":>" | "=")) = self.token else {
-            return Err(self.unexpected("`<:`, `:>` or `=`"));
-        };
-        let right = self.advance().and_then(|()| self.written())?;
-        let sides = if sign == ":>" { [right, left] } else { [left, right] };
-        let relation = if sign == "=" { Relation::Equal } else { Relation::Subtype };
-        Ok(Clause::Constraint(sides.into(), relation, start..self.previous_end))
     }
 }

@@ -271,9 +271,13 @@ impl<'a, 'p> Annotator<'a, 'p> {
                 Typed { bits: body.bits, needs: self.sequence(body.needs, lazy, value.needs) }
             }
             Expr::Ascription(inner, _) => self.annotate(*inner)?,
-            Expr::Int | Expr::Bool | Expr::Record(_) | Expr::Select(..) | Expr::Tuple(_) => {
-                Typed { bits: Vec::new(), needs: Needs::default() }
-            }
+            Expr::Int
+            | Expr::Bool
+            | Expr::Record(_)
+            | Expr::Select(..)
+            | Expr::Tuple(_)
+            | Expr::Tagged(..)
+            | Expr::Cases(_) => Typed { bits: Vec::new(), needs: Needs::default() },
         })
     }
 }
