@@ -1,12 +1,20 @@
 //! Any bytes give an error or an answer. A model passes the checker again once written and read.
 #![no_main]
 
+#[expect(dead_code, reason = "this target needs no program")]
+mod generate;
+
 use std::time::Duration;
 
 use hmx::json::{Claim, Writer, read_answer, read_problem};
 use hmx::{Budget, ErrorKind, Violation};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    solve_and_check(bytes);
+    solve_and_check(generate::problem(bytes).as_bytes());
+});
+
+fn solve_and_check(bytes: &[u8]) {
     let Ok(text) = hmx::decode(bytes.to_vec()) else { return };
     let Ok(mut problem) = read_problem(&text) else { return };
     _ = read_answer(&text, &mut problem.clone());
@@ -32,4 +40,4 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         }
         claim => assert!(answer.model().is_none(), "{claim:?}"),
     }
-});
+}
