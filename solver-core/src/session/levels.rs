@@ -106,8 +106,9 @@ impl Session {
     /// and those variables. What is then shown to be below that body has the scheme.
     ///
     /// # Errors
-    /// Unless the constraints are one upper bound a variable, without cycles, which is what a
-    /// prefix can state. [`Error::constraint`] is then an index into the scheme's constraints.
+    /// Unless the constraints are what a prefix can state: one upper bound a variable, and no
+    /// cycle but a variable under a constructor in its own bound. [`Error::constraint`] is then an
+    /// index into the scheme's constraints.
     pub fn skolemise(&mut self, declared: &Scheme) -> Result<(Term, Vec<Term>), Error> {
         declared.skolemise(self)
     }

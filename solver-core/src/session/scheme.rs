@@ -78,14 +78,12 @@ impl Scheme {
         }
         let mut fresh = Substitution::default();
         for &variable in &self.variables {
-            let copy = match variable.as_var().filter(|_| terms.is_universal(variable)) {
-                Some(var) => {
-                    let bound = terms.bound(var).map(|bound| fresh.apply(terms, bound));
-                    terms.forall(bound)
-                }
-                None => terms.var(),
+            let Some(var) = variable.as_var().filter(|_| terms.is_universal(variable)) else {
+                fresh.insert(variable, terms.var());
+                continue;
             };
-            fresh.insert(variable, copy);
+            let copied = declare_universal(terms, variable, terms.bound(var), &mut fresh);
+            debug_assert!(copied.is_ok(), "the original's bound was accepted");
         }
         let mut copy = |constraint: &Constraint| {
             let (left, right) =
@@ -103,18 +101,13 @@ impl Scheme {
 
     /// The body, and the new universal variable that stands in it for each quantified one.
     pub(crate) fn skolemise(&self, terms: &mut Terms) -> Result<(Term, Vec<Term>), Error> {
-        let refuse = |why: String| {
-            Error::invalid(format!(
-                "a scheme to check against may have only one upper bound for each variable, without cycles; {why}"
-            ))
-        };
         let mut states: Map<Term, Skolem> =
             self.variables.iter().map(|&variable| (variable, Skolem::Waiting(None))).collect();
         if self.variables.iter().any(|&variable| !terms.is_unknown(variable)) {
-            return Err(refuse("this one has a nested quantifier".into()));
+            return Err(refuse("this one has a nested quantifier"));
         }
         if !self.choices.is_empty() || !self.wishes.is_empty() {
-            return Err(refuse("this one has a choice or a wish".into()));
+            return Err(refuse("this one has a choice or a wish"));
         }
         for (at, constraint) in self.constraints.iter().enumerate() {
             match states
@@ -122,49 +115,69 @@ impl Scheme {
                 .filter(|_| constraint.relation() == Relation::Subtype)
             {
                 Some(Skolem::Waiting(bound @ None)) => *bound = Some(at),
-                Some(_) => return Err(refuse("this is a second bound".into()).in_constraint(at)),
+                Some(_) => return Err(refuse("this is a second bound").in_constraint(at)),
                 None => {
-                    return Err(refuse("this is no upper bound on a quantified variable".into())
-                        .in_constraint(at));
+                    return Err(
+                        refuse("this is no upper bound on a quantified variable").in_constraint(at)
+                    );
                 }
             }
         }
         let mut rigid = Substitution::default();
         for &variable in &self.variables {
-            self.make_rigid(terms, variable, &mut states, &mut rigid)
-                .map_err(|at| refuse("this bound depends on itself".into()).in_constraint(at))?;
+            self.make_rigid(terms, variable, &mut states, &mut rigid)?;
         }
         let universals =
             self.variables.iter().map(|&variable| rigid.apply(terms, variable)).collect();
         Ok((rigid.apply(terms, self.body), universals))
     }
 
-    /// Declares a variable's universal after those of its bound. Fails with a bound on a cycle.
+    /// Declares a variable's universal after the others in its bound.
     fn make_rigid(
         &self,
         terms: &mut Terms,
         variable: Term,
         states: &mut Map<Term, Skolem>,
         rigid: &mut Substitution,
-    ) -> Result<(), usize> {
-        let at = match states.get(&variable) {
-            Some(&Skolem::Waiting(at)) => at,
-            Some(&Skolem::Started(at)) => return Err(at),
-            _ => return Ok(()),
-        };
-        let mut bound = None;
-        if let Some(at) = at {
-            states.insert(variable, Skolem::Started(at));
-            let written = self.constraints[at].right();
-            for var in terms.variables_in(&[written]) {
-                deep(|| self.make_rigid(terms, var.into(), states, rigid))?;
+    ) -> Result<(), Error> {
+        let circular = |at: usize| refuse("this bound depends on itself").in_constraint(at);
+        match states.get(&variable) {
+            Some(&Skolem::Waiting(None)) => rigid.insert(variable, terms.forall(None)),
+            Some(&Skolem::Waiting(Some(at))) => {
+                states.insert(variable, Skolem::Started(at));
+                let bound = self.constraints[at].right();
+                let mentioned = terms.variables_in(&[bound]).into_iter().map(Term::from);
+                for other in mentioned.filter(|&other| other != variable) {
+                    deep(|| self.make_rigid(terms, other, states, rigid))?;
+                }
+                declare_universal(terms, variable, Some(bound), rigid).map_err(|_| circular(at))?;
             }
-            bound = Some(rigid.apply(terms, written));
+            Some(&Skolem::Started(at)) => return Err(circular(at)),
+            Some(Skolem::Done) | None => return Ok(()),
         }
-        rigid.insert(variable, terms.forall(bound));
         states.insert(variable, Skolem::Done);
         Ok(())
     }
+}
+
+fn refuse(why: &str) -> Error {
+    Error::invalid(format!(
+        "a scheme to check against may have only one upper bound for each variable, and no cycle but a variable under a constructor in its own bound; {why}"
+    ))
+}
+
+/// Makes `renaming` replace `variable` by a new universal one, below the renamed `bound`.
+fn declare_universal(
+    terms: &mut Terms,
+    variable: Term,
+    bound: Option<Term>,
+    renaming: &mut Substitution,
+) -> Result<(), Error> {
+    let universal = terms.forall(None);
+    renaming.insert(variable, universal);
+    let Some(bound) = bound else { return Ok(()) };
+    let bound = renaming.apply(terms, bound);
+    terms.bound_by(universal, bound)
 }
 
 /// How far a variable is on its way to being universal, with the index of its bound.

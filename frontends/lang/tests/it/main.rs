@@ -8,6 +8,7 @@ mod ocaml;
 mod programs;
 mod reference;
 mod strictness;
+mod wider;
 
 use fastrand::Rng;
 use hmx_lang::{Inference, Options, System};

@@ -8,7 +8,7 @@ use crate::{cases, infer, infer_with};
 
 fn program(rng: &mut Rng, plain: bool, base_bounds: bool) -> Vec<Definition> {
     let (length, depth) = (rng.usize(2..5), rng.u8(2..4));
-    let mut generator = Generator { rng, plain, base_bounds };
+    let mut generator = Generator { rng, plain, base_bounds, variants: false, classes: false };
     // A definition that spoils the program gets a second try, so that many are well typed.
     (0..length).fold(Vec::new(), |program, names| {
         let mut extended = || [&program[..], &[generator.definition(names, depth)]].concat();
@@ -18,7 +18,7 @@ fn program(rng: &mut Rng, plain: bool, base_bounds: bool) -> Vec<Definition> {
     })
 }
 
-fn text(program: &[Definition]) -> String {
+pub(crate) fn text(program: &[Definition]) -> String {
     program.iter().map(|definition| format!("{definition}\n")).collect()
 }
 
@@ -76,35 +76,45 @@ fn a_printed_scheme_can_stand_in_for_its_definition() {
         cases(1500).flat_map(|rng| systems().map(|options| (rng.clone(), options)))
     {
         let program = program(&mut rng, false, true);
-        let original = infer_with(&text(&program), &options);
-        let failed = |inference: &hmx_lang::Inference| {
-            inference.errors.iter().map(|error| error.location.line).collect::<Vec<_>>()
+        assert_schemes_stand_in(&mut rng, "", &program, &options);
+    }
+}
+
+/// Assumes each printed scheme in the place of its definition. The same definitions must fail.
+/// Only the classes of a `prelude` can leave that unknown.
+pub(crate) fn assert_schemes_stand_in(
+    rng: &mut Rng,
+    prelude: &str,
+    program: &[Definition],
+    options: &Options,
+) {
+    let infer = |text: &str| {
+        hmx_lang::infer(&format!("{prelude}{text}"), options)
+            .unwrap_or_else(|error| panic!("{error} in\n{text}"))
+    };
+    let original = infer(&text(program));
+    let failed = |inference: &hmx_lang::Inference| {
+        inference.errors.iter().map(|error| error.location.line).collect::<Vec<_>>()
+    };
+    for binding in &original.bindings {
+        let clauses = if binding.constraints.is_empty() {
+            String::new()
+        } else {
+            format!(" where {}", binding.constraints.join(", "))
         };
-        for binding in &original.bindings {
-            let clauses = if binding.constraints.is_empty() {
-                String::new()
-            } else {
-                format!(" where {}", binding.constraints.join(", "))
-            };
-            let scheme = if rng.bool() {
-                binding.display.clone()
-            } else {
-                format!("{}{clauses}", binding.ty)
-            };
-            let line =
-                |definition: &Definition| match format!("v{}", definition.name) == binding.name {
-                    true => format!("val {} : {scheme}\n", binding.name),
-                    false => format!("{definition}\n"),
-                };
-            let assumed: String = program.iter().map(line).collect();
-            assert_eq!(
-                failed(&infer_with(&assumed, &options)),
-                failed(&original),
-                "{:?}\n{}\n{assumed}",
-                options.system,
-                text(&program)
-            );
+        let scheme =
+            if rng.bool() { binding.display.clone() } else { format!("{}{clauses}", binding.ty) };
+        let line = |definition: &Definition| match format!("v{}", definition.name) == binding.name {
+            true => format!("val {} : {scheme}\n", binding.name),
+            false => format!("{definition}\n"),
+        };
+        let assumed: String = program.iter().map(line).collect();
+        let again = infer(&assumed);
+        if again.unknown.is_some() || original.unknown.is_some() {
+            assert!(!prelude.is_empty(), "{assumed}");
+            continue;
         }
+        assert_eq!(failed(&again), failed(&original), "{options:?}\n{}\n{assumed}", text(program));
     }
 }
 

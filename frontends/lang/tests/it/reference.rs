@@ -2,9 +2,10 @@
 //! at every use.
 
 use std::fmt;
+use std::time::Duration;
 
 use fastrand::Rng;
-use hmx::{Constraint, Problem, Term, Theory};
+use hmx::{Budget, Constraint, Problem, Term, Theory};
 
 /// (bound of `'a`, type)
 const ANNOTATIONS: [(&str, &str); 5] = [
@@ -13,6 +14,22 @@ const ANNOTATIONS: [(&str, &str); 5] = [
     ("{x: Int}", "'a -> Int"),
     ("Int", "'a -> Int"),
     ("", "'a -> {y: 'a}"),
+];
+
+pub(crate) const CLASSES: &str =
+    "type Seq[+'a]  type Cmp[-'a]  type Cell[='a] <: Seq['a]  base Int <: Cmp[Int]";
+
+/// The same theory as [`CLASSES`], as keys of a problem.
+pub(crate) const CLASS_KEYS: &str = r#""order": {"Int": [], "Bool": []},
+    "constructors": {"Seq": ["+"], "Cmp": ["-"], "Cell": ["="]},
+    "inherits": ["Cell['a] <: Seq['a]", "Int <: Cmp[Int]"]"#;
+
+/// (name, type)
+pub(crate) const METHODS: [(&str, &str); 4] = [
+    ("cell", "'a -> Cell['a]"),
+    ("seq", "'a -> Seq['a]"),
+    ("first", "Seq['a] -> 'a"),
+    ("less", "Cmp['a] -> 'a -> Bool"),
 ];
 
 /// Names are numbered by how many bindings enclose them.
@@ -28,6 +45,9 @@ pub(crate) enum Expr {
     Record(Vec<(char, Expr)>),
     Select(Box<Expr>, char),
     Let(Box<Definition>, Box<Expr>),
+    Tagged(char, Box<Expr>),
+    /// Each case binds the same name.
+    Cases(usize, Vec<(char, Expr)>),
 }
 
 #[derive(Clone, Debug)]
@@ -44,6 +64,9 @@ pub(crate) struct Generator<'a> {
     pub(crate) plain: bool,
     /// Whether an annotation may bound a variable by a base type.
     pub(crate) base_bounds: bool,
+    pub(crate) variants: bool,
+    /// Whether to use what [`CLASSES`] and [`METHODS`] declare.
+    pub(crate) classes: bool,
 }
 
 impl Generator<'_> {
@@ -51,6 +74,10 @@ impl Generator<'_> {
         let annotation = self.rng.choice(ANNOTATIONS).filter(|(bound, _)| {
             !self.plain && self.rng.u8(0..5) == 0 && (self.base_bounds || *bound != "Int")
         });
+        let annotation = match annotation {
+            Some((_, ty)) if self.classes && self.rng.bool() => Some(("Cmp['a]", ty)),
+            other => other,
+        };
         let recursive = self.rng.u8(0..6) == 0;
         let inside = names + usize::from(recursive);
         let value = match annotation {
@@ -82,11 +109,28 @@ impl Generator<'_> {
         Definition { name: names, recursive, annotation, value }
     }
 
+    fn variant(&mut self, names: usize, depth: u8) -> Expr {
+        if self.rng.bool() {
+            return Expr::Tagged(self.rng.char('a'..='b'), self.expr(names, depth).into());
+        }
+        let tags = self.rng.choice(["a", "b", "ab", "ab"]).unwrap().chars();
+        let cases =
+            Expr::Cases(names, tags.map(|tag| (tag, self.expr(names + 1, depth))).collect());
+        if self.rng.bool() { cases } else { Expr::Call([cases, self.expr(names, depth)].into()) }
+    }
+
     fn expr(&mut self, names: usize, depth: u8) -> Expr {
         let two = |this: &mut Self| Box::new([0; 2].map(|_| this.expr(names, depth - 1)));
         let name = |this: &mut Self| {
             Expr::Name(names - 1 - this.rng.usize(0..names).min(this.rng.usize(0..names)))
         };
+        if self.classes && depth > 0 && self.rng.u8(0..4) == 0 {
+            let (text, ty) = self.rng.choice(METHODS).unwrap();
+            return Expr::Call([Expr::Constant(text, ty), self.expr(names, depth - 1)].into());
+        }
+        if self.variants && depth > 0 && self.rng.u8(0..4) == 0 {
+            return self.variant(names, depth - 1);
+        }
         match self.rng.u8(0..if depth == 0 { 5 } else { 20 }) {
             0..4 if names > 0 => name(self),
             0..5 => {
@@ -146,6 +190,11 @@ impl fmt::Display for Expr {
                     .join(", ")
             ),
             Expr::Select(record, label) => write!(f, "{record}.{label}"),
+            Expr::Tagged(tag, payload) => write!(f, "(#{tag} {payload})"),
+            Expr::Cases(name, cases) => {
+                let cases = cases.iter().map(|(tag, body)| format!("#{tag} v{name} -> {body}"));
+                write!(f, "(fun {})", Vec::from_iter(cases).join(" | "))
+            }
             Expr::Let(definition, body) => write!(f, "({definition} in {body})"),
         }
     }
@@ -173,6 +222,14 @@ enum Meaning<'a> {
     Let(&'a Definition),
 }
 
+/// The search over classes can take long to give up.
+pub(crate) fn budget(theory: &Theory) -> Budget {
+    match theory.hierarchy() {
+        Some(_) => Budget::default().with_timeout(Duration::from_millis(500)),
+        None => Budget::default(),
+    }
+}
+
 /// Collects the constraints of a whole program in one problem.
 pub(crate) struct Typer {
     problem: Problem,
@@ -194,15 +251,20 @@ impl Typer {
             .invariant_arrow(invariant_arrow)
             .build()
             .unwrap();
+        Typer::verdict(program, theory, equality).unwrap()
+    }
+
+    /// Whether the program is well typed, if the solver can tell.
+    pub(crate) fn verdict(program: &[Definition], theory: Theory, equality: bool) -> Option<bool> {
         let (mut typer, mut names) =
             (Typer { problem: Problem::new(theory), equality }, Vec::new());
         for definition in program {
             typer.definition(definition, &names);
             names.push(Meaning::Let(definition));
         }
-        let answer = hmx::solve(&mut typer.problem).unwrap();
-        assert!(answer.model().is_some() || answer.conflict().is_some());
-        answer.model().is_some()
+        let solver = hmx::solver().with_budget(budget(typer.problem.theory()));
+        let answer = solver.solve(&mut typer.problem).unwrap();
+        answer.model().map(|_| true).or(answer.conflict().map(|_| false))
     }
 
     fn relate(&mut self, sub: Term, sup: Term) {
@@ -230,8 +292,11 @@ impl Typer {
     fn definition<'a>(&mut self, definition: &'a Definition, names: &[Meaning<'a>]) -> Term {
         let (required, itself) = match definition.annotation {
             Some((bound, ty)) => {
-                let bound = (!bound.is_empty()).then(|| self.written(bound, Term::TOP));
-                let universal = self.problem.forall(bound);
+                let universal = self.problem.forall(None);
+                if !bound.is_empty() {
+                    let bound = self.written(bound, universal);
+                    self.problem.bound_by(universal, bound).unwrap();
+                }
                 (self.written(ty, universal), Meaning::Let(definition))
             }
             None => {
@@ -293,6 +358,22 @@ impl Typer {
                 let (record, wanted) =
                     (self.expr(record, names), self.written(&format!("{{{label}: 'a}}"), result));
                 self.relate(record, wanted);
+            }
+            Expr::Tagged(tag, payload) => {
+                let payload = self.expr(payload, names);
+                return self.written(&format!("[{tag}: 'a]"), payload);
+            }
+            Expr::Cases(_, cases) => {
+                let mut tags = Vec::new();
+                for (tag, body) in cases {
+                    let payload = self.problem.var();
+                    let body = self.expr(body, &[names, &[Meaning::Type(payload)]].concat());
+                    self.relate(body, result);
+                    tags.push((self.problem.label(&tag.to_string()), payload));
+                }
+                let (parameter, all) = (self.problem.var(), self.problem.variant(&tags).unwrap());
+                self.relate(parameter, all);
+                return self.problem.function(parameter, result);
             }
             Expr::Let(definition, body) => {
                 self.definition(definition, names);
