@@ -40,12 +40,54 @@ fn order(stem: &str, supertypes: &[Vec<usize>]) -> Value {
     supertypes.iter().enumerate().map(entry).collect()
 }
 
-/// Sets of four qualifiers.
-pub(crate) fn lattice(size: usize, rng: &mut Rng) -> String {
+/// The order of the sets of four qualifiers, each of which is a bit.
+fn qualifiers() -> Vec<Vec<usize>> {
     let supersets = |set: usize| {
         [1, 2, 4, 8].into_iter().filter(|bit| set & bit == 0).map(|bit| set | bit).collect()
     };
-    planted("Q", &(0..16).map(supersets).collect::<Vec<_>>(), size, rng)
+    (0..16).map(supersets).collect()
+}
+
+/// Sets of four qualifiers.
+pub(crate) fn lattice(size: usize, rng: &mut Rng) -> String {
+    planted("Q", &qualifiers(), size, rng)
+}
+
+/// `lattice` with meets on the left and exact joins.
+pub(crate) fn labels(size: usize, rng: &mut Rng) -> String {
+    let values: Vec<usize> = (0..(size / 3).max(2)).map(|_| rng.usize(0..16)).collect();
+    let mut holders = vec![Vec::new(); 16];
+    for (variable, &value) in values.iter().enumerate() {
+        holders[value].push(variable);
+    }
+    let holder_near = |value: usize, variable: usize, rng: &mut Rng| {
+        let found = &holders[value];
+        if found.is_empty() {
+            return format!("Q{value}");
+        }
+        let middle = variable * found.len() / values.len();
+        format!("'v{}", found[near(middle, gauss(rng, 0.0, 20.0), found.len())])
+    };
+    let mut constraints = Vec::new();
+    while constraints.len() < size {
+        let a = rng.usize(0..values.len());
+        let b = near(a, gauss(rng, 0.0, 50.0), values.len());
+        match rng.f64() {
+            ..0.1 => constraints.push(format!("Q{} <: 'v{a}", values[a])),
+            ..0.15 => constraints.push(format!("'v{a} <: Q{}", values[a])),
+            ..0.25 => {
+                let joined = format!("'j{}", constraints.len());
+                let above = holder_near(values[a] | values[b], a, rng);
+                constraints.push(format!("{joined} = 'v{a} | 'v{b}"));
+                constraints.push(format!("{joined} <: {above}"));
+            }
+            _ => {
+                let above = holder_near(values[a] & values[b] | rng.usize(0..16), a, rng);
+                constraints.push(format!("'v{a} & 'v{b} <: {above}"));
+            }
+        }
+    }
+    problem(&json!({"order": order("Q", &qualifiers())}), &constraints)
 }
 
 /// 2,000 classes with single inheritance.

@@ -1,11 +1,15 @@
 //! Seeded workloads, as the text that `solve` reads.
 
 mod bits;
+mod choices;
+mod classes;
 mod flat;
 mod programs;
+mod records;
 mod structured;
 
 use std::io::Read;
+use std::path::PathBuf;
 
 use fastrand::Rng;
 use serde_json::{Value, json};
@@ -14,12 +18,13 @@ use serde_json::{Value, json};
 type Family = fn(usize, &mut Rng) -> String;
 
 /// The families by name. The size counts constraints, except where a family says otherwise.
-/// Every problem is satisfiable, except for `chain`, `hidden-occurs` and `jdk-java.base`.
-pub const FAMILIES: [(&str, Family); 22] = [
+/// Every problem is satisfiable, except for `chain`, `hidden-occurs`, `mismatch` and `mistakes`.
+pub const FAMILIES: [(&str, Family); 34] = [
     ("lattice", flat::lattice),
     ("tree", flat::tree),
     ("fence", flat::fence),
     ("chain", flat::chain),
+    ("labels", flat::labels),
     ("islands", flat::islands),
     ("large-tree", |size, rng| flat::large_order(size, rng, |k, rng| vec![rng.usize(0..k)])),
     ("large-chain", |size, rng| flat::large_order(size, rng, |k, _| vec![k - 1])),
@@ -32,12 +37,24 @@ pub const FAMILIES: [(&str, Family); 22] = [
     }),
     ("scopes", |size, rng| structured::Calls::new(size, rng, true).problem(json!({}))),
     ("hidden-occurs", structured::hidden_occurs),
+    ("mistakes", structured::mistakes),
+    ("objects", records::objects),
+    ("fields", records::fields),
+    ("selections", records::selections),
+    ("entries", classes::entries),
+    ("retries", classes::retries),
+    ("overloads", |size, rng| choices::overloads(size, rng, false)),
+    ("mismatch", |size, rng| choices::overloads(size, rng, true)),
+    ("preferences", choices::preferences),
     ("horn", |size, rng| bits::horn(size, rng, 0)),
     ("symbolic", |size, rng| bits::horn(size, rng, 10)),
+    // Its size counts parameters.
+    ("dense", |size, rng| bits::horn(2000, rng, size)),
     ("pairs", bits::pairs),
     ("principals", bits::principals),
     ("program", programs::polymorphic),
     ("simple-program", programs::simple),
+    ("wide-program", programs::wide_record),
     ("local-calls", programs::local_calls),
     ("local-nest", programs::local_nest),
 ];
@@ -48,10 +65,18 @@ pub fn workload(name: &str, size: usize, seed: u64) -> Option<String> {
     if let Some((_, family)) = FAMILIES.iter().find(|family| family.0 == name) {
         return Some(family(size.max(3), &mut Rng::with_seed(seed)));
     }
-    let file =
-        std::fs::File::open(format!("{}/data/{name}.json.gz", env!("CARGO_MANIFEST_DIR"))).ok()?;
+    let file = std::fs::File::open(real_problem(name)).ok()?;
     let mut text = String::new();
     flate2::read::GzDecoder::new(file).read_to_string(&mut text).ok().map(|_| text)
+}
+
+/// Whether [`workload`] knows this name.
+pub fn exists(name: &str) -> bool {
+    FAMILIES.iter().any(|family| family.0 == name) || real_problem(name).exists()
+}
+
+fn real_problem(name: &str) -> PathBuf {
+    format!("{}/data/{name}.json.gz", env!("CARGO_MANIFEST_DIR")).into()
 }
 
 fn numbers() -> Value {
@@ -60,16 +85,17 @@ fn numbers() -> Value {
 
 /// A problem with the keys of `settings`, and then one constraint a line.
 fn problem(settings: &Value, constraints: &[String]) -> String {
-    let settings = settings
-        .as_object()
-        .into_iter()
-        .flatten()
-        .map(|(key, value)| format!("\"{key}\": {value},\n"));
-    format!(
-        "{{\n{}\"constraints\": [\n\"{}\"\n]\n}}",
-        settings.collect::<String>(),
-        constraints.join("\",\n\"")
-    )
+    let entries: Vec<Value> = constraints.iter().map(|it| it.as_str().into()).collect();
+    problem_of_entries(settings, &entries)
+}
+
+fn problem_of_entries(settings: &Value, entries: &[Value]) -> String {
+    let mut text = String::from("{\n");
+    for (key, value) in settings.as_object().into_iter().flatten() {
+        text += &format!("\"{key}\": {value},\n");
+    }
+    let lines: Vec<String> = entries.iter().map(Value::to_string).collect();
+    text + "\"constraints\": [\n" + &lines.join(",\n") + "\n]\n}"
 }
 
 /// A normally distributed offset, by the Box-Muller transform.

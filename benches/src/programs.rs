@@ -74,3 +74,10 @@ pub(crate) fn local_calls(size: usize, rng: &mut Rng) -> String {
 pub(crate) fn local_nest(size: usize, _: &mut Rng) -> String {
     format!("{GENERICS}let it = {}1{}\n", "max(1, ".repeat(size), ")".repeat(size))
 }
+
+/// One record of `size` fields, and a definition that selects each.
+pub(crate) fn wide_record(size: usize, _: &mut Rng) -> String {
+    let fields: Vec<String> = (0..size).map(|at| format!("f{at} = {at}")).collect();
+    let selections: String = (0..size).map(|at| format!("let v{at} = wide.f{at}\n")).collect();
+    format!("let wide = {{{}}}\n{selections}", fields.join("; "))
+}

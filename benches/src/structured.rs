@@ -53,6 +53,17 @@ pub(crate) fn hidden_occurs(size: usize, rng: &mut Rng) -> String {
     calls.problem(json!({}))
 }
 
+/// `calls` with a `Bool` that flows into a number, once in each thousand constraints.
+pub(crate) fn mistakes(size: usize, rng: &mut Rng) -> String {
+    let mut calls = Calls::new(size, rng, false);
+    let integers = calls.constraints.iter().filter_map(|it| it.strip_prefix("Int <: "));
+    let spoilt = rng.choose_multiple(integers, size / 1000);
+    let mistakes: Vec<String> = spoilt.iter().map(|it| format!("Bool <: {it}")).collect();
+    calls.constraints.extend(mistakes);
+    rng.shuffle(&mut calls.constraints);
+    calls.problem(json!({}))
+}
+
 /// The shape of a term's values.
 #[derive(PartialEq)]
 enum Shape {

@@ -6,10 +6,21 @@ fn each_problem_has_its_verdict() {
         .map(|family| family.0)
         .into_iter()
         .filter(|name| !name.contains("program") && !name.starts_with("local"));
-    for name in
-        problems.chain(["jdk-java.logging", "jdk-java.util", "jdk-java.desktop", "jdk-java.base"])
-    {
-        let size = if name == "pairs" { 50 } else { 5000 };
+    let real = [
+        "jdk-java.logging",
+        "jdk-java.util",
+        "jdk-java.desktop",
+        "jdk-java.base",
+        "generic-java.logging",
+        "python-stdlib",
+    ];
+    for name in problems.chain(real) {
+        let size = match name {
+            "dense" => 12,
+            "pairs" => 50,
+            "overloads" | "mismatch" => 500,
+            _ => 5000,
+        };
         let answer = hmx::solve(
             &mut hmx::json::read_problem(&hmx_benches::workload(name, size, 7).unwrap()).unwrap(),
         )
@@ -19,7 +30,9 @@ fn each_problem_has_its_verdict() {
             "hidden-occurs" => {
                 assert_eq!(answer.conflict().unwrap().cause.reason(), hmx::Reason::Occurs)
             }
-            "jdk-java.base" => assert!(answer.conflict().unwrap().minimal),
+            "jdk-java.base" | "python-stdlib" | "mismatch" | "mistakes" => {
+                assert!(answer.conflict().unwrap().minimal, "{name}")
+            }
             _ => assert!(answer.model().is_some(), "{name}"),
         }
     }

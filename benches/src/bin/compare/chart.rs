@@ -5,7 +5,7 @@ pub(crate) struct Bar {
     pub(crate) ratio: f64,
 }
 
-const LEFT: f64 = 150.0;
+const LEFT: f64 = 210.0;
 const TOP: f64 = 44.0;
 const ROW: f64 = 24.0;
 const SPAN: f64 = 460.0;
