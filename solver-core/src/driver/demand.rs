@@ -7,6 +7,10 @@ use crate::language::{
     Constraint, Error, ErrorKind, Features, Prefer, Subject, Term, Terms, nearest,
 };
 use crate::types::operands;
+use crate::util::parallel;
+
+/// How many constraints one thread looks at in a row.
+const STRETCH: usize = 1 << 16;
 
 /// The parts of a problem that decide who can take it.
 #[derive(Clone, Copy)]
@@ -29,7 +33,16 @@ impl Demand<'_> {
             features |= Features::BOUNDS | self.of_term(bound);
         }
         features |= self.result.map_or(Features::empty(), |result| self.of_term(result));
-        for constraint in self.constraints {
+        if self.constraints.len() <= STRETCH {
+            return self.with_those_of(features, self.constraints);
+        }
+        let stretches = self.constraints.chunks(STRETCH).collect();
+        let found = parallel::map(true, stretches, |stretch| self.with_those_of(features, stretch));
+        found.into_iter().fold(features, Features::union)
+    }
+
+    fn with_those_of(&self, mut features: Features, constraints: &[Constraint]) -> Features {
+        for constraint in constraints {
             // Nearly every constraint brings nothing new, and that is quick to see.
             let sides = self.of_term(constraint.left()) | self.of_term(constraint.right());
             if !features.contains(sides) || constraint.witness().is_some() {

@@ -114,7 +114,7 @@ impl Series {
 
     /// Splits a name into a stem and a number of up to eight digits with no leading zero. The
     /// digits are found and added up eight at a time, since a loop over them mispredicts its end.
-    #[inline]
+    #[inline(always)]
     fn split(name: &str) -> Option<(Key, usize)> {
         const ONES: u64 = u64::MAX / 255;
         let tail = &name.as_bytes()[name.len().saturating_sub(8)..];
@@ -129,8 +129,8 @@ impl Series {
         let pairs = (values * 10 + (values >> 8)) & 0x00ff_00ff_00ff_00ff;
         let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_ffff_0000_ffff;
         let number = (fours.wrapping_mul(10_000) + (fours >> 32)) & 0xffff_ffff;
-        let stem = &name.as_bytes()[..name.len() - digits as usize];
-        (stem.len() <= Key::INLINE).then(|| (Key::short(word(stem), stem.len()), number as usize))
+        let (head, stem) = (&name.as_bytes()[..name.len().min(8)], name.len() - digits as usize);
+        (stem <= Key::INLINE).then(|| (Key::short(word(head), stem), number as usize))
     }
 }
 
@@ -208,22 +208,16 @@ impl Names {
         })
     }
 
-    /// [`find`](Self::find) for many names, with `NONE` for those that it is not sure of.
-    ///
-    /// A look-up in a large table waits for memory. In this short loop the loads are
-    /// independent, and the processor overlaps them.
-    pub(crate) fn find_all(&self, names: &[Lookup]) -> Vec<u32> {
-        let find = |name: &Lookup| match self.series.iter().find(|series| series.stem == name.stem)
-        {
+    /// [`find`](Self::find), with `NONE` for a name that it is not sure of.
+    #[inline]
+    pub(crate) fn find_prepared(&self, name: &Lookup) -> u32 {
+        let found = match self.series.iter().find(|series| series.stem == name.stem) {
             Some(series) if (name.number as usize) < self.series_room => {
-                series.ids.get(name.number as usize).copied()
+                series.ids.get(name.number as usize)
             }
-            _ => self
-                .table
-                .find(name.whole.hash(), |entry| entry.0 == name.whole)
-                .map(|entry| entry.1),
+            _ => self.table.find(name.whole.hash(), |entry| entry.0 == name.whole).map(|it| &it.1),
         };
-        names.iter().map(|name| find(name).unwrap_or(NONE)).collect()
+        found.copied().unwrap_or(NONE)
     }
 
     /// Adds a name that is not there yet.

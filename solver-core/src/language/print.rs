@@ -129,7 +129,11 @@ impl<'a> Printer<'a> {
     /// Appends a term to `text`.
     #[inline]
     pub fn write(&self, text: &mut String, term: Term) {
-        self.part(&mut self.output(text, term), term, Binding::Arrow);
+        match self.terms.view(term) {
+            View::Var(var) => self.variable(text, var),
+            View::Base(base) => write_name(text, self.terms.theory().order().name(base)),
+            _ => self.part(&mut self.output(text, term), term, Binding::Arrow),
+        }
     }
 
     /// A term as text, with its outermost layer spelt out even if it is shared.
@@ -180,13 +184,23 @@ impl<'a> Printer<'a> {
     }
 
     #[inline]
+    fn variable(&self, text: &mut String, var: Var) {
+        match self.terms.name(var) {
+            Some(name) if self.names.is_empty() => write_variable(text, name),
+            _ => write_variable(text, &self.variable_name(var)),
+        }
+    }
+
+    #[inline]
     fn part(&self, out: &mut Output<'_>, term: Term, context: Binding) {
-        match self.shared_number(term) {
-            _ if out.text.len() > out.end => out.text.push_str("..."),
+        if out.text.len() > out.end {
+            return out.text.push_str("...");
+        }
+        match (self.terms.view(term), self.shared_number(term)) {
+            (View::Var(var), _) => self.variable(out.text, var),
             // A recursive type that is not shared is short, and is written whole.
-            Some(number) if out.unfolding.is_empty() => _ = write!(out.text, "${number}"),
-            _ if term.as_compound().is_some() => deep(|| self.layer(out, term, context)),
-            _ => self.layer(out, term, context),
+            (_, Some(number)) if out.unfolding.is_empty() => _ = write!(out.text, "${number}"),
+            _ => deep(|| self.layer(out, term, context)),
         }
     }
 
@@ -205,7 +219,7 @@ impl<'a> Printer<'a> {
             out.text.push('(');
         }
         match view {
-            View::Var(var) => write_variable(out.text, &self.variable_name(var)),
+            View::Var(var) => self.variable(out.text, var),
             View::Base(base) => write_name(out.text, theory.order().name(base)),
             View::Top => out.text.push_str("Top"),
             View::Bot => out.text.push_str("Bot"),
@@ -266,11 +280,13 @@ impl<'a> Printer<'a> {
         out.unfolding.remove(&knot);
     }
 
+    #[inline(always)]
     fn list(&self, out: &mut Output<'_>, items: &[Term], separator: &str, context: Binding) {
         self.separated(out, items, separator, |out, item| self.part(out, item, context));
     }
 
-    #[inline]
+    /// Inlined, it copies a separator of known length without a call.
+    #[inline(always)]
     fn separated<T: Copy>(
         &self,
         out: &mut Output<'_>,
@@ -341,18 +357,36 @@ fn is_word(c: char) -> bool {
     c.is_alphanumeric() && (c.is_ascii() || !is_combining_mark(c)) || c == '_'
 }
 
+/// A quick test that nearly every name passes.
+#[inline]
+fn is_ascii_word(name: &str) -> bool {
+    const IN_WORD: [bool; 256] = {
+        let (mut table, mut byte) = ([false; 256], 0u8);
+        while byte < 128 {
+            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
+            byte += 1;
+        }
+        table
+    };
+    name.bytes().all(|byte| IN_WORD[usize::from(byte)])
+}
+
 #[inline]
 fn write_variable(text: &mut String, name: &str) {
     text.push('\'');
-    write_quoted_unless(!name.is_empty() && name.chars().all(is_word), text, name);
+    let plain = !name.is_empty() && (is_ascii_word(name) || name.chars().all(is_word));
+    write_quoted_unless(plain, text, name);
 }
 
 #[inline]
 fn write_name(text: &mut String, name: &str) {
+    let is_dotted = || {
+        name.chars().all(|c| is_word(c) || c == '$' || c == '.')
+            && !name.ends_with('.')
+            && !name.as_bytes().windows(2).any(|pair| pair == b"..")
+    };
     let plain = name.starts_with(|c: char| is_word(c) && !c.is_numeric())
-        && name.chars().all(|c| is_word(c) || c == '$' || c == '.')
-        && !name.ends_with('.')
-        && !name.as_bytes().windows(2).any(|pair| pair == b"..")
+        && (is_ascii_word(name) || is_dotted())
         && !matches!(name, "Top" | "Bot" | "forall" | "exists" | "joinable" | "meetable");
     write_quoted_unless(plain, text, name);
 }

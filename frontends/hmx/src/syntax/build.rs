@@ -26,8 +26,9 @@ pub(crate) struct Builder {
     next_op: usize,
     next_name: usize,
     next_origin: usize,
-    /// For each variable still to come, the problem's variable of that name, if it was there.
-    looked_up: std::vec::IntoIter<Option<Term>>,
+    next_variable: usize,
+    /// For each variable of a batch, the problem's variable of that name, if it was there before.
+    looked_up: Vec<Option<Term>>,
     in_batch: bool,
     stack: Vec<Term>,
     labels: Vec<Label>,
@@ -55,11 +56,11 @@ impl Builder {
     pub(crate) fn start_batch(&mut self, code: &Code, terms: &Terms) {
         self.rewind();
         self.in_batch = true;
-        self.looked_up = terms.find_vars(&code.lookups).into_iter();
+        self.looked_up = terms.find_vars(&code.lookups);
     }
 
     fn rewind(&mut self) {
-        (self.next_op, self.next_name, self.next_origin) = (0, 0, 0);
+        (self.next_op, self.next_name, self.next_origin, self.next_variable) = (0, 0, 0, 0);
     }
 
     /// Runs code that describes one term.
@@ -89,6 +90,14 @@ impl Builder {
         }
     }
 
+    /// Takes the next variable of a batch, if it is quickly found.
+    #[inline]
+    fn known_variable(&mut self, code: &Code, terms: &Terms) -> Option<Term> {
+        let at = self.next_variable;
+        self.next_variable += 1;
+        self.looked_up.get(at)?.or_else(|| terms.find_prepared(&code.lookups[at]))
+    }
+
     /// Runs up to the next item, or to the end.
     #[inline]
     pub(crate) fn next<'c>(
@@ -102,7 +111,7 @@ impl Builder {
             self.next_op += 1;
             self.next_name += op.name_length();
             if op.kind == Kind::Var
-                && let Some(variable) = self.looked_up.next().flatten()
+                && let Some(variable) = self.known_variable(code, terms)
                 && self.binders.is_empty()
             {
                 self.stack.push(variable);

@@ -47,6 +47,13 @@ const IN_NAME: [bool; 256] = {
 #[inline]
 fn name_end(text: &str, mut at: usize) -> usize {
     let bytes = text.as_bytes();
+    // A loop mispredicts where a name ends, so the first eight bytes are looked at without one.
+    let start = at.min(bytes.len().saturating_sub(8));
+    if let Some(window) = bytes[start..].first_chunk::<8>() {
+        let bit = |k: usize| u32::from(IN_NAME[usize::from(window[k])]) << k;
+        let in_name: u32 = (0..8).map(bit).sum();
+        at += (in_name >> (at - start)).trailing_ones() as usize;
+    }
     while at < bytes.len() && IN_NAME[usize::from(bytes[at])] {
         at += 1;
     }
@@ -79,8 +86,9 @@ fn quoted_end(text: &str, mut at: usize) -> Option<usize> {
     Some(at)
 }
 
-pub(super) fn unquote(quoted: &str) -> String {
-    quoted[1..quoted.len() - 1].replace("``", "`")
+pub(super) fn unquote(quoted: &str) -> Cow<'_, str> {
+    let name = &quoted[1..quoted.len() - 1];
+    if name.contains('`') { name.replace("``", "`").into() } else { name.into() }
 }
 
 #[inline]
@@ -146,6 +154,15 @@ pub fn name_at(source: &str, at: usize) -> Option<(Cow<'_, str>, usize)> {
     (end > at).then(|| (normalise(&source[at..end]), end))
 }
 
+/// The two names, if the text is just `'a <: 'b`.
+#[inline]
+pub(super) fn two_variables(text: &str) -> Option<[&str; 2]> {
+    let middle = text.starts_with('\'').then(|| name_end(text, 1))?;
+    let (sub, sup) = (&text[1..middle], text[middle..].strip_prefix(" <: '")?);
+    let is_whole = name_end(text, text.len() - sup.len()) == text.len();
+    (is_whole && !sub.is_empty() && !sup.is_empty()).then_some([sub, sup])
+}
+
 /// The token that starts at `at`, and its end.
 #[inline(always)]
 pub(super) fn token(text: &str, at: usize) -> (Token, usize) {
@@ -194,4 +211,31 @@ fn unicode_token(text: &str, at: usize) -> (Token, usize) {
         _ => return (Token::Other, at),
     };
     (token, at + first.len_utf8())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_ends_at_the_first_character_that_it_cannot_have() {
+        let mut rng = fastrand::Rng::with_seed(5);
+        let alphabet: Vec<char> = "aaZ09_é→ '".chars().collect();
+        for _ in 0..5000 {
+            let text: String =
+                (0..rng.usize(0..20)).filter_map(|_| rng.choice(&alphabet)).collect();
+            for at in (0..=text.len()).filter(|&at| text.is_char_boundary(at)) {
+                let rest = text[at..].trim_start_matches(is_name_char);
+                assert_eq!(name_end(&text, at), text.len() - rest.len(), "{text} from {at}");
+            }
+        }
+    }
+
+    #[test]
+    fn only_two_plain_variables_skip_the_grammar() {
+        assert_eq!(two_variables("'a <: 'é_1"), Some(["a", "é_1"]));
+        for text in ["", "'", "' <: 'b", "'a <: '", "'a <: 'b -> 'c", "'a <: '`b`", "A <: 'b"] {
+            assert_eq!(two_variables(text), None, "{text}");
+        }
+    }
 }

@@ -105,8 +105,8 @@ impl<'a> Parser<'a> {
     fn take_name(&mut self) -> Cow<'a, str> {
         let name = match self.token {
             Token::Var => self.spelling()[1..].into(),
-            Token::QuotedVar => lex::unquote(&self.spelling()[1..]).into(),
-            Token::QuotedWord => lex::unquote(self.spelling()).into(),
+            Token::QuotedVar => lex::unquote(&self.spelling()[1..]),
+            Token::QuotedWord => lex::unquote(self.spelling()),
             _ => self.spelling().into(),
         };
         self.advance();
@@ -133,7 +133,15 @@ impl<'a> Parser<'a> {
 
     #[inline]
     pub(crate) fn whole_constraint(self) -> Result<(), Fault> {
-        self.whole(Self::constraint, "the end of the constraint")
+        // Most constraints of most problems have this form, and need none of the grammar.
+        let Some([sub, sup]) = lex::two_variables(self.text) else {
+            return self.whole(Self::constraint, "the end of the constraint");
+        };
+        let second = self.offset + self.text.len() - sup.len() - 1;
+        self.code.emit_named(Kind::Var, sub, 0, self.offset);
+        self.code.emit_named(Kind::Var, sup, 0, second);
+        self.code.emit(Kind::Relation(Relation::Subtype, false), 0, self.offset);
+        Ok(())
     }
 
     #[inline]
@@ -273,6 +281,10 @@ impl<'a> Parser<'a> {
             return self.polymorphic();
         }
         let parameters = self.atom()?;
+        let goes_on = matches!(self.token, Token::Sign(b'|' | b'&' | b'*') | Token::Arrow);
+        if parameters == 1 && !goes_on {
+            return Ok(());
+        }
         // How many operands are waiting for each of the chains.
         let mut waiting = [0; 3];
         loop {

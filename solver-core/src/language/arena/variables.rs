@@ -203,15 +203,22 @@ impl Terms {
         self.variable_names.find(name).map(|index| Var(index).into())
     }
 
-    /// For hmx's reader: [`find_var`](Self::find_var) for many names at once, which is several
-    /// times quicker in a large problem. It misses names that are long or not composed.
+    /// For hmx's reader: [`find_var`](Self::find_var) for a name that another thread has prepared.
+    /// It misses names that are long or not composed.
+    #[doc(hidden)]
+    #[inline]
+    pub fn find_prepared(&self, name: &Lookup) -> Option<Term> {
+        let index = self.variable_names.find_prepared(name);
+        (index != NONE).then(|| Var(index).into())
+    }
+
+    /// [`find_prepared`](Self::find_prepared) for many names. A look-up in a large table waits for
+    /// memory. In this short loop the loads are independent, and the processor overlaps them.
     #[doc(hidden)]
     pub fn find_vars(&self, names: &[Lookup]) -> Vec<Option<Term>> {
-        self.variable_names
-            .find_all(names)
-            .into_iter()
-            .map(|index| (index != NONE).then(|| Var(index).into()))
-            .collect()
+        let indices: Vec<u32> =
+            names.iter().map(|name| self.variable_names.find_prepared(name)).collect();
+        indices.into_iter().map(|index| (index != NONE).then(|| Var(index).into())).collect()
     }
 
     /// The name of a variable (without the quote), if it has one.
