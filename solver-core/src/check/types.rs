@@ -11,10 +11,13 @@ use super::Violation;
 use super::chains::Chains;
 use super::values::Values;
 use crate::language::{Constraint, Label, Model, Relation, Term, Terms, Var, Variance, View};
-use crate::util::{Meter, Set, Unknown, parallel};
+use crate::util::{Meter, Set, Unknown, parallel, warm};
 
 /// How many constraints one thread looks at in a row.
 const STRETCH: usize = 1 << 15;
+
+/// How many constraints have their values fetched at once.
+const RUN: usize = 256;
 
 struct Checker<'a> {
     terms: &'a mut Terms,
@@ -50,12 +53,27 @@ pub(super) fn check(
     let (chains, goals, assumed, binders, goals_outside) = Default::default();
     let mut checker =
         Checker { terms, values, chains, meter, goals, assumed, binders, goals_outside };
-    for index in unsettled.into_iter().flatten() {
-        if checker.state(&constraints[index]).is_none() || !checker.prove()? {
-            return Err(Violation::Broken(index));
+    for run in unsettled.iter().flat_map(|stretch| stretch.chunks(RUN)) {
+        if constraints.len() > STRETCH {
+            warm_values(checker.terms, model, run.iter().map(|&index| &constraints[index]));
+        }
+        for &index in run {
+            if checker.state(&constraints[index]).is_none() || !checker.prove()? {
+                return Err(Violation::Broken(index));
+            }
         }
     }
     Ok(())
+}
+
+/// Fetches the values of the unknowns near the top of some constraints, which lie all over memory.
+fn warm_values<'c>(terms: &Terms, model: &Model, run: impl Iterator<Item = &'c Constraint>) {
+    let mut near = Vec::new();
+    for side in run.flat_map(|constraint| [constraint.left(), constraint.right()]) {
+        near.push(side);
+        near.extend(terms.parts(side).iter().take(4));
+    }
+    warm(near.into_iter().filter_map(|term| model.get(term)).map(Term::bits));
 }
 
 /// Whether a constraint is `<:` between two bases that the order relates, or between two unknowns

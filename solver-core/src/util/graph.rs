@@ -3,9 +3,7 @@
 //! Graphs that grow or are printed are petgraph's. Its component algorithms either recurse or
 //! allocate a vector for each component, and neither will do for a million nodes.
 
-use std::ops::Range;
-
-use crate::util::NONE;
+use crate::util::{NONE, warm};
 
 /// One list of items for each key in `0..len`, in a single allocation.
 #[derive(Clone, Debug, Default)]
@@ -109,8 +107,8 @@ impl Components {
     pub fn new(graph: &Adjacency) -> Self {
         struct Frame {
             node: u32,
-            /// The edges that are left to follow.
-            edges: Range<u32>,
+            /// How many of its edges have been followed.
+            followed: u32,
             entered: u32,
             /// The lowest entry number of an open node that it reaches.
             low: u32,
@@ -119,29 +117,35 @@ impl Components {
         struct Node {
             /// 0, then its entry number, and at last `NONE - component`, which is above those.
             mark: u32,
-            /// With this at hand, a step along a path waits for memory once and not twice.
-            first_target: u32,
+            /// With these at hand, the search waits for memory once for a node, and not for each edge.
+            first_targets: [u32; 3],
         }
         let count = graph.keys();
-        let node =
-            |list: &[u32]| Node { mark: 0, first_target: list.first().copied().unwrap_or(NONE) };
+        let target_at = |list: &[u32], at: usize| list.get(at).copied().unwrap_or(NONE);
+        let node = |list| Node { mark: 0, first_targets: [0, 1, 2].map(|at| target_at(list, at)) };
         let mut nodes: Vec<Node> = graph.lists().map(node).collect();
         let mut members = Adjacency::with_capacity(count, count);
         let (mut frames, mut waiting) = (Vec::<Frame>::new(), Vec::<u32>::new());
         let mut clock = 0;
-        // Also takes the first edge, and says where it leads.
         let mut enter = |node: u32, nodes: &mut [Node]| {
             clock += 1;
             nodes[node as usize].mark = clock;
-            let edges = graph.starts[node as usize] + 1..graph.starts[node as usize + 1];
-            (Frame { node, edges, entered: clock, low: clock }, nodes[node as usize].first_target)
+            let targets = nodes[node as usize].first_targets.into_iter();
+            warm(targets.map(|target| nodes[(target as usize).min(count - 1)].mark));
+            Frame { node, followed: 0, entered: clock, low: clock }
         };
         for root in 0..count as u32 {
             if nodes[root as usize].mark != 0 {
                 continue;
             }
-            let (mut top, mut target) = enter(root, &mut nodes);
+            let mut top = enter(root, &mut nodes);
             loop {
+                let target = match nodes[top.node as usize].first_targets.get(top.followed as usize)
+                {
+                    Some(&target) => target,
+                    None => target_at(graph.of(top.node), top.followed as usize),
+                };
+                top.followed += 1;
                 if target == NONE {
                     if top.low == top.entered {
                         let (done, first) = (NONE - members.keys() as u32, members.items.len());
@@ -161,16 +165,15 @@ impl Components {
                     top = Frame { low: parent.low.min(top.low), ..parent };
                 } else if nodes[target as usize].mark == 0 {
                     frames.push(top);
-                    (top, target) = enter(target, &mut nodes);
-                    continue;
+                    top = enter(target, &mut nodes);
                 } else {
                     top.low = top.low.min(nodes[target as usize].mark);
                 }
-                target = top.edges.next().map_or(NONE, |edge| graph.items[edge as usize]);
             }
         }
         Components { of: nodes.iter().map(|node| NONE - node.mark).collect(), members }
     }
+
     /// Whether two nodes reach each other.
     #[inline]
     pub fn together(&self, a: u32, b: u32) -> bool {

@@ -22,7 +22,7 @@ use crate::search;
 pub(crate) use diagnose::no_choice;
 
 /// Work on this many unknowns is worth several threads.
-const PARALLEL_SIZE: usize = 20_000;
+pub(crate) const PARALLEL_SIZE: usize = 20_000;
 
 /// (tag, subtype, supertype). A conflict names edges by their tags.
 pub(crate) type Edge = (u32, Term, Term);
@@ -120,16 +120,14 @@ impl<E: Edges> Flat<'_, E> {
         prefer: Prefer,
     ) -> Result<Vec<Antichain>, Stop> {
         let node = |var: Var| cycles.of[var.index()] as usize;
-        let given =
-            given_bounds(self.edges.clone(), cycles.members.keys(), node, store, self.meter)?;
-        let component = |var: u32| cycles.of[var as usize];
-        let links: Vec<(u32, u32)> =
-            graph.edges().map(|(sub, sup)| (component(sub), component(sup))).collect();
-        let up = Adjacency::new(
-            cycles.members.keys(),
-            links.iter().copied().filter(|(sub, sup)| sub != sup),
+        let (edges, meter, nodes) = (self.edges.clone(), self.meter.clone(), cycles.members.keys());
+        let bounds_store = &mut *store;
+        let (up, given) = parallel::join(
+            self.variables >= PARALLEL_SIZE,
+            move || condensed(&graph, cycles),
+            move || given_bounds(edges, nodes, node, bounds_store, &meter),
         );
-        drop((graph, links));
+        let given = given?;
         let toward = if prefer == Prefer::Least { Direction::Down } else { Direction::Up };
         let mut whole = Region::whole(up, given.clone());
         whole.sweep(Direction::Up, store, self.meter)?;
@@ -146,6 +144,21 @@ impl<E: Edges> Flat<'_, E> {
         search::polish(whole.up, &given, &mut values, toward, store, self.meter)?;
         Ok(values)
     }
+}
+
+/// The edges between different components.
+fn condensed(graph: &Adjacency, cycles: &Components) -> Adjacency {
+    // In a loop of their own, these loads from memory overlap.
+    let targets: Vec<u32> = graph.items().iter().map(|&var| cycles.of[var as usize]).collect();
+    let (mut links, mut count) = (vec![(0, 0); targets.len()], 0);
+    for (var, &sub) in (0..).zip(&cycles.of) {
+        for &sup in &targets[graph.start(var) as usize..][..graph.of(var).len()] {
+            // No branch could guess which edges lie within a component.
+            links[count] = (sub, sup);
+            count += usize::from(sub != sup);
+        }
+    }
+    Adjacency::new(cycles.members.keys(), links[..count].iter().copied())
 }
 
 /// The bounds that constants put directly on each of `nodes` groups of unknowns.

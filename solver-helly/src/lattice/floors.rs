@@ -5,14 +5,14 @@
 //! z = x & y     z is at least the meet of what x and y are at least
 //! ```
 
-use std::collections::VecDeque;
-
+use fixedbitset::FixedBitSet;
 use solver_core::util::graph::Adjacency;
+use solver_core::util::parallel;
 use solver_core::{Cause, Direction, Meter, Term};
 
 use super::circuit::{Circuit, node};
 use crate::consistency::antichain::{Antichain, Antichains};
-use crate::flat::{FlatConflict, FlatFailure};
+use crate::flat::{FlatConflict, FlatFailure, PARALLEL_SIZE};
 
 /// What raised an unknown: the edge or the gate with this number.
 #[derive(Clone, Copy)]
@@ -31,8 +31,23 @@ pub(super) struct Floors<'c> {
     pub(super) gates: Adjacency,
     /// Whether a join whose output is too high raises all its inputs.
     generous: bool,
-    queue: VecDeque<u32>,
+    /// The unknowns whose new values are yet to be passed on.
+    risen: Vec<u32>,
     log: Vec<(u32, Rule)>,
+}
+
+/// For each unknown, the gates to fire again when it rises.
+fn watching_gates(circuit: &Circuit, push: Direction) -> Adjacency {
+    let mut watched = Vec::new();
+    for (number, gate) in (0..).zip(&circuit.gates) {
+        if gate.direction == push {
+            watched.push((gate.output, number));
+        } else {
+            let inputs = circuit.inputs(gate).iter().filter_map(|&input| node(input));
+            watched.extend(inputs.map(|input| (input, number)));
+        }
+    }
+    Adjacency::new(circuit.variables, watched.iter().copied())
 }
 
 impl<'c> Floors<'c> {
@@ -47,23 +62,19 @@ impl<'c> Floors<'c> {
             let (from, to) = push.orient(sub, sup);
             Some((node(from)?, (node(to)?, edge)))
         });
-        let mut watched = Vec::new();
-        for (number, gate) in (0..).zip(&circuit.gates) {
-            if gate.direction == push {
-                watched.push((gate.output, number));
-            } else {
-                let inputs = circuit.inputs(gate).iter().filter_map(|&input| node(input));
-                watched.extend(inputs.map(|input| (input, number)));
-            }
-        }
+        let (onward, gates) = parallel::join(
+            circuit.variables >= PARALLEL_SIZE,
+            || Adjacency::new(circuit.variables, links),
+            || watching_gates(circuit, push),
+        );
         let mut floors = Floors {
             circuit,
             push,
             values: vec![store.loosest(push); circuit.variables],
-            onward: Adjacency::new(circuit.variables, links),
-            gates: Adjacency::new(circuit.variables, watched.iter().copied()),
+            onward,
+            gates,
             generous: false,
-            queue: VecDeque::new(),
+            risen: Vec::new(),
             log: Vec::new(),
         };
         for (edge, &(_, sub, sup)) in (0..).zip(&circuit.edges) {
@@ -97,18 +108,27 @@ impl<'c> Floors<'c> {
     }
 
     fn fire_all(&mut self, store: &mut Antichains<'_>, meter: &Meter) -> Result<(), FlatFailure> {
-        for gate in 0..self.circuit.gates.len() as u32 {
-            self.fire(gate, store)?;
-        }
-        while let Some(from) = self.queue.pop_front() {
-            for at in 0..self.onward.of(from).len() {
-                let (to, edge) = self.onward.of(from)[at];
-                self.raise(to, self.values[from as usize], Rule::Edge(edge), store)?;
+        let mut stale: Vec<u32> = (0..self.circuit.gates.len() as u32).collect();
+        let mut is_stale = FixedBitSet::with_capacity(stale.len());
+        // In waves, each in ascending order, so that gates and edges are read as they lie in memory.
+        while !(stale.is_empty() && self.risen.is_empty()) {
+            stale.sort_unstable();
+            for gate in stale.drain(..) {
+                is_stale.remove(gate as usize);
+                self.fire(gate, store)?;
             }
-            for at in 0..self.gates.of(from).len() {
-                self.fire(self.gates.of(from)[at], store)?;
+            let mut wave = std::mem::take(&mut self.risen);
+            wave.sort_unstable();
+            wave.dedup();
+            for from in wave {
+                for at in 0..self.onward.of(from).len() {
+                    let (to, edge) = self.onward.of(from)[at];
+                    self.raise(to, self.values[from as usize], Rule::Edge(edge), store)?;
+                }
+                let watching = self.gates.of(from).iter();
+                stale.extend(watching.filter(|&&gate| !is_stale.put(gate as usize)));
+                meter.hold(store.memory(), "the flat solver").map_err(FlatFailure::Unknown)?;
             }
-            meter.hold(store.memory(), "the flat solver").map_err(FlatFailure::Unknown)?;
         }
         Ok(())
     }
@@ -152,7 +172,7 @@ impl<'c> Floors<'c> {
             return Err(self.nothing_above(node, [old, bound], store));
         }
         self.values[node as usize] = new;
-        self.queue.push_back(node);
+        self.risen.push(node);
         Ok(())
     }
 
