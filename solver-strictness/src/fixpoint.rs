@@ -8,10 +8,7 @@ use solver_core::{Meter, Term, Terms, Unknown};
 
 use crate::circuit::{Circuit, Gate, Node, Wire};
 
-/// A component may step back this many times for each of its slots.
-const STEPS_BACK_PER_SLOT: usize = 8;
-
-/// It steps back over this many slots at the most, so that the way forward again is short.
+/// A sweep steps back over this many slots at the most, so that the way forward again is short.
 const LONGEST_STEP_BACK: usize = 4096;
 
 /// Where a function is held during the iteration.
@@ -43,6 +40,9 @@ pub(crate) trait Functions {
 
 /// Functions that start at 0, apart from the parameters, and can be recomputed.
 pub(crate) trait Iterate: Functions<Key = Slot> {
+    /// A component may step back this many times for each of its slots.
+    const STEPS_BACK_PER_SLOT: usize;
+
     /// Sets a slot to the meet or join of `inputs`, with 1 for each parameter after the first
     /// `visible`. Says whether it changed.
     fn update(
@@ -194,7 +194,7 @@ impl Schedule {
         let mut stale = FixedBitSet::with_capacity(self.steps.keys());
         stale.insert_range(..);
         for &Range { mut start, end } in &self.components {
-            let mut steps_back = STEPS_BACK_PER_SLOT * (end - start);
+            let mut steps_back = F::STEPS_BACK_PER_SLOT * (end - start);
             while start < end {
                 let mut next = std::mem::replace(&mut start, end);
                 while let Some(at) = first_set(&stale, next..end) {

@@ -3,6 +3,8 @@
 //! Row `r` is the assignment in which parameter `k` is bit `k` of `r`. With fewer than six
 //! parameters, the rows repeat to fill the word.
 
+use std::array::from_fn;
+
 use solver_core::util::Map;
 use solver_core::{Meter, Term, Terms, Unknown};
 
@@ -34,7 +36,6 @@ pub(crate) struct Tables<'a> {
     meter: &'a Meter,
     words: usize,
     bits: Vec<u64>,
-    scratch: Vec<u64>,
 }
 
 /// Every product of the parameters, in the order in which they are written.
@@ -82,14 +83,7 @@ impl<'a> Tables<'a> {
     fn zeros(parameters: &'a [Term], slots: usize, meter: &'a Meter) -> Self {
         let words = words_for(parameters.len());
         let order = (0..parameters.len() as u32).map(Parameter).collect();
-        Tables {
-            parameters,
-            order,
-            meter,
-            words,
-            bits: vec![0; slots * words],
-            scratch: vec![0; words],
-        }
+        Tables { parameters, order, meter, words, bits: vec![0; slots * words] }
     }
 
     /// One slot for each function, which is given by its values at the first rows. Those repeat.
@@ -111,6 +105,38 @@ impl<'a> Tables<'a> {
     #[inline]
     fn table_mut(&mut self, slot: Slot) -> &mut [u64] {
         &mut self.bits[slot.index() * self.words..][..self.words]
+    }
+
+    /// Sets a slot to the meet or join of `inputs`, and says whether it changed.
+    #[inline]
+    fn combine(&mut self, slot: Slot, gate: Gate, inputs: &[Slot]) -> bool {
+        match self.words {
+            16.. => self.combine_in_blocks::<16>(slot, gate, inputs),
+            4.. => self.combine_in_blocks::<4>(slot, gate, inputs),
+            _ => self.combine_in_blocks::<1>(slot, gate, inputs),
+        }
+    }
+
+    /// A block of a fixed number of `WORDS` is worked out in registers.
+    #[inline]
+    fn combine_in_blocks<const WORDS: usize>(
+        &mut self,
+        slot: Slot,
+        gate: Gate,
+        inputs: &[Slot],
+    ) -> bool {
+        let (blocks, _) = self.bits.as_chunks_mut::<WORDS>();
+        let (per_table, mut differences) = (self.words / WORDS, 0);
+        for block in 0..per_table {
+            let operands = inputs.iter().map(|input| &blocks[input.index() * per_table + block]);
+            let new: [u64; WORDS] = match gate {
+                Gate::Meet => operands.fold([u64::MAX; WORDS], |a, b| from_fn(|at| a[at] & b[at])),
+                _ => operands.fold([0; WORDS], |a, b| from_fn(|at| a[at] | b[at])),
+            };
+            let old = std::mem::replace(&mut blocks[slot.index() * per_table + block], new);
+            differences |= (0..WORDS).fold(0, |all, at| all | old[at] ^ new[at]);
+        }
+        differences != 0
     }
 }
 
@@ -187,6 +213,9 @@ impl Products {
 }
 
 impl Iterate for Tables<'_> {
+    /// A passing value costs no more than a final one, and plain sweeps recompute a third fewer.
+    const STEPS_BACK_PER_SLOT: usize = 0;
+
     #[inline]
     fn update(
         &mut self,
@@ -195,16 +224,13 @@ impl Iterate for Tables<'_> {
         inputs: &[Slot],
         visible: usize,
     ) -> Result<bool, Unknown> {
-        let mut new = std::mem::take(&mut self.scratch);
-        new.fill(if gate == Gate::Meet { u64::MAX } else { 0 });
-        for &input in inputs {
-            let pairs = new.iter_mut().zip(self.table(input));
-            match gate {
-                Gate::Meet => pairs.for_each(|(word, input)| *word &= input),
-                _ => pairs.for_each(|(word, input)| *word |= input),
-            }
+        if visible >= self.parameters.len() {
+            return Ok(self.combine(slot, gate, inputs));
         }
-        for hidden in visible..self.parameters.len() {
+        let (old, count) = (self.table(slot).to_vec(), self.parameters.len());
+        self.combine(slot, gate, inputs);
+        let new = self.table_mut(slot);
+        for hidden in visible..count {
             for at in 0..new.len() {
                 new[at] |= match COLUMNS.get(hidden) {
                     Some(column) => (new[at] & column) >> (1 << hidden),
@@ -212,13 +238,7 @@ impl Iterate for Tables<'_> {
                 };
             }
         }
-        let mut differences = 0;
-        for (old, &new) in self.table_mut(slot).iter_mut().zip(&new) {
-            differences |= *old ^ new;
-            *old = new;
-        }
-        self.scratch = new;
-        Ok(differences != 0)
+        Ok(*new != *old)
     }
 }
 

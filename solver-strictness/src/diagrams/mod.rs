@@ -53,6 +53,8 @@ impl<'a> Diagrams<'a> {
 }
 
 impl Iterate for Diagrams<'_> {
+    const STEPS_BACK_PER_SLOT: usize = 8;
+
     fn update(
         &mut self,
         slot: Slot,
