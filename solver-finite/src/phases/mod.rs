@@ -6,17 +6,19 @@
 //! the [`leaves`] is a flat problem, and then the [`model`] is read off.
 
 mod closure;
+mod copies;
 mod folding;
 mod leaves;
 mod model;
 mod occurs;
 mod scope;
 
-use solver_core::{Failure, Features, Model, Task, Term, Unknown, UnknownReason};
+use solver_core::{Failure, Features, Model, Prefer, Task, Term, Unknown, UnknownReason};
 use tracing::trace_span;
 
 use crate::graph::Graph;
 use closure::Closure;
+use copies::Copies;
 use folding::Caution;
 use leaves::Leaves;
 pub(crate) use model::assemble;
@@ -38,10 +40,24 @@ const CAUTIONS: [(u16, Option<u16>); 10] = [
     (256, Some(60)),
 ];
 
-/// (index of the constraint, subtype, supertype)
+/// (index of the constraint, subtype, supertype). Lists of them are in the order of the indices.
 pub(crate) type Inequality = (u32, Term, Term);
 
 pub(crate) fn solve(task: &mut Task<'_>, inequalities: &[Inequality]) -> Result<Model, Failure> {
+    let copies = (task.prefer == Prefer::Least).then(|| Copies::find(task.terms, inequalities));
+    let Some(copies) = copies.flatten() else { return solve_as_given(task, inequalities) };
+    let mut outcome = solve_as_given(task, &copies.merge(inequalities));
+    match &mut outcome {
+        Ok(model) => copies.complete(model),
+        Err(Failure::Unsat(refutation)) => {
+            refutation.suspects = copies.with_links(&refutation.suspects, inequalities);
+        }
+        Err(_) => {}
+    }
+    outcome
+}
+
+fn solve_as_given(task: &mut Task<'_>, inequalities: &[Inequality]) -> Result<Model, Failure> {
     if task.terms.theory().is_recursive() {
         return solve_recursive(task, inequalities);
     }

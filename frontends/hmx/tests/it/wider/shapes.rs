@@ -214,3 +214,19 @@ fn a_long_chain_of_bounds_is_checked_in_one_pass() {
     let upward = problem.subtype(chain[size / 3], chain[size / 2]);
     assert_eq!(solver.check(&mut problem, &model).unwrap(), Some(hmx::Violation::Broken(upward)));
 }
+
+#[test]
+fn a_chain_that_reads_one_more_field_at_each_step_is_linear() {
+    let size = 5000;
+    let steps = (0..size)
+        .flat_map(|k| [format!("'p{k} <: 'p{}", k + 1), format!("'p{k} <: {{f{k}: Int}}")]);
+    let mut constraints = Vec::from_iter(steps);
+    let solver = hmx::solver().with_budget(hmx::Budget::default().with_memory(1 << 22));
+    let mut open = problem("", &Vec::from_iter(constraints.iter().map(String::as_str)));
+    assert!(solver.solve(&mut open).unwrap().model().is_some());
+    constraints.push("'p0 <: {f100: Bool}".into());
+    let mut broken = problem("", &Vec::from_iter(constraints.iter().map(String::as_str)));
+    let links = (0..100).map(|k| 2 * k);
+    let core = Vec::from_iter(links.chain([201, 2 * size]));
+    assert_eq!(solver.solve(&mut broken).unwrap().conflict().unwrap().core, core);
+}
