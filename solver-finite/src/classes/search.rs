@@ -172,7 +172,7 @@ impl<'s, 'a> Search<'s, 'a> {
             bases.push(state.store.class(value).and_then(|class| state.store.classes.base(class)));
         }
         let store = &mut self.propagator.state.store;
-        let nearest = bases.into_iter().map(|base| SmallVec::<[Base; 4]>::from_iter(base));
+        let nearest = bases.into_iter().map(SmallVec::<[Base; 4]>::from_iter);
         let order = store.classes.theory.order();
         let nearest =
             nearest.reduce(|a, b| order.nearest_common(&a, &b, gate.direction)).unwrap_or_default();
