@@ -2,7 +2,7 @@
 
 import json
 import os
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, TypeAlias, TypeVar
 
 from ._errors import InputError
@@ -13,6 +13,9 @@ ProblemLike: TypeAlias = Mapping[str, Any] | str | bytes | os.PathLike[str]
 
 # Well past the library's limit on nesting, which then words the error.
 _DEEPEST = 200_000
+
+# The encoder of `json` recurses in C, and some versions of Python let it overflow a thread's stack.
+_DEEPEST_FOR_JSON = 200
 
 
 def _plain(value: object) -> object:
@@ -27,13 +30,28 @@ _encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False, default=_plain).
 def encode(value: object) -> str:
     """JSON, in which half a surrogate pair is an escape."""
     try:
-        try:
-            text = _encode(value)
-        except RecursionError:
-            text = "".join(_tokens(value))
+        text = "".join(_tokens(value)) if is_deep(value) else _encode(value)
     except (TypeError, ValueError) as error:
         raise InputError(str(error)) from None
     return text if text.isascii() else text.encode(errors="backslashreplace").decode()
+
+
+def is_deep(value: object) -> bool:
+    """Whether a value nests too deep for functions that recurse, or contains itself."""
+    level: dict[int, object] = {id(value): value}
+    for _ in range(_DEEPEST_FOR_JSON):
+        level = {
+            id(it): it for whole in level.values() for it in _inside(whole) if type(it) is not str
+        }
+        if not level:
+            return False
+    return True
+
+
+def _inside(value: object) -> Iterable[object]:
+    if isinstance(value, list | tuple):
+        return value
+    return value.values() if isinstance(value, Mapping) else ()
 
 
 def _tokens(value: object) -> Iterator[str]:

@@ -5,7 +5,7 @@ from typing import Any
 
 from . import _native
 from ._errors import InputError
-from ._json import encode
+from ._json import encode, is_deep
 
 
 class Origins:
@@ -39,6 +39,8 @@ class Origins:
 
 def _written(origin: object) -> str:
     """As itself if it is plain JSON, and otherwise as its `str`."""
+    if is_deep(origin):
+        return encode(f"a deeply nested {type(origin).__name__}")
     if type(origin) in (int, float, bool, list, tuple, dict):
         try:
             return encode(origin)
