@@ -11,6 +11,7 @@ use std::fmt;
 use crate::language::{Constraint, Features, Model, Role, Term, Terms, Var};
 use crate::util::{Meter, Unknown};
 pub(crate) use selection::obligations;
+pub(crate) use types::check as check_subtyping;
 
 /// Why a model is not a solution.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -34,7 +34,7 @@ struct Checker<'a> {
     goals_outside: Vec<usize>,
 }
 
-pub(super) fn check(
+pub(crate) fn check(
     terms: &mut Terms,
     constraints: &[Constraint],
     model: &Model,
@@ -49,7 +49,7 @@ pub(super) fn check(
             .collect::<Vec<usize>>()
     };
     let unsettled = parallel::map(true, stretches.collect(), unsettled);
-    let values = Values::new(terms, model);
+    let values = Values::new(terms, model, constraints.len());
     let (chains, goals, assumed, binders, goals_outside) = Default::default();
     let mut checker =
         Checker { terms, values, chains, meter, goals, assumed, binders, goals_outside };

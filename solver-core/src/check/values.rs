@@ -3,20 +3,21 @@
 use smallvec::SmallVec;
 
 use crate::language::{Base, Direction, Features, Knots, Model, Term, Terms, View};
+use crate::types::TermTable;
 use crate::util::{Map, deep};
 
 pub(super) struct Values<'a> {
     model: &'a Model,
     /// For each compound term of the problem, once it is known.
-    known: Vec<Option<Term>>,
+    known: TermTable<Term>,
     /// The nearest common bounds of pairs of bases.
     pairs: Map<(Base, Base, Direction), SmallVec<[Base; 4]>>,
     knots: Knots,
 }
 
 impl<'a> Values<'a> {
-    pub(super) fn new(terms: &Terms, model: &'a Model) -> Self {
-        let known = vec![None; terms.compounds().len()];
+    pub(super) fn new(terms: &Terms, model: &'a Model, constraints: usize) -> Self {
+        let known = TermTable::new(terms, constraints);
         Values { model, known, pairs: Map::default(), knots: Knots::default() }
     }
 
@@ -32,10 +33,10 @@ impl<'a> Values<'a> {
         if !terms.features(term).intersects(Features::EXISTS | Features::MEETS_AND_JOINS) {
             return term;
         }
-        let Some(index) = term.as_compound() else {
+        if term.as_compound().is_none() {
             return self.model.get(term).unwrap_or(Term::INVALID);
-        };
-        if let Some(value) = self.known[index] {
+        }
+        if let Some(value) = self.known.get(term) {
             return value;
         }
         let value = match terms.view(term) {
@@ -43,14 +44,16 @@ impl<'a> Values<'a> {
             View::Meet(_) => self.bound_of_bases(terms, term, Direction::Down),
             View::Rec(body) => {
                 let knot = self.knots.open(terms);
-                self.known[index] = Some(knot);
+                self.known.insert(term, knot);
                 let body = deep(|| self.evaluate(terms, body));
                 self.knots.tie(terms, knot, body);
                 Some(knot)
             }
             _ => Some(terms.map_parts(term, |terms, _, part| self.evaluate(terms, part))),
         };
-        *self.known[index].insert(value.unwrap_or(Term::INVALID))
+        let value = value.unwrap_or(Term::INVALID);
+        self.known.insert(term, value);
+        value
     }
 
     /// The least upper or greatest lower bound of a term's operands, which must be bases. In a

@@ -1,7 +1,7 @@
 //! What flows into an unknown, and what it flows into.
 
 use super::Links;
-use super::flows::Flows;
+use super::flows::{Flows, Purpose};
 use crate::language::{
     Conjunction, Direction, Entries, EntryId, Error, Problem, Selection, Term, Terms,
 };
@@ -46,7 +46,7 @@ pub(crate) fn bounds(
         conjunction.extend(entry, problem.required(entry.index(), selection));
     }
     let mut found = Bounds { variable, lower: Vec::new(), upper: Vec::new(), stopped: None };
-    match Flows::new(problem, &conjunction, usize::MAX, true, meter) {
+    match Flows::new(problem, &conjunction, usize::MAX, Purpose::Bounds, meter) {
         Ok(flows) => {
             [found.lower, found.upper] = [Direction::Down, Direction::Up].map(|direction| {
                 let bounds = flows.bounds(variable, direction).into_iter();

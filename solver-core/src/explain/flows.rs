@@ -6,9 +6,10 @@
 
 use smallvec::SmallVec;
 
-use crate::language::{Conjunction, Direction, EntryId, Term, Terms};
+use crate::language::{Conjunction, Direction, EntryId, Features, Term, Terms};
 use crate::types::{Outcome, TermTable, compare, operands};
-use crate::util::{Meter, Set, Unknown};
+use crate::util::graph::Adjacency;
+use crate::util::{Map, Meter, Set, Unknown};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct FactId(u32);
@@ -36,6 +37,16 @@ enum Reason {
     },
 }
 
+impl Reason {
+    fn follow(self, entries: &mut Vec<EntryId>, premises: &mut Vec<FactId>) {
+        match self {
+            Reason::Given(entry) => entries.push(entry),
+            Reason::Part { of, .. } => premises.push(of),
+            Reason::Through { lower, upper } => premises.extend([lower, upper]),
+        }
+    }
+}
+
 /// The facts about one unknown.
 #[derive(Default)]
 struct Neighbours {
@@ -45,11 +56,25 @@ struct Neighbours {
     upper: SmallVec<[FactId; 2]>,
 }
 
+/// What a closure is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Purpose {
+    /// The fields of a record flow on even where it lacks another.
+    Bounds,
+    Conflicts,
+    /// Every way to derive a fact is kept, and not only the first.
+    Suspects,
+}
+
 pub(super) struct Flows<'a> {
     terms: &'a Terms,
+    purpose: Purpose,
     /// Oldest first. That is the order in which they are worked off, so derivations are short.
     facts: Vec<Fact>,
-    known: Set<(Term, Term)>,
+    known: Map<(Term, Term), FactId>,
+    later_reasons: Vec<(FactId, Reason)>,
+    /// Whether compound types without unknowns clash, at any depth.
+    verdicts: Map<(Term, Term), bool>,
     unknowns: TermTable<u32>,
     neighbours: Vec<Neighbours>,
     clashes: Vec<FactId>,
@@ -57,20 +82,22 @@ pub(super) struct Flows<'a> {
 }
 
 impl<'a> Flows<'a> {
-    /// Closes the constraints, or stops early after `most_steps`. With `past_clashes`, the fields
-    /// of a record flow on even where it lacks another.
+    /// Closes the constraints, or stops early after `most_steps`.
     pub(super) fn new(
         terms: &'a Terms,
         conjunction: &Conjunction,
         most_steps: usize,
-        past_clashes: bool,
+        purpose: Purpose,
         meter: &Meter,
     ) -> Result<Self, Unknown> {
         let size = conjunction.constraints.len();
         let mut flows = Flows {
             terms,
             facts: Vec::with_capacity(2 * size),
-            known: Set::with_capacity_and_hasher(2 * size, Default::default()),
+            purpose,
+            known: Map::with_capacity_and_hasher(2 * size, Default::default()),
+            later_reasons: Vec::new(),
+            verdicts: Map::default(),
             unknowns: TermTable::new(terms, size),
             neighbours: Vec::new(),
             clashes: Vec::new(),
@@ -87,7 +114,7 @@ impl<'a> Flows<'a> {
         }
         let mut next = 0;
         while next < flows.facts.len() && flows.steps <= most_steps {
-            flows.work_off(FactId(next as u32), past_clashes);
+            flows.work_off(FactId(next as u32));
             meter.hold(flows.memory(), "the flows between types")?;
             next += 1;
         }
@@ -96,6 +123,7 @@ impl<'a> Flows<'a> {
 
     fn memory(&self) -> usize {
         self.facts.len() * (size_of::<Fact>() + 24)
+            + self.later_reasons.len() * size_of::<(FactId, Reason)>()
     }
 
     fn fact(&self, id: FactId) -> Fact {
@@ -105,9 +133,43 @@ impl<'a> Flows<'a> {
     #[inline]
     fn add(&mut self, sub: Term, sup: Term, reason: Reason) {
         self.steps += 1;
-        if sub != sup && self.known.insert((sub, sup)) {
-            self.facts.push(Fact { sub, sup, reason });
+        let id = FactId(self.facts.len() as u32);
+        if sub == sup {
+            return;
         }
+        if !(self.terms.features(sub) | self.terms.features(sup)).contains(Features::EXISTS) {
+            // Unrelated mistakes often bring the same two known types together, so each counts.
+            if self.purpose != Purpose::Bounds && self.clash_outright(sub, sup) {
+                self.facts.push(Fact { sub, sup, reason });
+                self.clashes.push(id);
+            }
+            return;
+        }
+        let first = *self.known.entry((sub, sup)).or_insert(id);
+        if first == id {
+            self.facts.push(Fact { sub, sup, reason });
+        } else if self.purpose == Purpose::Suspects {
+            self.later_reasons.push((first, reason));
+        }
+    }
+
+    /// Whether `sub <: sup` fails, for types without unknowns.
+    fn clash_outright(&mut self, sub: Term, sup: Term) -> bool {
+        let terms = self.terms;
+        if sub.as_base().is_some() {
+            return compare(terms, sub, sup, |_, _, _| {}) == Outcome::Clash;
+        }
+        *self.verdicts.entry((sub, sup)).or_insert_with(|| {
+            let (mut goals, mut seen) = (vec![(sub, sup)], Set::default());
+            while let Some((sub, sup)) = goals.pop() {
+                self.steps += 1;
+                let follows = |low, high, _| goals.push((low, high));
+                if seen.insert((sub, sup)) && compare(terms, sub, sup, follows) == Outcome::Clash {
+                    return true;
+                }
+            }
+            false
+        })
     }
 
     fn place_of(&mut self, unknown: Term) -> usize {
@@ -119,7 +181,7 @@ impl<'a> Flows<'a> {
         place as usize
     }
 
-    fn work_off(&mut self, id: FactId, past_clashes: bool) {
+    fn work_off(&mut self, id: FactId) {
         let (terms, Fact { sub, sup, .. }) = (self.terms, self.fact(id));
         if terms.is_unknown(sub) {
             let place = self.place_of(sub);
@@ -133,12 +195,12 @@ impl<'a> Flows<'a> {
             for at in 0..self.neighbours[place].upper.len() {
                 self.pass_through(id, self.neighbours[place].upper[at]);
             }
-        } else {
+        } else if (terms.features(sub) | terms.features(sup)).contains(Features::EXISTS) {
             let mut parts = SmallVec::<[(Term, Term, bool); 4]>::new();
             let outcome =
                 compare(terms, sub, sup, |low, high, turned| parts.push((low, high, turned)));
             self.clashes.extend((outcome == Outcome::Clash).then_some(id));
-            if outcome != Outcome::Clash || past_clashes {
+            if outcome != Outcome::Clash || self.purpose == Purpose::Bounds {
                 for (low, high, turned) in parts {
                     self.add(low, high, Reason::Part { of: id, turned });
                 }
@@ -154,6 +216,27 @@ impl<'a> Flows<'a> {
         self.add(self.fact(lower).sub, self.fact(upper).sup, Reason::Through { lower, upper });
     }
 
+    /// The entries that take part in any derivation of any clash, ascending. Whatever is dropped,
+    /// the clashes that remain are among these.
+    pub(super) fn suspects(&self) -> Vec<EntryId> {
+        let later = self.later_reasons.iter().zip(0u32..).map(|(&(fact, _), at)| (fact.0, at));
+        let later = Adjacency::new(self.facts.len(), later);
+        let (mut entries, mut stack) = (Vec::new(), self.clashes.clone());
+        let mut seen = vec![false; self.facts.len()];
+        while let Some(id) = stack.pop() {
+            if std::mem::replace(&mut seen[id.0 as usize], true) {
+                continue;
+            }
+            let others = later.of(id.0).iter().map(|&at| self.later_reasons[at as usize].1);
+            for reason in others.chain([self.fact(id).reason]) {
+                reason.follow(&mut entries, &mut stack);
+            }
+        }
+        entries.sort_unstable();
+        entries.dedup();
+        entries
+    }
+
     /// For each clash, the entries that it was derived from, ascending. It stops once it has
     /// followed `most_steps` reasons.
     pub(super) fn conflicts(&self, most_steps: usize) -> Vec<Vec<EntryId>> {
@@ -167,11 +250,7 @@ impl<'a> Flows<'a> {
                     continue;
                 }
                 steps += 1;
-                match self.fact(id).reason {
-                    Reason::Given(entry) => entries.push(entry),
-                    Reason::Part { of, .. } => stack.push(of),
-                    Reason::Through { lower, upper } => stack.extend([lower, upper]),
-                }
+                self.fact(id).reason.follow(&mut entries, &mut stack);
             }
             entries.sort_unstable();
             entries.dedup();

@@ -4,13 +4,15 @@ use super::Stop;
 use crate::language::EntryId;
 use crate::util::Set;
 
-/// A list as short as this is not halved.
+/// A list as short as this is not split.
 const SHORT: usize = 48;
+
+const PIECES: usize = 8;
 
 /// Takes entries out of `members` until the rest has no conflict. `examine` looks for a conflict
 /// among some entries, and gives those of its members that are to go; none if there is no conflict.
 ///
-/// A list with a second conflict may have many, so its halves are swept first. If near entries
+/// A list with a second conflict may have many, so its pieces are swept first. If near entries
 /// stand together, most conflicts are then found in short lists, and `k` of them cost about
 /// `log k` passes.
 pub(crate) fn sweep(
@@ -34,9 +36,8 @@ fn sweep_rest(
         }
         removed.extend(leaving);
         if found == 2 && members.len() > SHORT {
-            let halves = members.split_at(members.len() / 2);
-            for half in [halves.0, halves.1] {
-                match sweep_rest(half, removed, examine) {
+            for piece in members.chunks(members.len().div_ceil(PIECES).max(SHORT / 2)) {
+                match sweep_rest(piece, removed, examine) {
                     Err(stop) if stop.is_incomplete() => {}
                     outcome => outcome?,
                 }

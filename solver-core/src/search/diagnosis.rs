@@ -2,7 +2,7 @@
 
 use super::refute::refute;
 use super::solve::{Aim, Search, parts_disagree};
-use crate::driver::Answer;
+use crate::driver::{Answer, Conflict};
 use crate::explain::{Blamed, Lead, Stop, Triage};
 use crate::language::{Error, Model};
 use crate::util::Unknown;
@@ -42,38 +42,40 @@ impl Diagnosis {
 }
 
 pub(crate) fn keep_going(search: &mut Search<'_>) -> Result<Diagnosis, Error> {
-    let unsat = match search.solve(Aim::LeastCost, &[]) {
-        Ok(Ok(model)) => return Ok(Diagnosis { conflicts: Vec::new(), remainder: Ok(model) }),
-        Ok(Err(unsat)) => unsat,
-        Err(stop) => {
-            return Ok(Diagnosis { conflicts: Vec::new(), remainder: Err(stop.into_unknown()?) });
-        }
-    };
-    let first = search.explain(unsat)?;
     let entries = search.inquiry.entries;
-    let mut triage =
-        Triage::new(refute, entries.ids().filter(|&it| !entries.is_wish(it)).collect());
-    let remainder = match remainder(search, &mut triage) {
+    let required = entries.ids().filter(|&entry| !entries.is_wish(entry));
+    let (mut triage, mut first) = (Triage::new(refute, required.collect()), None);
+    let remainder = match remainder(search, &mut triage, &mut first) {
         Ok(model) => Ok(model),
         Err(stop) => Err(stop.into_unknown()?),
     };
     let mut conflicts = triage.into_conflicts();
-    if conflicts.is_empty() {
+    if let Some(first) = first.filter(|_| conflicts.is_empty()) {
         conflicts.extend(first.core.last().copied().map(|blame| Blamed { blame, conflict: first }));
     }
     Ok(Diagnosis { conflicts, remainder })
 }
 
-/// Follows one lead after another, until what is not blamed has a model.
-fn remainder(search: &mut Search<'_>, triage: &mut Triage) -> Result<Model, Stop> {
+/// Follows one lead after another, until what is not blamed has a model. `first` gets a conflict
+/// as soon as one is known, in case the budget ends before any is resolved.
+fn remainder(
+    search: &mut Search<'_>,
+    triage: &mut Triage,
+    first: &mut Option<Conflict>,
+) -> Result<Model, Stop> {
     for lead in [Lead::Shapes, Lead::Flows, Lead::Parts] {
-        if triage.follow(&mut search.inquiry, lead)? {
-            match search.solve(Aim::LeastCost, &triage.dropped()) {
-                Ok(Ok(model)) => return Ok(model),
-                Ok(Err(_)) => {}
-                Err(stop) if stop.is_incomplete() => triage.doubt = Some(stop),
-                Err(stop) => return Err(stop),
-            }
+        // The first lead costs much less than solving, so it comes even before the first try.
+        if !triage.follow(&mut search.inquiry, lead)? && !matches!(lead, Lead::Shapes) {
+            continue;
+        }
+        let dropped = triage.dropped();
+        match search.solve(Aim::LeastCost, &dropped) {
+            Ok(Ok(model)) => return Ok(model),
+            Ok(Err(unsat)) if dropped.is_empty() => *first = Some(search.explain(unsat)?),
+            Ok(Err(_)) => {}
+            // One part that the back end cannot decide must not hide the conflicts of the others.
+            Err(stop) if stop.is_incomplete() => triage.doubt = Some(stop),
+            Err(stop) => return Err(stop),
         }
     }
     Err(triage.doubt.take().unwrap_or_else(|| parts_disagree().into()))

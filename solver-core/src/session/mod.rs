@@ -3,6 +3,7 @@
 mod extract;
 mod levels;
 mod repair;
+mod residue;
 mod scheme;
 mod seal;
 mod uses;

@@ -16,10 +16,14 @@ use std::cell::Cell;
 use std::collections::VecDeque;
 
 use super::extract;
+use super::residue::{self, residue};
 use super::uses::{Uses, unknowns_of};
+use crate::check::{Violation, check_subtyping};
 use crate::driver::{Conflict, Failure};
-use crate::explain::{Inquiry, Stop};
-use crate::language::{Entries, EntryId, Model, Term, Var};
+use crate::explain::{Inquiry, Stop, separate};
+use crate::language::{
+    Conjunction, Constraint, Entries, EntryId, Error, ErrorKind, Model, Pick, Term, Var,
+};
 use crate::search::{Aim, refute};
 use crate::util::{Set, distinct};
 
@@ -74,8 +78,11 @@ impl Solution {
     ) -> Result<Result<Repair, Conflict>, Stop> {
         let entries = inquiry.entries;
         let new = (self.uses.listed()..entries.constraints.len()).map(EntryId::new);
-        let (wishes, required): (Vec<_>, Vec<_>) = new.clone().partition(|&it| entries.is_wish(it));
-        extract::admit(inquiry, &wishes)?;
+        // The back end may never see some of them, but must refuse what it could not take.
+        if self.uses.listed() > 0 || !entries.options.is_empty() {
+            extract::admit(inquiry, &Vec::from_iter(new.clone()))?;
+        }
+        let required = new.clone().filter(|&entry| !entries.is_wish(entry)).collect();
         let mut region = Region { entries: required, ..Region::default() };
         let mut is_fresh = new.clone().all(|entry| entries.is_plain(entry));
         let values = loop {
@@ -88,7 +95,11 @@ impl Solution {
                 }
                 Ok(Attempt::Failed(suspects)) => suspects,
                 // A pinned value can be one that the back end cannot decide, or cannot take.
-                Err(Stop::Refused(_)) if any_pinned.get() => Vec::new(),
+                Err(Stop::Refused(error))
+                    if any_pinned.get() && error.kind() != ErrorKind::Backend =>
+                {
+                    Vec::new()
+                }
                 Err(stop) if any_pinned.get() && stop.is_incomplete() => Vec::new(),
                 Err(stop) => return Err(stop),
             };
@@ -108,7 +119,7 @@ impl Solution {
     }
 
     fn attempt(
-        &self,
+        &mut self,
         inquiry: &mut Inquiry<'_>,
         region: &Region,
         any_pinned: &Cell<bool>,
@@ -122,6 +133,13 @@ impl Solution {
             let solved = extract::solve(inquiry, &region.entries, None, &pin, Aim::Any)?;
             return Ok(solved.map_or(Attempt::Failed(Vec::new()), |it| Attempt::Solved(it.values)));
         }
+        if !run.is_boolean() && residue::is_worthwhile(entries, &region.entries, &pin) {
+            let attempt = self.solve_residue(inquiry, region, &pin)?;
+            if let Attempt::Solved(values) = &attempt {
+                self.verify(inquiry, region, values)?;
+            }
+            return Ok(attempt);
+        }
         let indices: Vec<u32> = region.entries.iter().map(|entry| entry.0).collect();
         match run.decide_part(inquiry.terms, entries.constraints, &indices, None, &pin) {
             Ok((model, mut excerpt)) => {
@@ -132,6 +150,63 @@ impl Solution {
             }
             Err(Failure::Unknown(unknown)) => Err(unknown.into()),
             Err(Failure::Refused(error)) => Err(error.into()),
+        }
+    }
+
+    fn solve_residue(
+        &self,
+        inquiry: &mut Inquiry<'_>,
+        region: &Region,
+        pin: &impl Fn(Var) -> Option<Term>,
+    ) -> Result<Attempt, Stop> {
+        let Inquiry { run, entries, .. } = *inquiry;
+        let mut rest = match residue(inquiry.terms, entries, &region.entries, pin, &run.meter)? {
+            Ok(rest) => rest,
+            Err(broken) => return Ok(Attempt::Failed(vec![broken])),
+        };
+        // A new unknown needs a value even if nothing is left that mentions it.
+        for &entry in region.entries.iter().filter(|entry| entry.index() >= self.uses.listed()) {
+            for var in unknowns_of(inquiry.terms, entries, entry) {
+                let mention = Constraint::subtype(var.into(), var.into());
+                rest.extend(entry, self.value(var).is_none().then_some(&mention));
+            }
+        }
+        if rest.constraints.is_empty() {
+            return Ok(Attempt::Solved(Vec::new()));
+        }
+        let all: Vec<u32> = (0..rest.constraints.len() as u32).collect();
+        let outcome = run.decide_part(inquiry.terms, &rest.constraints, &all, None, pin);
+        Ok(match separate(outcome, &rest)? {
+            Ok((model, mut excerpt)) => {
+                Attempt::Solved(excerpt.export_model(inquiry.terms, &model))
+            }
+            Err(refutation) => Attempt::Failed(
+                refutation.suspects.iter().map(|&at| rest.owners[at as usize]).collect(),
+            ),
+        })
+    }
+
+    /// The checker has seen only the residue, so it now gets the constraints as they are written.
+    fn verify(
+        &mut self,
+        inquiry: &mut Inquiry<'_>,
+        region: &Region,
+        values: &[(Var, Term)],
+    ) -> Result<(), Stop> {
+        let picks = region.entries.iter().map(|&entry| (entry, Pick::FIRST));
+        let written = Conjunction::of(inquiry.entries, picks).constraints;
+        let old: Vec<_> = values.iter().map(|&(var, _)| (var, self.value(var))).collect();
+        values.iter().for_each(|&(var, value)| self.model.set(var, value));
+        let outcome = check_subtyping(inquiry.terms, &written, &self.model, &inquiry.run.meter);
+        old.into_iter().for_each(|(var, old)| self.model.set(var, old.unwrap_or(Term::INVALID)));
+        match outcome {
+            Ok(()) => Ok(()),
+            Err(Violation::Unknown(unknown)) => Err(unknown.into()),
+            Err(violation) => {
+                let message =
+                    format!("the session has a bug: {}", violation.describe(inquiry.terms));
+                Err(Error::new(ErrorKind::Backend, message).into())
+            }
         }
     }
 

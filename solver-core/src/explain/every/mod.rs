@@ -10,10 +10,11 @@
 
 mod cover;
 
-use super::flows::Flows;
+use super::flows::{Flows, Purpose};
 use super::{Inquiry, Links, Shapes, Stop, core_of, sweep};
 use crate::driver::Conflict;
 use crate::language::{Conjunction, EntryId, Pick};
+use crate::types::relates_heads;
 use crate::util::{Headway, Map, Set};
 pub(super) use cover::cover;
 
@@ -27,7 +28,7 @@ const LARGE: usize = 2_000;
 const FREE_ROUNDS: usize = 6;
 
 /// The closure may take so many steps for each constraint. Past that it is quadratic.
-const FLOW_STEPS: usize = 48;
+const FLOW_STEPS: usize = 32;
 
 /// A conflict, and the constraint that was dropped to resolve it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,7 +48,7 @@ pub(crate) type Judge = fn(&mut Inquiry<'_>, &[EntryId]) -> Result<Option<Confli
 pub(crate) enum Lead {
     /// Among the constraints whose shapes do not unify. Those are few even in one huge part.
     Shapes,
-    /// In the independent parts whose closure has a clash.
+    /// Among the constraints from which the closure derives a clash.
     Flows,
     /// In the independent parts that the back end refutes.
     Parts,
@@ -102,20 +103,10 @@ impl Triage {
         let _span = tracing::debug_span!("conflicts", ?lead).entered();
         let groups = match lead {
             Lead::Shapes => parts(inquiry, &self.misshapen(inquiry)),
-            Lead::Flows => {
-                let hints = hints(inquiry, &self.kept(&self.members))?;
-                let troubled: Set<EntryId> = hints.iter().map(|core| core.members[0]).collect();
-                if troubled.is_empty() {
-                    return Ok(false);
-                }
-                self.pool.extend(hints);
-                let mut parts = parts(inquiry, &self.members);
-                parts.retain(|part| part.iter().any(|entry| troubled.contains(entry)));
-                parts
-            }
+            Lead::Flows => self.clashing(inquiry)?,
             Lead::Parts => self.refuted_parts(inquiry)?,
         };
-        // Each earlier group lies within one part, so a core's first member tells its group.
+        // A core is connected, so its first member tells its group.
         let mut pools: Map<EntryId, Vec<Core>> = Map::default();
         for core in self.pool.drain(..) {
             pools.entry(core.members[0]).or_default().push(core);
@@ -145,7 +136,8 @@ impl Triage {
     fn misshapen(&self, inquiry: &Inquiry<'_>) -> Vec<EntryId> {
         let entries = inquiry.entries;
         // Below Top any shapes may mix.
-        if self.members.len() <= SMALL || inquiry.terms.theory().has_top() {
+        let has_shapes = !inquiry.run.has_top(inquiry.terms) && !inquiry.run.is_boolean();
+        if self.members.len() <= SMALL || !has_shapes || relates_heads(inquiry.terms) {
             return Vec::new();
         }
         let mut plain = self.members.clone();
@@ -156,6 +148,18 @@ impl Triage {
         let mut mixed = shapes.are_mixed(&classes).into_iter();
         plain.retain(|_| mixed.next() == Some(true));
         plain
+    }
+
+    /// The suspects of the closure, in groups, together with the known cores that they touch.
+    fn clashing(&self, inquiry: &Inquiry<'_>) -> Result<Vec<Vec<EntryId>>, Stop> {
+        let suspects = closure(inquiry, &self.kept(&self.members), Purpose::Suspects)?.suspects();
+        let mut all = suspects.clone();
+        all.extend(self.pool.iter().flat_map(|core| &core.members));
+        all.sort_unstable();
+        all.dedup();
+        let mut groups = parts(inquiry, &all);
+        groups.retain(|group| group.iter().any(|entry| suspects.binary_search(entry).is_ok()));
+        Ok(groups)
     }
 
     /// The parts in which what is kept has a conflict. That conflict joins the pool.
@@ -292,12 +296,23 @@ fn parts(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Vec<Vec<EntryId>> {
     parts.lists().map(<[EntryId]>::to_vec).collect()
 }
 
-/// The conflicts that the closure of the plain constraints shows.
-fn hints(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Result<Vec<Core>, Stop> {
+fn most_steps(members: &[EntryId]) -> usize {
+    FLOW_STEPS * (members.len() + LARGE)
+}
+
+/// The closure of the plain constraints among `members`.
+fn closure<'a>(
+    inquiry: &'a Inquiry<'_>,
+    members: &[EntryId],
+    purpose: Purpose,
+) -> Result<Flows<'a>, Stop> {
     let plain = members.iter().copied().filter(|&entry| inquiry.entries.is_plain(entry));
     let conjunction = Conjunction::of(inquiry.entries, plain.map(|entry| (entry, Pick::FIRST)));
-    let most_steps = FLOW_STEPS * (members.len() + LARGE);
-    let flows = Flows::new(inquiry.terms, &conjunction, most_steps, false, &inquiry.run.meter)?;
-    let conflicts = flows.conflicts(most_steps).into_iter();
-    Ok(conflicts.map(|members| Core { members, conflict: None }).collect())
+    Ok(Flows::new(inquiry.terms, &conjunction, most_steps(members), purpose, &inquiry.run.meter)?)
+}
+
+/// The conflicts that the closure shows.
+fn hints(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Result<Vec<Core>, Stop> {
+    let conflicts = closure(inquiry, members, Purpose::Conflicts)?.conflicts(most_steps(members));
+    Ok(conflicts.into_iter().map(|members| Core { members, conflict: None }).collect())
 }

@@ -1,0 +1,63 @@
+//! What some constraints ask of the unknowns that are not pinned.
+//!
+//! A pinned value can be far larger than the constraint that uses it, as a wide record is with one
+//! selection. Taking the two apart where they lie spares copying the value to the back end.
+
+use crate::language::{
+    Conjunction, Constraint, Entries, EntryId, Features, Relation, Term, Terms, Var,
+};
+use crate::types::{Outcome, compare};
+use crate::util::{Meter, Set, Unknown};
+
+/// Whether a side of one of these plain entries is pinned to a compound value.
+pub(super) fn is_worthwhile(
+    entries: Entries<'_>,
+    members: &[EntryId],
+    pinned: &impl Fn(Var) -> Option<Term>,
+) -> bool {
+    let mut sides = members.iter().flat_map(|&entry| entries.terms(entry));
+    sides.any(|side| side.as_var().and_then(pinned).and_then(Term::as_compound).is_some())
+}
+
+/// Constraints that hold under the pins just when these plain entries do. Or else an entry that
+/// the pins break, whatever the other unknowns are.
+pub(super) fn residue(
+    terms: &Terms,
+    entries: Entries<'_>,
+    members: &[EntryId],
+    pinned: &impl Fn(Var) -> Option<Term>,
+    meter: &Meter,
+) -> Result<Result<Conjunction, EntryId>, Unknown> {
+    let resolve = |term: Term| term.as_var().and_then(pinned).unwrap_or(term);
+    let (mut residue, mut goals, mut seen) = (Conjunction::default(), Vec::new(), Set::default());
+    for &entry in members {
+        let constraint = &entries.constraints[entry.index()];
+        let features = terms.features(constraint.left()) | terms.features(constraint.right());
+        // A meet or join must have a value even where it is never compared.
+        if constraint.relation() != Relation::Subtype
+            || features.contains(Features::MEETS_AND_JOINS)
+        {
+            residue.extend(entry, [constraint]);
+            continue;
+        }
+        goals.push((constraint.left(), constraint.right()));
+        while let Some((sub, sup)) = goals.pop() {
+            meter.tick()?;
+            let (sub, sup) = (resolve(sub), resolve(sup));
+            if sub == sup || !seen.insert((sub, sup)) {
+                continue;
+            }
+            let outcome = if terms.is_unknown(sub) || terms.is_unknown(sup) {
+                Outcome::Opaque
+            } else {
+                compare(terms, sub, sup, |low, high, _| goals.push((low, high)))
+            };
+            match outcome {
+                Outcome::Reduced => {}
+                Outcome::Clash => return Ok(Err(entry)),
+                Outcome::Opaque => residue.extend(entry, [&Constraint::subtype(sub, sup)]),
+            }
+        }
+    }
+    Ok(Ok(residue))
+}
