@@ -2,6 +2,7 @@
 
 mod extract;
 mod levels;
+mod region;
 mod repair;
 mod residue;
 mod scheme;

@@ -3,7 +3,7 @@
 //! The new constraints are first solved with every old unknown *pinned* to its value. If that
 //! fails, and the constraints are not at fault by themselves, the pins nearest the failure are
 //! pulled: those unknowns become free, and all their constraints join the *region* being solved.
-//! The region doubles each time, so the work is within a constant of solving the last one. At
+//! The region doubles every few times, so the work is within a constant of solving the last one. At
 //! worst it ends with no pins at all, which makes the method complete for any back end.
 //!
 //! An unknown with far more constraints than the region has is a *hub*. It stays pinned until the
@@ -13,19 +13,19 @@
 //! more constraints satisfies fewer.
 
 use std::cell::Cell;
-use std::collections::VecDeque;
 
 use super::extract;
+use super::region::Region;
 use super::residue::{self, residue};
 use super::uses::{Uses, unknowns_of};
 use crate::check::{Violation, check_subtyping};
 use crate::driver::{Conflict, Failure};
 use crate::explain::{Inquiry, Stop, separate};
-use crate::language::{
-    Conjunction, Constraint, Entries, EntryId, Error, ErrorKind, Model, Pick, Term, Var,
-};
+use crate::language::{Conjunction, Constraint, EntryId, Error, ErrorKind, Model, Pick, Term, Var};
 use crate::search::{Aim, refute};
-use crate::util::{Set, distinct};
+
+/// A region up to this size is always tried without its pins too.
+const SMALL_REGION: usize = 24;
 
 #[derive(Debug, Default)]
 pub(super) struct Solution {
@@ -40,23 +40,6 @@ pub(super) struct Repair {
     /// Whether the new entries are plain and share no unknown with older ones, so that the values
     /// are those of solving afresh.
     pub(super) is_fresh: bool,
-}
-
-/// The entries being solved. It has every entry of each unknown that is not pinned.
-#[derive(Default)]
-struct Region {
-    entries: Vec<EntryId>,
-    old: Set<EntryId>,
-    freed: Set<Var>,
-}
-
-impl Region {
-    /// Adds a checked entry, and says whether it was missing.
-    fn include(&mut self, entries: Entries<'_>, entry: EntryId) -> bool {
-        let is_new = !entries.is_wish(entry) && self.old.insert(entry);
-        self.entries.extend(is_new.then_some(entry));
-        is_new
-    }
 }
 
 /// What solving a region with its pins came to.
@@ -83,11 +66,12 @@ impl Solution {
             extract::admit(inquiry, &Vec::from_iter(new.clone()))?;
         }
         let required = new.clone().filter(|&entry| !entries.is_wish(entry)).collect();
-        let mut region = Region { entries: required, ..Region::default() };
+        let mut region = Region::new(required);
+        let (mut refuted_at, mut doubtful) = (0, Vec::new());
         let mut is_fresh = new.clone().all(|entry| entries.is_plain(entry));
         let values = loop {
             let any_pinned = Cell::new(false);
-            let attempt = self.attempt(inquiry, &region, &any_pinned);
+            let attempt = self.attempt(inquiry, &mut region, &doubtful, &any_pinned);
             let suspects = match attempt {
                 Ok(Attempt::Solved(values)) => {
                     is_fresh &= !any_pinned.get();
@@ -103,12 +87,19 @@ impl Solution {
                 Err(stop) if any_pinned.get() && stop.is_incomplete() => Vec::new(),
                 Err(stop) => return Err(stop),
             };
-            match refute(inquiry, &region.entries) {
-                Ok(Some(conflict)) => return Ok(Err(conflict)),
-                Ok(None) if !any_pinned.get() => return Err(extract::contradiction().into()),
-                Err(stop) if !any_pinned.get() || !stop.is_incomplete() => return Err(stop),
-                _ => self.widen(&mut region, inquiry, &suspects),
+            // Without its pins a region is rarely at fault, so a large one is asked less often.
+            let size = region.entries.len();
+            if !any_pinned.get() || size <= SMALL_REGION || size >= 6 * refuted_at {
+                refuted_at = size;
+                match refute(inquiry, &region.entries) {
+                    Ok(Some(conflict)) => return Ok(Err(conflict)),
+                    Ok(None) if !any_pinned.get() => return Err(extract::contradiction().into()),
+                    Err(stop) if !any_pinned.get() || !stop.is_incomplete() => return Err(stop),
+                    _ => {}
+                }
             }
+            region.widen(self, inquiry, &suspects);
+            doubtful = [&suspects, region.entries.get(size..).unwrap_or_default()].concat();
             is_fresh = false;
         };
         // An unknown that only wishes mention has no pin, but is not new.
@@ -118,17 +109,28 @@ impl Solution {
         Ok(Ok(Repair { values, is_fresh }))
     }
 
+    /// `doubtful` are the entries that failed the last attempt, and those that were added since.
     fn attempt(
         &mut self,
         inquiry: &mut Inquiry<'_>,
-        region: &Region,
+        region: &mut Region,
+        doubtful: &[EntryId],
         any_pinned: &Cell<bool>,
     ) -> Result<Attempt, Stop> {
+        region.work += doubtful.len();
         let pin = |var: Var| {
             let value = self.value(var).filter(|_| !region.freed.contains(&var));
             value.inspect(|_| any_pinned.set(true))
         };
         let Inquiry { run, entries, .. } = *inquiry;
+        // Most attempts fail at the border, and that shows without a look at the rest.
+        if !run.is_boolean()
+            && let Err(broken) = residue(inquiry.terms, entries, doubtful, &pin, &run.meter)?
+            && any_pinned.get()
+        {
+            return Ok(Attempt::Failed(broken));
+        }
+        region.work += region.entries.len();
         if region.entries.iter().any(|&entry| entries.is_choice(entry)) {
             let solved = extract::solve(inquiry, &region.entries, None, &pin, Aim::Any)?;
             return Ok(solved.map_or(Attempt::Failed(Vec::new()), |it| Attempt::Solved(it.values)));
@@ -162,7 +164,7 @@ impl Solution {
         let Inquiry { run, entries, .. } = *inquiry;
         let mut rest = match residue(inquiry.terms, entries, &region.entries, pin, &run.meter)? {
             Ok(rest) => rest,
-            Err(broken) => return Ok(Attempt::Failed(vec![broken])),
+            Err(broken) => return Ok(Attempt::Failed(broken)),
         };
         // A new unknown needs a value even if nothing is left that mentions it.
         for &entry in region.entries.iter().filter(|entry| entry.index() >= self.uses.listed()) {
@@ -207,46 +209,6 @@ impl Solution {
                     format!("the session has a bug: {}", violation.describe(inquiry.terms));
                 Err(Error::new(ErrorKind::Backend, message).into())
             }
-        }
-    }
-
-    /// Frees unknowns, breadth first from the suspects, until the region has doubled.
-    fn widen(&self, region: &mut Region, inquiry: &Inquiry<'_>, suspects: &[EntryId]) {
-        let (terms, entries) = (&*inquiry.terms, inquiry.entries);
-        let (size, freed_before) = (region.entries.len(), region.freed.len());
-        let mut queue: VecDeque<EntryId> = suspects.iter().copied().collect();
-        let (mut others, mut hubs) = (0..size, Vec::new());
-        while region.entries.len() < 2 * size
-            && let Some(entry) =
-                queue.pop_front().or_else(|| others.next().map(|at| region.entries[at]))
-        {
-            for var in unknowns_of(terms, entries, entry) {
-                if self.value(var).is_none() || region.freed.contains(&var) {
-                    continue;
-                }
-                let uses = self.uses.of(var);
-                if uses.len() > 2 * size || terms.is_in_a_bound(var) {
-                    hubs.push(var.index() as u32);
-                    continue;
-                }
-                region.freed.insert(var);
-                queue.extend(uses.iter().filter(|&&entry| region.include(entries, entry)));
-            }
-        }
-        // A conflict through a hub needs only those of its constraints that give it its value.
-        // They are most likely the ones that introduced it, or the latest.
-        let hubs = distinct(hubs);
-        for &hub in &hubs {
-            let uses = self.uses.of(Var::from_index(hub as usize)).iter();
-            let share = size.div_ceil(2 * hubs.len());
-            uses.clone().filter(|&&it| region.include(entries, it)).take(share).for_each(drop);
-            uses.rev().filter(|&&it| region.include(entries, it)).take(share).for_each(drop);
-        }
-        // Only unknowns in bounds are left. Any pinned value may mention a universal variable and
-        // rely on its bound, so if one of those changes, nothing can stay pinned.
-        if (region.entries.len(), region.freed.len()) == (size, freed_before) {
-            region.entries = entries.ids().filter(|&entry| !entries.is_wish(entry)).collect();
-            region.freed.extend(terms.variables());
         }
     }
 }

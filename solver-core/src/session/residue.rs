@@ -19,7 +19,7 @@ pub(super) fn is_worthwhile(
     sides.any(|side| side.as_var().and_then(pinned).and_then(Term::as_compound).is_some())
 }
 
-/// Constraints that hold under the pins just when these plain entries do. Or else an entry that
+/// Constraints that hold under the pins just when these plain entries do. Or else the entries that
 /// the pins break, whatever the other unknowns are.
 pub(super) fn residue(
     terms: &Terms,
@@ -27,13 +27,14 @@ pub(super) fn residue(
     members: &[EntryId],
     pinned: &impl Fn(Var) -> Option<Term>,
     meter: &Meter,
-) -> Result<Result<Conjunction, EntryId>, Unknown> {
+) -> Result<Result<Conjunction, Vec<EntryId>>, Unknown> {
     let resolve = |term: Term| term.as_var().and_then(pinned).unwrap_or(term);
     let (mut residue, mut goals, mut seen) = (Conjunction::default(), Vec::new(), Set::default());
+    let mut broken = Vec::new();
     for &entry in members {
         let constraint = &entries.constraints[entry.index()];
         let features = terms.features(constraint.left()) | terms.features(constraint.right());
-        // A meet or join must have a value even where it is never compared.
+        // This passes choices by too. A meet or join must have a value even where it is never compared.
         if constraint.relation() != Relation::Subtype
             || features.contains(Features::MEETS_AND_JOINS)
         {
@@ -54,10 +55,13 @@ pub(super) fn residue(
             };
             match outcome {
                 Outcome::Reduced => {}
-                Outcome::Clash => return Ok(Err(entry)),
+                Outcome::Clash => {
+                    broken.push(entry);
+                    goals.clear();
+                }
                 Outcome::Opaque => residue.extend(entry, [&Constraint::subtype(sub, sup)]),
             }
         }
     }
-    Ok(Ok(residue))
+    Ok(if broken.is_empty() { Ok(residue) } else { Err(broken) })
 }
