@@ -11,7 +11,7 @@ use crate::language::{Entries, EntryId, Prefer, Term, Var, Variance};
 use crate::util::{Set, distinct};
 
 /// A region has to double once the work on it comes to this many times its size.
-const PATIENCE: usize = 8;
+const PATIENCE: usize = 16;
 
 /// It has every entry of each unknown that is not pinned.
 #[derive(Default)]
@@ -42,7 +42,7 @@ impl Region {
     }
 
     /// Frees more unknowns. First come those of the suspects, and those downstream of them, which
-    /// are likely to change too. If that keeps failing, any near ones do, until the size has doubled.
+    /// are likely to change too. If that keeps failing, any near ones do, until the size has more than doubled.
     pub(super) fn widen(
         &mut self,
         solution: &Solution,
@@ -50,7 +50,7 @@ impl Region {
         suspects: &[EntryId],
     ) {
         let (size, freed) = (self.entries.len(), self.freed.len());
-        let (entries, limit) = (inquiry.entries, 2 * size);
+        let (entries, limit) = (inquiry.entries, 4 * size);
         let mut growth =
             Growth { region: self, solution, entries, inquiry, limit, hubs: Vec::new() };
         growth.downstream(suspects);
@@ -154,7 +154,7 @@ impl<'a> Growth<'a> {
         let hubs = distinct(std::mem::take(&mut self.hubs));
         for &hub in &hubs {
             let uses = self.solution.uses.of(Var::from_index(hub as usize)).iter();
-            let share = self.limit.div_ceil(4 * hubs.len());
+            let share = self.limit.div_ceil(8 * hubs.len());
             uses.clone().filter(|&&entry| self.include(entry)).take(share).for_each(drop);
             uses.rev().filter(|&&entry| self.include(entry)).take(share).for_each(drop);
         }

@@ -89,7 +89,7 @@ impl Solution {
             };
             // Without its pins a region is rarely at fault, so a large one is asked less often.
             let size = region.entries.len();
-            if !any_pinned.get() || size <= SMALL_REGION || size >= 6 * refuted_at {
+            if !any_pinned.get() || size <= SMALL_REGION || size >= 8 * refuted_at {
                 refuted_at = size;
                 match refute(inquiry, &region.entries) {
                     Ok(Some(conflict)) => return Ok(Err(conflict)),
