@@ -1,6 +1,6 @@
 //! Type inference with subtyping, let-polymorphism and overloading for a small language.
 
-use hmx::{Constraint, Error, Origin, Report, Scheme, Session, Term, Theory, Verdict};
+use hmx::{Alternative, Choice, Constraint, Error, Origin, Report, Scheme, Session, Term, Theory};
 
 enum Expr {
     /// A literal, by the name of its type.
@@ -24,8 +24,10 @@ impl Checker {
         match expr {
             Literal(base) => self.session.base(base),
             Name(name) => match self.names.iter().rfind(|entry| entry.0 == *name) {
-                // Each use gets a fresh copy of the scheme and of its constraints.
-                Some((_, scheme)) => Ok(self.session.instantiate(scheme, None)),
+                // Each use gets a fresh copy of the scheme, with its constraints and choices.
+                Some((_, scheme)) => {
+                    Ok(self.session.instantiate(scheme, Some(&Origin::new(*name))))
+                }
                 None => Err(Error::new(hmx::ErrorKind::Invalid, format!("{name} is unbound"))),
             },
             Fun(name, body) => {
@@ -48,18 +50,15 @@ impl Checker {
                 self.with(name, scheme, body)
             }
             Negate(operand) => {
-                let operand = self.infer(operand)?;
-                let (int, real) = (self.session.base("Int")?, self.session.base("Real")?);
-                // Try the first overload, and back out if it does not fit.
-                let snapshot = self.session.snapshot();
-                self.session.subtype(operand, int);
-                if self.session.check()? == Verdict::Sat {
-                    return self.session.commit(snapshot).map(|()| int);
-                }
-                self.session.rollback(snapshot)?;
-                self.session
-                    .add_from(Constraint::subtype(operand, real), Origin::new("a negation"));
-                Ok(real)
+                let (operand, result) = (self.infer(operand)?, self.session.var());
+                // The solver takes the first overload that fits the whole program.
+                let overloads = [self.session.base("Int")?, self.session.base("Real")?].map(|it| {
+                    let flows = [Constraint::subtype(operand, it), Constraint::subtype(it, result)];
+                    Alternative::new(flows.into(), 0)
+                });
+                let index = self.session.add_choice(Choice::new(overloads.into())?);
+                self.session.set_origin(index, Origin::new("a negation"));
+                Ok(result)
             }
         }
     }
@@ -72,28 +71,30 @@ impl Checker {
     }
 }
 
-/// The type of a program, or why it has none.
-fn check(program: &Expr) -> Result<String, Error> {
+/// The type of a program, and all its errors.
+fn check(program: &Expr) -> Result<(String, Vec<String>), Error> {
     let theory = Theory::builder().subtype("Int", "Real").base("Bool").build()?;
     let mut checker = Checker { session: hmx::solver().session(theory, "finite")?, names: vec![] };
-    let level = checker.session.enter();
     let (found, session) = (checker.infer(program)?, &mut checker.session);
-    Ok(match session.check()? {
-        Verdict::Sat => session.generalise(level, found).map(|it| session.show(it.body()))?,
-        Verdict::Unsat(conflict) => Report::new(session.problem(), &conflict).message(),
-        Verdict::Unknown(unknown) => unknown.to_string(),
-    })
+    // Each conflict blames one constraint, and the others still give every expression a type.
+    let conflicts = session.keep_going()?.conflicts;
+    let found = session.value(found);
+    let errors = conflicts.iter().map(|it| Report::new(session.problem(), &it.conflict).message());
+    Ok((session.show(found), errors.collect()))
 }
 
 fn main() -> Result<(), Error> {
-    // let id = fun x -> x in -(id id literal)
-    let program = |base| {
-        let id_id = Call(Name("id").into(), Name("id").into());
-        let body = Negate(Call(id_id.into(), Literal(base).into()).into());
-        Let("id", Fun("x", Name("x").into()).into(), body.into())
-    };
-    assert_eq!(check(&program("Int"))?, "Int");
-    assert_eq!(check(&program("Real"))?, "Real");
-    assert!(check(&program("Bool"))?.starts_with("Bool flows into Real"));
+    // let minus = fun x -> -x in body
+    let with_minus =
+        |body: Expr| Let("minus", Fun("x", Negate(Name("x").into()).into()).into(), body.into());
+    let minus = |base| Call(Name("minus").into(), Literal(base).into());
+    assert_eq!(check(&with_minus(minus("Int")))?, ("Int".into(), vec![]));
+    assert_eq!(check(&with_minus(minus("Real")))?, ("Real".into(), vec![]));
+    // let a = 1 2 in let b = -true in minus 2.5
+    let rest = Let("b", Negate(Literal("Bool").into()).into(), minus("Real").into());
+    let program = Let("a", Call(Literal("Int").into(), Literal("Int").into()).into(), rest.into());
+    let (found, errors) = check(&with_minus(program))?;
+    assert_eq!((found.as_str(), errors.len()), ("Real", 2));
+    assert!(errors[0].starts_with("Int flows into") && errors[1].contains("(from a negation)"));
     Ok(())
 }

@@ -1,5 +1,7 @@
 //! Options, exit codes, pictures and awkward input.
 
+mod search;
+
 use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};

@@ -76,6 +76,10 @@ fn every_example_follows_the_schema() {
     for text in [
         r#"{"oder": {}, "constraints": []}"#,
         r#"{"constraints": [{"sub": "A"}]}"#,
+        r#"{"constraints": [{"any": []}]}"#,
+        r#"{"constraints": [{"all": ["A <: A"]}]}"#,
+        r#"{"constraints": [{"any": [{"any": ["A <: A"]}]}]}"#,
+        r#"{"constraints": [{"constraint": "A <: A", "weight": 0.5}]}"#,
         r#"{"constraints": [{"sub": {"tuple": ["A"]}, "sup": "A"}]}"#,
     ] {
         assert!(!is_valid(text) && solve(&["-"], text).exit == 2, "{text}");

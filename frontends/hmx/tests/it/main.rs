@@ -11,6 +11,7 @@ mod limits;
 mod local;
 mod oracle;
 mod orders;
+mod search;
 mod session;
 mod strictness;
 mod structure;
