@@ -61,7 +61,7 @@ fn bounds_come_with_an_unsat_answer() {
 
 #[test]
 fn keeping_going_leaves_a_sat_answer_as_it_is() {
-    for problem in ["examples/overloads.json", "examples/callback.json"] {
+    for problem in ["examples/overloads.json", "examples/numeric-promotion.json"] {
         let usual = solve(&["--json", problem], "").stdout;
         assert_eq!(solve(&["--json", "--keep-going", problem], "").stdout, usual);
     }
