@@ -112,5 +112,6 @@ pub fn solve(problem: &mut Problem) -> Result<Answer, Error> {
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/embedding.md")]
+#[doc = include_str!("../../../docs/blame.md")]
 #[doc = include_str!("../../../docs/classes.md")]
 struct Manual;

@@ -21,6 +21,9 @@ use crate::outcome::{Checked, Stop};
 /// A declaration with more constraints than this has only the error's own place as its suspect.
 const LARGEST: usize = 20_000;
 
+/// So do the conflicts after this many, since ranking costs far more than finding one.
+const MOST_RANKED: usize = 50;
+
 /// An expression of an earlier declaration, which had a type, is this much less likely to be wrong.
 const EARLIER: f64 = 4.0;
 
@@ -104,6 +107,7 @@ pub(super) struct Blamer<'p> {
     checker: Checker<'p>,
     rest: std::slice::Iter<'p, Declaration>,
     solver: Solver,
+    conflicts: usize,
 }
 
 impl<'p> Blamer<'p> {
@@ -111,11 +115,15 @@ impl<'p> Blamer<'p> {
         let mut checker = Checker::new(first.program, first.session.theory().clone(), options)?;
         checker.recorder = Some(Recorder::default());
         let solver = hmx::solver().with_budget(options.budget.clone());
-        Ok(Blamer { checker, rest: first.program.declarations.iter(), solver })
+        Ok(Blamer { checker, rest: first.program.declarations.iter(), solver, conflicts: 0 })
     }
 
     /// The suspects of the next definition that has a conflict. Its error is at `place`.
     pub(super) fn suspects(&mut self, failed: &Definition, place: &Span) -> Vec<(String, Span)> {
+        self.conflicts += 1;
+        if self.conflicts > MOST_RANKED {
+            return Vec::new();
+        }
         let mut suspects = None;
         while suspects.is_none()
             && let Some(declaration) = self.rest.next()
