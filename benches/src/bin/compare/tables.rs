@@ -38,7 +38,7 @@ const MANY_CONFLICTS: [&str; 2] = ["mistakes", "python-stdlib"];
 const GROWING: [Row; 9] = [
     ("fields", 200_000),
     ("selections", 200_000),
-    ("wide-program", 20_000),
+    ("wide-program", 10_000),
     ("principals", 10_000),
     ("objects", 500_000),
     ("entries", 400_000),
@@ -112,7 +112,7 @@ pub(crate) fn hard_shapes(bench: &Bench) -> Outcome<()> {
 
 pub(crate) fn session(bench: &Bench) -> Outcome<()> {
     heading(&["Workload", "`--keep-going`", "Session", "Ratio", "Longest check", "Rolled back"]);
-    for (name, size) in wanted(bench, &[("python-stdlib", REAL), ("selections", 20_000)]) {
+    for (name, size) in wanted(bench, &[("python-stdlib", REAL), ("selections", 2000)]) {
         let file = bench.file(name, size)?;
         let [batch, session] = bench
             .race([bench.solve(&file).arg("--keep-going"), &mut bench.program("session", &file)])?;
