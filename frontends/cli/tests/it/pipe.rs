@@ -202,6 +202,7 @@ fn a_bad_request_changes_nothing() {
         (json!({"op": "add", "constraints": [{"sub": deep, "sup": "Int"}]}), "nesting"),
         (json!({"op": "forall", "variable": "'x", "bound": "'new"}), "twice"),
         (json!({"op": "forall", "variable": "'u", "bound": "'new * Top"}), "Top"),
+        (json!({"op": "forall", "variable": "'u", "bound": "'x"}), "just the unknown"),
         (json!({"op": "forall", "variable": "'u 'v"}), "a variable"),
         (json!({"op": "value", "term": "'new"}), "no values"),
         (json!({"op": "bounds", "term": "'new * Int"}), "variable"),
@@ -225,6 +226,14 @@ fn a_bad_request_changes_nothing() {
     );
     assert!(pipe.line("[".repeat(1 << 20).as_bytes()).contains("\"error\""));
     assert_eq!(pipe.line(b"\n \r\n{\"op\": \"push\"}\r"), "{\"status\": \"ok\"}\n");
+}
+
+#[test]
+fn what_a_back_end_refuses_by_its_form_is_not_added() {
+    let mut pipe = Pipe::open(json!({"backend": "local"}));
+    assert_eq!(pipe.ask(json!({"op": "add", "constraints": ["'a <: 'b"]}))["status"], "error");
+    assert_eq!(pipe.add(json!(["A <: 'b"])), json!([0]));
+    assert_eq!(pipe.op("check")["status"], "sat");
 }
 
 #[test]

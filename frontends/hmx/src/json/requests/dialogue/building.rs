@@ -1,5 +1,6 @@
 //! Making terms and variables, and adding entries.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::{Addition, Dialogue, Requirement};
@@ -64,7 +65,15 @@ impl Dialogue {
                 Requirement::Choice(choice) => stage.add_choice(choice),
             };
         }
-        self.solver.backend_for(&stage).map_err(|error| phrase.locate(error))?;
+        let backend = self.solver.backend_for(&stage).map_err(|error| phrase.locate(error))?;
+        for index in 0..stage.constraints().len() {
+            let constraints: Cow<'_, [Constraint]> = match stage.choice(index) {
+                Some(choice) => choice.constraints().copied().collect(),
+                None => Cow::Borrowed(stage.required(index, None)),
+            };
+            let admitted = backend.admits(&stage, &constraints);
+            admitted.map_err(|error| phrase.locate(error.in_constraint(index)))?;
+        }
         // While the stage shares the theory, a new base would copy it.
         drop(stage);
         phrase.build_entries(&mut self.session, &mut &self.shown)

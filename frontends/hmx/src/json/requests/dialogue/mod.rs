@@ -61,6 +61,8 @@ pub struct Dialogue {
     next_ticket: u64,
     /// The features of terms that the back end is known to take.
     admitted: Features,
+    /// The same for the bounds of universal variables.
+    admitted_in_bounds: Features,
     /// The index of the first choice or wish.
     first_option: Option<usize>,
     /// How many of the first entries a check has found satisfiable.
@@ -90,6 +92,7 @@ impl Dialogue {
             levels: Vec::new(),
             next_ticket: 0,
             admitted: Features::empty(),
+            admitted_in_bounds: Features::empty(),
             first_option: None,
             satisfied: None,
             kept_going: None,

@@ -9,7 +9,7 @@ use super::Dialogue;
 use crate::json::requests::invalid;
 use crate::json::requests::phrase::{Phrase, Understudies};
 use crate::syntax::Scope;
-use crate::{Error, Features, Substitution, Term, Terms};
+use crate::{Error, Features, Problem, Substitution, Term, Terms};
 
 impl Dialogue {
     /// A universal variable with no bound, inside all so far.
@@ -35,7 +35,7 @@ impl Dialogue {
         self.require_unused(name)?;
         let terms = self.session.problem();
         let mut features = terms.features(bound) | Features::BOUNDS;
-        let mut is_doubtful = false;
+        let mut is_doubtful = is_unusual(terms, bound);
         for variable in terms.variables_in(&[bound]).into_iter().map(Term::from) {
             if Some(variable) == this {
                 features |= Features::SELF_BOUNDS;
@@ -45,11 +45,11 @@ impl Dialogue {
             }
         }
         // The trial copies every term, so a bound that is like an earlier one is spared it.
-        if is_doubtful || !self.admitted.contains(features) {
+        if is_doubtful || !self.admitted_in_bounds.contains(features) {
             let mut trial = terms.restricted_to(&[]);
-            declare_bounded(&mut trial, name, bound, this)?;
-            self.solver.backend_for(&trial)?;
-            self.admitted |= features;
+            let universal = declare_bounded(&mut trial, name, bound, this)?;
+            self.admit_bound(&mut trial, universal)?;
+            self.admitted_in_bounds |= features;
         }
         declare_bounded(&mut self.session, name, bound, this)
     }
@@ -62,10 +62,20 @@ impl Dialogue {
         self.require_unused(Some(name))?;
         let scope = Understudies { session: self.problem(), shown: &self.shown };
         let mut stage = scope.stage();
-        declare_below(&mut stage, name, bound, scope)?;
-        self.solver.backend_for(&stage)?;
+        let universal = declare_below(&mut stage, name, bound, scope)?;
+        self.admit_bound(&mut stage, universal)?;
         drop(stage);
         declare_below(&mut self.session, name, bound, &self.shown)
+    }
+
+    /// `trial` has the variable, and no constraints.
+    fn admit_bound(&self, trial: &mut Problem, universal: Term) -> Result<(), Error> {
+        self.solver.backend_for(trial)?.admits(trial, &[])?;
+        let bound = universal.as_var().and_then(|var| trial.bound(var));
+        if bound.is_some_and(|bound| is_unusual(trial, bound)) {
+            self.solver.solve(trial)?;
+        }
+        Ok(())
     }
 
     pub(super) fn require_universals(&self) -> Result<(), Error> {
@@ -82,6 +92,12 @@ impl Dialogue {
             None => Ok(()),
         }
     }
+}
+
+/// Whether a back end may refuse this bound only once it solves.
+fn is_unusual(terms: &Terms, bound: Term) -> bool {
+    terms.is_unknown(terms.unfold(bound))
+        || terms.features(bound).contains(Features::MEETS_AND_JOINS)
 }
 
 fn declare(terms: &mut Terms, name: Option<&str>) -> Result<Term, Error> {
