@@ -56,8 +56,12 @@ pub(super) fn split(terms: &Terms, inequalities: &[Inequality], self_bounded: bo
     }
     let members = part_of.iter().copied().zip(0..);
     let plain = members.clone().filter(|pair| !needs_search[pair.0 as usize]);
+    let says_nothing = |&(_, sub, sup): &Inequality| sub == Term::BOT && sup.as_var().is_some();
     Split {
-        plain: plain.map(|(_, at)| inequalities[at as usize]).collect(),
+        plain: plain
+            .map(|(_, at)| inequalities[at as usize])
+            .filter(|it| !says_nothing(it))
+            .collect(),
         parts: Adjacency::new(
             has_class.len(),
             members.filter(|pair| needs_search[pair.0 as usize]),

@@ -27,14 +27,23 @@ pub(crate) fn from_parts(
         graph,
         leaves,
         values: vec![Progress::Waiting; graph.node_count()],
+        roles: Vec::new(),
         knots: Knots::default(),
         shapeless: if terms.theory().has_top() { Term::TOP } else { terms.tuple(&[]) },
         side: if task.prefer == Prefer::Least { Direction::Down } else { Direction::Up },
         lattice: Lattice::of(terms.theory()),
     };
-    let (order, before) = (builder.order(terms), terms.memory());
-    for members in order.members.lists() {
-        builder.evaluate(terms, members, &order);
+    builder.roles = graph.nodes().map(|node| builder.role(terms, node)).collect();
+    let (needs, before) = (builder.needs(terms), terms.memory());
+    let order = Components::new(&needs);
+    let is_wanted = wanted(&needs, terms.variables().len());
+    for members in order.members.lists().filter(|members| is_wanted[members[0] as usize]) {
+        match *members {
+            [only] if !needs.of(only).contains(&only) => {
+                builder.evaluate(terms, NodeId::new(only as usize))
+            }
+            _ => builder.evaluate_cycle(terms, members, &order),
+        }
         task.meter.hold(terms.memory() - before + builder.lattice.memory(), "the model")?;
     }
     let value = |var| builder.value(NodeId::new(var)).unwrap_or(builder.shapeless);
@@ -42,10 +51,39 @@ pub(crate) fn from_parts(
     Ok(super::assemble(terms, values))
 }
 
+/// For each node, whether the value of a variable depends on it. Most upper bounds are not wanted.
+fn wanted(needs: &Adjacency, variables: usize) -> Vec<bool> {
+    let (mut is_wanted, mut pending) = (vec![false; needs.keys()], Vec::new());
+    is_wanted[..variables].fill(true);
+    for variable in 0..variables as u32 {
+        pending.push(variable);
+        while let Some(node) = pending.pop() {
+            for &needed in needs.of(node) {
+                if !std::mem::replace(&mut is_wanted[needed as usize], true) {
+                    pending.push(needed);
+                }
+            }
+        }
+    }
+    is_wanted
+}
+
+/// How a node gets its value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    Plain,
+    /// It might do better than its plain value.
+    Free,
+    /// It is free, and copies this unknown, its only bound of any kind, an upper one. Its plain
+    /// value is arbitrary, and would spoil the join at that unknown.
+    Follows(NodeId),
+}
+
 struct Builder<'a> {
     graph: &'a Graph,
     leaves: &'a Leaves,
     values: Vec<Progress>,
+    roles: Vec<Role>,
     knots: Knots,
     shapeless: Term,
     /// Where the bounds lie that a node would rather be close to.
@@ -67,10 +105,10 @@ impl Builder<'_> {
         terms.scope(self.graph.node(node).term)
     }
 
-    /// Whether a node might do better than its plain value. The flat solver has already done
-    /// its best for the leaves, unless a universal variable would be better still.
+    /// The flat solver has already done its best for the leaves, unless a universal variable would
+    /// be better still.
     #[inline]
-    fn is_free(&self, terms: &Terms, id: NodeId) -> bool {
+    fn may_improve(&self, terms: &Terms, id: NodeId) -> bool {
         let node = self.graph.node(id);
         let is_settled =
             || self.graph.shape(id) == Some(Shape::Base) && terms.universals().is_empty();
@@ -80,31 +118,47 @@ impl Builder<'_> {
             && !is_settled()
     }
 
-    /// The unknown that a free node simply copies: its only bound of any kind, an upper one.
-    /// Such a node's plain value is arbitrary, and would spoil the join at that unknown.
     #[inline]
-    fn leader(&self, terms: &Terms, id: NodeId) -> Option<NodeId> {
+    fn role(&self, terms: &Terms, id: NodeId) -> Role {
+        if !self.may_improve(terms, id) {
+            return Role::Plain;
+        }
         let node = self.graph.node(id);
         let is_loose = node.degree(Direction::Down) == 0 && node.degree(Direction::Up) == 1;
-        if !is_loose || !node.inhabited || node.rigid.is_some() || !self.is_free(terms, id) {
-            return None;
+        if is_loose
+            && node.inhabited
+            && node.rigid.is_none()
+            && let Some((_, leader)) = self.graph.edges(id, Direction::Up).next()
+            && self.may_improve(terms, leader)
+            && self.scope(terms, leader) <= self.scope(terms, id)
+        {
+            return Role::Follows(leader);
         }
-        let (_, leader) = self.graph.edges(id, Direction::Up).next()?;
-        let is_visible = self.scope(terms, leader) <= self.scope(terms, id);
-        (self.is_free(terms, leader) && is_visible).then_some(leader)
+        Role::Free
+    }
+
+    #[inline]
+    fn is_free(&self, node: NodeId) -> bool {
+        self.roles[node.index()] != Role::Plain
+    }
+
+    #[inline]
+    fn leader(&self, node: NodeId) -> Option<NodeId> {
+        match self.roles[node.index()] {
+            Role::Follows(leader) => Some(leader),
+            Role::Plain | Role::Free => None,
+        }
     }
 
     /// The bounds that a free node would like to be close to. A folded one has an edge of the
     /// unknown that it is equal to beside it.
     #[inline]
-    fn bounds<'s>(&'s self, terms: &'s Terms, node: NodeId) -> impl Iterator<Item = NodeId> {
-        let is_free = self.is_free(terms, node);
-        let near =
-            self.graph.edges(node, self.side).map(|(_, far)| far).take_while(move |_| is_free);
+    fn bounds(&self, node: NodeId) -> impl Iterator<Item = NodeId> {
+        let near = self.graph.edges(node, self.side).map(|(_, far)| far);
         near.filter(move |&far| {
-            let own = self.graph.node(far);
-            let is_copy = own.mode == Mode::Folded && own.rigid.is_none();
-            self.side == Direction::Up || !is_copy && self.leader(terms, far).is_none()
+            let is_folded = || self.fold_of(far).is_some() && self.graph.node(far).rigid.is_none();
+            self.side == Direction::Up
+                || self.leader(far).is_none() && (self.graph.folds.is_empty() || !is_folded())
         })
     }
 
@@ -128,28 +182,48 @@ impl Builder<'_> {
         (self.graph.node(node).mode == Mode::Folded).then(|| self.graph.folds[&node])
     }
 
-    fn order(&self, terms: &Terms) -> Components {
+    /// The nodes whose values each node's value waits for.
+    fn needs(&self, terms: &Terms) -> Adjacency {
         let count = self.graph.node_count();
-        let mut needs = Adjacency::with_capacity(count, 2 * count);
+        let (mut needs, mut own) = (Adjacency::with_capacity(count, 2 * count), Vec::new());
         for node in self.graph.nodes() {
-            let near = self.bounds(terms, node).chain(self.leader(terms, node));
-            needs.push(self.ingredients(terms, node).chain(near).map(NodeId::number));
+            self.ingredients(terms, node).for_each(|part| own.push(part.number()));
+            match self.roles[node.index()] {
+                Role::Plain => {}
+                Role::Free => self.bounds(node).for_each(|bound| own.push(bound.number())),
+                Role::Follows(leader) => own.push(leader.number()),
+            }
+            needs.push(own.drain(..));
         }
-        Components::new(&needs)
+        needs
     }
 
-    /// Gives values to nodes that all need each other, once everything else that they need has one.
-    fn evaluate(&mut self, terms: &mut Terms, members: &[u32], order: &Components) {
+    /// Gives a value to a node on no cycle, once everything that it needs has one.
+    #[inline]
+    fn evaluate(&mut self, terms: &mut Terms, node: NodeId) {
+        let value = match self.roles[node.index()] {
+            Role::Plain => self.plain(terms, node, &mut Self::finished),
+            Role::Free => self.closest(terms, std::iter::once(node)),
+            Role::Follows(leader) => self.finished(terms, leader),
+        };
+        self.values[node.index()] = Progress::Done(value);
+    }
+
+    #[inline]
+    fn finished(&mut self, _: &mut Terms, node: NodeId) -> Term {
+        self.value(node).unwrap_or(self.shapeless)
+    }
+
+    /// Gives values to nodes that all need each other.
+    fn evaluate_cycle(&mut self, terms: &mut Terms, members: &[u32], order: &Components) {
         let members = members.iter().map(|&member| NodeId::new(member as usize));
         // A cycle of `<:` makes its members equal. Any other cycle keeps plain values.
         let is_only_bounded = |node: NodeId| {
-            let mut needed = self.ingredients(terms, node).chain(self.leader(terms, node));
-            self.is_free(terms, node)
-                && !needed.any(|it| order.together(it.number(), node.number()))
+            let mut needed = self.ingredients(terms, node).chain(self.leader(node));
+            self.is_free(node) && !needed.any(|it| order.together(it.number(), node.number()))
         };
         if members.clone().all(is_only_bounded) {
-            let copied = members.clone().find_map(|node| self.value(self.leader(terms, node)?));
-            let value = copied.unwrap_or_else(|| self.closest(terms, members.clone()));
+            let value = self.closest(terms, members.clone());
             members.for_each(|node| self.values[node.index()] = Progress::Done(value));
             return;
         }
@@ -163,8 +237,7 @@ impl Builder<'_> {
         if let Some(value) = self.knots.reach(terms, &mut self.values[node.index()]) {
             return value;
         }
-        let leader =
-            self.leader(terms, node).filter(|it| !order.together(it.number(), node.number()));
+        let leader = self.leader(node).filter(|it| !order.together(it.number(), node.number()));
         let value = deep(|| match leader.or_else(|| self.only_lower_bound(terms, node)) {
             Some(same) => self.settle(terms, same, order),
             None => {
@@ -176,10 +249,7 @@ impl Builder<'_> {
 
     /// With recursive types, a node on a cycle can be its only lower bound, if that is a known type.
     fn only_lower_bound(&self, terms: &Terms, node: NodeId) -> Option<NodeId> {
-        if !terms.theory().is_recursive()
-            || self.side != Direction::Down
-            || !self.is_free(terms, node)
-        {
+        if !terms.theory().is_recursive() || self.side != Direction::Down || !self.is_free(node) {
             return None;
         }
         let below = self.graph.edges(node, Direction::Down).map(|(_, sub)| sub);
@@ -234,7 +304,7 @@ impl Builder<'_> {
         let Some(outermost) = members.clone().min_by_key(|&node| self.scope(terms, node)) else {
             return self.shapeless;
         };
-        let bounds = members.flat_map(|node| self.bounds(terms, node));
+        let bounds = members.flat_map(|node| self.bounds(node));
         let bounds: SmallVec<[Term; 4]> = bounds.filter_map(|bound| self.value(bound)).collect();
         let (scope, toward) = (self.scope(terms, outermost), self.side.flip());
         let nearest = match bounds.split_first() {
@@ -245,9 +315,7 @@ impl Builder<'_> {
             None => None,
         };
         let nearest = nearest.and_then(|it| self.lattice.eliminate(terms, it, scope, toward));
-        let plain = self.plain(terms, outermost, &mut |this, _, part| {
-            this.value(part).unwrap_or(this.shapeless)
-        });
+        let plain = self.plain(terms, outermost, &mut Self::finished);
         let fits = |&nearest: &Term| {
             let (sub, sup) = toward.orient(nearest, plain);
             self.lattice.is_below(terms, sub, sup)
