@@ -113,5 +113,6 @@ pub fn solve(problem: &mut Problem) -> Result<Answer, Error> {
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/embedding.md")]
 #[doc = include_str!("../../../docs/blame.md")]
+#[doc = include_str!("../../../docs/choices.md")]
 #[doc = include_str!("../../../docs/classes.md")]
 struct Manual;

@@ -83,7 +83,10 @@ impl Scheme {
                 continue;
             };
             let copied = declare_universal(terms, variable, terms.bound(var), &mut fresh);
-            debug_assert!(copied.is_ok(), "the original's bound was accepted");
+            // A foreign bound stays foreign, so that the next check reports it.
+            if let (Err(_), Some(&copy)) = (copied, terms.universals().last()) {
+                terms.set_bound(copy, Term::INVALID);
+            }
         }
         let mut copy = |constraint: &Constraint| {
             let (left, right) =

@@ -69,7 +69,8 @@ fn costs_are_those_of_trying_every_value() {
         // Inside a constructor nested this deep, only the back end sees the conflicts.
         let depth = if rng.u8(0..4) == 0 { 5 } else { 0 };
         let soft_edges = rng.bool();
-        let mut plain: Vec<(Vec<Vec<[hmx::Term; 2]>>, Vec<u64>)> = Vec::new();
+        type Alternatives = Vec<Vec<[hmx::Term; 2]>>;
+        let mut plain: Vec<(Alternatives, Vec<u64>)> = Vec::new();
         for _ in 0..rng.usize(10..40) {
             let mut pair = |others: &[hmx::Term]| {
                 let mut sides = [*rng.choice(&unknowns).unwrap(), *rng.choice(others).unwrap()];

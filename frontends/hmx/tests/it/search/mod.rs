@@ -12,10 +12,12 @@ use crate::oracle::{Sample, written};
 use crate::orders::Poset;
 use crate::solve;
 
+type Source = Box<dyn Fn(&mut Rng, &mut Terms) -> Constraint>;
+
 /// A problem with no constraints, and a source of constraints for it.
 struct Family {
     problem: Problem,
-    random: Box<dyn Fn(&mut Rng, &mut Terms) -> Constraint>,
+    random: Source,
 }
 
 impl Family {
