@@ -146,9 +146,11 @@ impl<'a> Propagator<'a> {
         Ok(())
     }
 
+    /// ```text
     ///  S has the view C[.. A ..]    A is related to B by C's variance
     ///  --------------------------------------------------------------
     ///                        S <: C[.. B ..]
+    /// ```
     fn decompose(&mut self, sub: TypeId, sup: TypeId, class: Class, why: Why) -> Result<(), Stop> {
         let store = &mut self.state.store;
         let (Some(view), Some(head)) = (store.view(sub, class), store.classes.head(class)) else {

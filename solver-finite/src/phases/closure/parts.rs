@@ -21,9 +21,11 @@ struct Place {
 }
 
 impl Closure<'_> {
+    /// ```text
     ///  C[.. S ..] <: C[.. T ..]
     ///  ------------------------------------------ (decomposition)
     ///  S <: T, or T <: S, or both, by the variance
+    /// ```
     pub(super) fn relate_parts(
         &mut self,
         edge: EdgeId,
