@@ -27,9 +27,9 @@ pub use explain::{Blamed, Bound, Bounds, Ranking, Support, Suspect};
 pub use language::{
     Alternative, Base, Choice, Constraint, Constructor, Direction, Error, ErrorKind, Features,
     Function, Head, Hierarchy, Inheritance, Key, Knots, Label, Lines, Location, Lookup, Misfit,
-    Model, Order, Origin, PartPair, Prefer, Printer, Problem, Progress, Relation, Selection, Step,
-    Subject, Term, Terms, Theory, TheoryBuilder, Var, Variance, View, is_name_char, nearest,
-    normalise, printable,
+    Model, Order, Origin, PartPair, Prefer, Printer, Problem, Progress, RecentTexts, Relation,
+    Selection, Step, Subject, Term, Terms, Theory, TheoryBuilder, Var, Variance, View,
+    is_name_char, nearest, normalise, printable,
 };
 pub use search::Diagnosis;
 pub use session::{Level, Scheme, Session, Snapshot, Verdict};

@@ -1,6 +1,6 @@
 //! The constraints as a circuit with feedback: each unknown is the join of its lower bounds.
 
-use solver_core::{Term, Terms, View};
+use solver_core::{Term, Terms};
 
 /// A variable, a compound term or a constant. They are numbered in that order.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -74,7 +74,7 @@ impl Circuit {
             gates.push(if terms.is_unknown(var.into()) { Gate::Join } else { Gate::Parameter });
         }
         for term in terms.compounds() {
-            gates.push(if let View::Meet(_) = terms.view(term) { Gate::Meet } else { Gate::Join });
+            gates.push(if terms.is_meet(term) { Gate::Meet } else { Gate::Join });
         }
         // 0 is the join of nothing, and 1 the meet of nothing.
         gates.extend([Gate::Join, Gate::Meet]);

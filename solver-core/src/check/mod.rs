@@ -2,6 +2,8 @@
 
 mod bits;
 mod chains;
+mod glance;
+mod rules;
 mod selection;
 mod types;
 mod values;

@@ -9,9 +9,11 @@ use smallvec::SmallVec;
 
 use super::Violation;
 use super::chains::Chains;
+use super::glance::Glance;
+use super::rules::{Goal, by_structure, relate};
 use super::values::Values;
-use crate::language::{Constraint, Label, Model, Relation, Term, Terms, Var, Variance, View};
-use crate::util::{Meter, Set, Unknown, parallel, warm};
+use crate::language::{Constraint, Model, Term, Terms, Var, View};
+use crate::util::{Meter, Set, Unknown, deep, parallel, warm};
 
 /// How many constraints one thread looks at in a row.
 const STRETCH: usize = 1 << 15;
@@ -24,10 +26,10 @@ struct Checker<'a> {
     values: Values<'a>,
     chains: Chains,
     meter: &'a Meter,
-    /// (subtype, supertype), without unknowns.
-    goals: Vec<(Term, Term)>,
+    /// They have no unknowns.
+    goals: Vec<Goal>,
     /// The goals met so far. One that fails ends the check, so failures need no table.
-    assumed: Set<(Term, Term)>,
+    assumed: Set<Goal>,
     /// Variables for the type parameters that the indices in the goals stand for, outermost first.
     binders: Vec<Term>,
     /// For each of those, how many goals on the stack are outside its function.
@@ -40,15 +42,14 @@ pub(crate) fn check(
     model: &Model,
     meter: &Meter,
 ) -> Result<(), Violation> {
-    let stretches = (0..constraints.len())
-        .step_by(STRETCH)
-        .map(|start| start..constraints.len().min(start + STRETCH));
     let unsettled = |stretch: Range<usize>| {
-        stretch
-            .filter(|&at| !holds_at_a_glance(terms, model, &constraints[at]))
-            .collect::<Vec<usize>>()
+        let mut glance = Glance::new(terms, model);
+        deep(|| Vec::from_iter(stretch.filter(|&at| !glance.proves(&constraints[at]))))
     };
-    let unsettled = parallel::map(true, stretches.collect(), unsettled);
+    let unsettled = parallel::in_stretches(constraints.len(), STRETCH, unsettled);
+    if unsettled.iter().all(Vec::is_empty) {
+        return Ok(());
+    }
     let values = Values::new(terms, model, constraints.len());
     let (chains, goals, assumed, binders, goals_outside) = Default::default();
     let mut checker =
@@ -74,22 +75,6 @@ fn warm_values<'c>(terms: &Terms, model: &Model, run: impl Iterator<Item = &'c C
         near.extend(terms.parts(side).iter().take(4));
     }
     warm(near.into_iter().filter_map(|term| model.get(term)).map(Term::bits));
-}
-
-/// Whether a constraint is `<:` between two bases that the order relates, or between two unknowns
-/// with one value. That is all of a flat problem, and needs no table, so threads can share the work.
-#[inline]
-fn holds_at_a_glance(terms: &Terms, model: &Model, constraint: &Constraint) -> bool {
-    let value = |side: Term| match side.as_compound() {
-        Some(_) => None,
-        None => Some(model.get(side).filter(|_| terms.is_unknown(side)).unwrap_or(side)),
-    };
-    let (Some(sub), Some(sup)) = (value(constraint.left()), value(constraint.right())) else {
-        return false;
-    };
-    let related = |(sub, sup)| terms.theory().order().is_below(sub, sup);
-    constraint.relation() == Relation::Subtype
-        && sub.as_base().zip(sup.as_base()).map_or(sub == sup, related)
 }
 
 impl Checker<'_> {
@@ -166,38 +151,20 @@ impl Checker<'_> {
 
     /// Replaces a goal by those that it comes down to. `None` if it fails.
     fn reduce(&mut self, sub: Term, sup: Term) -> Option<()> {
-        let (terms, goals) = (&*self.terms, &mut self.goals);
-        match (terms.view(sub), terms.view(sup)) {
-            (View::Var(var), _) => return self.promote(var, sup),
-            (View::Record(own, lows), View::Record(needed, highs)) => {
-                for (&label, &high) in needed.iter().zip(highs) {
-                    goals.push((labelled(own, lows, label)?, high));
-                }
-            }
-            (View::Variant(possible, lows), View::Variant(handled, highs)) => {
-                for (&tag, &low) in possible.iter().zip(lows) {
-                    goals.push((low, labelled(handled, highs, tag)?));
-                }
-            }
-            (View::Tuple(lows), View::Tuple(highs)) if lows.len() == highs.len() => {
-                goals.extend(lows.iter().copied().zip(highs.iter().copied()));
-            }
-            (View::App(constructor, lows), View::App(other, highs)) if constructor == other => {
-                let variances = terms.theory().variances(constructor);
-                for ((&variance, &low), &high) in variances.iter().zip(lows).zip(highs) {
-                    relate(goals, variance, low, high);
-                }
-            }
+        match (self.terms.view(sub), self.terms.view(sup)) {
+            (View::Var(var), _) => self.promote(var, sup),
             (View::Function(low), View::Function(high))
-                if low.bounds.len() == high.bounds.len()
+                if !low.bounds.is_empty()
+                    && low.bounds.len() == high.bounds.len()
                     && low.parameters.len() == high.parameters.len() =>
             {
-                return self.relate_functions(sub, sup, low.bounds.len(), low.parameters.len());
+                self.relate_functions(sub, sup, low.bounds.len(), low.parameters.len())
             }
-            (View::Base(_) | View::App(..), _) => return self.inherit(sub, sup),
-            _ => return None,
+            (View::Base(_) | View::App(..), _) if !self.terms.same_head(sub, sup) => {
+                self.inherit(sub, sup)
+            }
+            _ => by_structure(self.terms, (sub, sup), |goal| self.goals.push(goal)),
         }
-        Some(())
     }
 
     /// A class is below what one of its direct supertypes is below.
@@ -241,26 +208,11 @@ impl Checker<'_> {
                 self.binders.push(self.terms.binder(high));
                 self.goals_outside.push(self.goals.len());
             } else if at < bounds + parameters {
-                relate(&mut self.goals, self.terms.theory().arrow(), low, high);
+                relate(self.terms.theory().arrow(), (low, high), |goal| self.goals.push(goal));
             } else {
                 self.goals.push((low, high));
             }
         }
         Some(())
-    }
-}
-
-fn labelled(labels: &[Label], parts: &[Term], label: Label) -> Option<Term> {
-    labels.binary_search(&label).ok().map(|at| parts[at])
-}
-
-/// Equal means that each is below the other: a variable bounded by `Bot` is equal to `Bot`.
-#[inline]
-fn relate(goals: &mut Vec<(Term, Term)>, variance: Variance, low: Term, high: Term) {
-    if variance != Variance::Contravariant {
-        goals.push((low, high));
-    }
-    if variance != Variance::Covariant {
-        goals.push((high, low));
     }
 }

@@ -1,7 +1,7 @@
 //! The contract between the solver and a decision procedure.
 
 use crate::driver::{Cause, Draft};
-use crate::language::{Constraint, Error, Features, Model, Prefer, Step, Term, Terms, View};
+use crate::language::{Constraint, Error, Features, Model, Prefer, Relation, Step, Term, Terms};
 use crate::types::operands;
 use crate::util::{Meter, Unknown};
 
@@ -66,13 +66,13 @@ impl Task<'_> {
     pub fn inequalities(&self) -> Result<Vec<(u32, Term, Term)>, Unknown> {
         let mut triples = Vec::with_capacity(self.constraints.len());
         for (index, constraint) in (0..).zip(self.constraints) {
+            let (left, right) = (constraint.left(), constraint.right());
+            let is_whole = |sub, sup| !self.terms.is_join(sub) && !self.terms.is_meet(sup);
+            if constraint.relation() == Relation::Subtype && is_whole(left, right) {
+                triples.push((index, left, right));
+                continue;
+            }
             for (sub, sup) in constraint.inequalities() {
-                if !matches!(self.terms.view(sub), View::Join(_))
-                    && !matches!(self.terms.view(sup), View::Meet(_))
-                {
-                    triples.push((index, sub, sup));
-                    continue;
-                }
                 let sups = operands(self.terms, sup, false);
                 for sub in operands(self.terms, sub, true) {
                     self.meter

@@ -33,11 +33,8 @@ impl Demand<'_> {
             features |= Features::BOUNDS | self.of_term(bound);
         }
         features |= self.result.map_or(Features::empty(), |result| self.of_term(result));
-        if self.constraints.len() <= STRETCH {
-            return self.with_those_of(features, self.constraints);
-        }
-        let stretches = self.constraints.chunks(STRETCH).collect();
-        let found = parallel::map(true, stretches, |stretch| self.with_those_of(features, stretch));
+        let of_stretch = |stretch| self.with_those_of(features, &self.constraints[stretch]);
+        let found = parallel::in_stretches(self.constraints.len(), STRETCH, of_stretch);
         found.into_iter().fold(features, Features::union)
     }
 
@@ -52,7 +49,7 @@ impl Demand<'_> {
         features
     }
 
-    #[inline]
+    #[inline(always)]
     fn of_term(&self, term: Term) -> Features {
         let facts = self.terms.facts(term);
         if facts.loose > 0 || facts.scope == u32::MAX {
@@ -62,6 +59,7 @@ impl Demand<'_> {
         }
     }
 
+    #[inline(never)]
     fn of_constraint(&self, constraint: &Constraint) -> Features {
         let witness = constraint.witness().map_or(Features::empty(), |witness| {
             if self.terms.is_unknown(witness) { Features::EXISTS } else { Features::INVALID }

@@ -30,14 +30,17 @@ impl Model {
 
     /// (variable, value) for each existential variable of a problem, in order of creation.
     pub fn values(&self, problem: &Problem) -> Vec<(Term, Term)> {
-        problem.unknowns().filter_map(|var| Some((var.into(), self.get(var)?))).collect()
+        let mut values = Vec::with_capacity(self.values.len());
+        values.extend(problem.unknowns().filter_map(|var| Some((var.into(), self.get(var)?))));
+        values
     }
 
     /// (index, common type) for each `joinable` or `meetable` constraint of a problem. Those of the
     /// alternative taken at a choice all have the choice's index.
     pub fn witnesses(&self, problem: &Problem) -> Vec<(usize, Term)> {
         let mut found = Vec::new();
-        for index in 0..problem.constraints().len() {
+        let constraints = problem.constraints().iter().enumerate();
+        for (index, _) in constraints.filter(|(_, it)| it.witness().is_some() || it.is_choice()) {
             let required = problem.required(index, self.selection.as_ref());
             found.extend(required.iter().filter_map(|it| Some((index, self.get(it.witness()?)?))));
         }

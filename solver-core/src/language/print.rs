@@ -4,10 +4,11 @@ use std::borrow::Cow;
 use std::fmt::Write;
 
 use smallvec::SmallVec;
-use unicode_normalization::char::is_combining_mark;
 
+use super::recent::RecentTexts;
 use super::sharing::Sharing;
-use crate::language::{Constraint, Function, Label, Relation, Term, Terms, Var, View};
+use super::spelling::{write_name, write_variable};
+use crate::language::{Constraint, Features, Function, Label, Relation, Term, Terms, Var, View};
 use crate::util::{Map, Set, deep};
 
 /// Terms in messages are cut off after about this many bytes.
@@ -43,6 +44,7 @@ struct Output<'o> {
     unfolding: Map<Term, String>,
     /// The names that a binder must not take; worked out when the first binder is met.
     taken: Option<Set<String>>,
+    recent: Option<&'o mut RecentTexts>,
 }
 
 impl<'a> Printer<'a> {
@@ -136,6 +138,18 @@ impl<'a> Printer<'a> {
         }
     }
 
+    /// For hmx's writer: [`write`](Self::write) for one of many terms, which often have the same
+    /// parts. `recent` must be used with no other printer.
+    #[doc(hidden)]
+    #[inline]
+    pub fn write_among(&self, text: &mut String, term: Term, recent: &mut RecentTexts) {
+        if term.as_compound().is_none() || self.limit < usize::MAX {
+            return self.write(text, term);
+        }
+        let mut out = Output { recent: Some(recent), ..self.output(text, term) };
+        self.part(&mut out, term, Binding::Arrow);
+    }
+
     /// A term as text, with its outermost layer spelt out even if it is shared.
     pub fn definition(&self, term: Term) -> String {
         let mut text = String::new();
@@ -180,7 +194,8 @@ impl<'a> Printer<'a> {
     #[inline]
     fn output<'o>(&self, text: &'o mut String, root: Term) -> Output<'o> {
         let end = text.len().saturating_add(self.limit);
-        Output { text, root, end, binders: Vec::new(), unfolding: Map::default(), taken: None }
+        let (binders, unfolding) = Default::default();
+        Output { text, root, end, binders, unfolding, taken: None, recent: None }
     }
 
     #[inline]
@@ -196,11 +211,27 @@ impl<'a> Printer<'a> {
         if out.text.len() > out.end {
             return out.text.push_str("...");
         }
-        match (self.terms.view(term), self.shared_number(term)) {
-            (View::Var(var), _) => self.variable(out.text, var),
+        match self.shared_number(term) {
+            _ if term.as_compound().is_none() => self.layer(out, term, context),
             // A recursive type that is not shared is short, and is written whole.
-            (_, Some(number)) if out.unfolding.is_empty() => _ = write!(out.text, "${number}"),
-            _ => deep(|| self.layer(out, term, context)),
+            Some(number) if out.unfolding.is_empty() => _ = write!(out.text, "${number}"),
+            _ => self.compound(out, term, context),
+        }
+    }
+
+    fn compound(&self, out: &mut Output<'_>, term: Term, context: Binding) {
+        // Only then is its text the same wherever it stands, but for parentheses.
+        let is_alone = context == Binding::Arrow
+            && out.unfolding.is_empty()
+            && out.binders.is_empty()
+            && !self.terms.features(term).contains(Features::TYPE_PARAMETERS);
+        if let Some(known) = out.recent.as_ref().filter(|_| is_alone).and_then(|it| it.get(term)) {
+            return out.text.push_str(known);
+        }
+        let start = out.text.len();
+        deep(|| self.layer(out, term, context));
+        if let Some(recent) = out.recent.as_mut().filter(|_| is_alone) {
+            recent.insert(term, &out.text[start..]);
         }
     }
 
@@ -257,9 +288,12 @@ impl<'a> Printer<'a> {
         labels: &[Label],
         parts: &[Term],
     ) {
-        let names = labels.iter().map(|&label| self.terms.label_name(label));
-        let mut fields: SmallVec<[(&str, Term); 4]> = names.zip(parts.iter().copied()).collect();
-        fields.sort_unstable();
+        let mut fields = SmallVec::<[(&str, Term); 4]>::new();
+        for (&label, &part) in labels.iter().zip(parts) {
+            fields.push((self.terms.label_name(label), part));
+        }
+        // Names mostly differ at once, where a loop is quicker than a call.
+        fields.sort_unstable_by(|a, b| a.0.bytes().cmp(b.0.bytes()));
         out.text.push(brackets[0]);
         self.separated(out, &fields, ", ", |out, (name, field)| {
             write_name(out.text, name);
@@ -350,67 +384,4 @@ impl Terms {
     pub fn show(&self, term: Term) -> String {
         Printer::brief(self).term(term)
     }
-}
-
-/// Stricter than what the reader takes, so that other programs' readers agree.
-fn is_word(c: char) -> bool {
-    c.is_alphanumeric() && (c.is_ascii() || !is_combining_mark(c)) || c == '_'
-}
-
-/// A quick test that nearly every name passes.
-#[inline]
-fn is_ascii_word(name: &str) -> bool {
-    const IN_WORD: [bool; 256] = {
-        let (mut table, mut byte) = ([false; 256], 0u8);
-        while byte < 128 {
-            table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
-            byte += 1;
-        }
-        table
-    };
-    name.bytes().all(|byte| IN_WORD[usize::from(byte)])
-}
-
-#[inline]
-fn write_variable(text: &mut String, name: &str) {
-    text.push('\'');
-    let plain = !name.is_empty() && (is_ascii_word(name) || name.chars().all(is_word));
-    write_quoted_unless(plain, text, name);
-}
-
-#[inline]
-fn write_name(text: &mut String, name: &str) {
-    let is_dotted = || {
-        name.chars().all(|c| is_word(c) || c == '$' || c == '.')
-            && !name.ends_with('.')
-            && !name.as_bytes().windows(2).any(|pair| pair == b"..")
-    };
-    let plain = name.starts_with(|c: char| is_word(c) && !c.is_numeric())
-        && (is_ascii_word(name) || is_dotted())
-        && !matches!(name, "Top" | "Bot" | "forall" | "exists" | "joinable" | "meetable");
-    write_quoted_unless(plain, text, name);
-}
-
-#[inline]
-fn write_quoted_unless(plain: bool, text: &mut String, name: &str) {
-    if plain {
-        text.push_str(name);
-    } else {
-        _ = write!(text, "`{}`", name.replace('`', "``"));
-    }
-}
-
-/// Text with its control characters, and those that reorder text, spelt as `\u{1b}`. Use it on
-/// names and origins before they reach a terminal or a picture.
-pub fn printable(text: &str) -> Cow<'_, str> {
-    let unsafe_char = |c: char| {
-        c.is_control()
-            || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-    };
-    if !text.contains(unsafe_char) {
-        return text.into();
-    }
-    let spell =
-        |c: char| if unsafe_char(c) { c.escape_default().to_string() } else { c.to_string() };
-    text.chars().map(spell).collect::<String>().into()
 }

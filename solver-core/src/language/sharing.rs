@@ -58,7 +58,7 @@ impl Sharing {
 /// For each compound term, how often it is a root or a part of a term that is used.
 fn count_uses(terms: &Terms, roots: impl IntoIterator<Item = Term>) -> Vec<u8> {
     let (mut uses, mut pending) = (vec![0u8; terms.compounds().len()], Vec::new());
-    for root in roots {
+    for root in roots.into_iter().filter(|root| root.as_compound().is_some()) {
         pending.push(root);
         while let Some(term) = pending.pop() {
             let Some(count) = term.as_compound().and_then(|index| uses.get_mut(index)) else {

@@ -82,11 +82,18 @@ pub(super) fn admit(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Result<(), Er
         return Ok(());
     }
     let all = Conjunction::of_all(inquiry.entries, members.iter().copied());
+    let Run { backend, prefer, .. } = *inquiry.run;
+    let admit = |terms: &Terms, constraints: &[Constraint]| {
+        let demand = Demand { terms, constraints, result: None, prefer };
+        demand.admit(demand.features(), backend, &[]).map_err(|error| all.blame_owner(error))
+    };
+    if inquiry.terms.universals().is_empty() {
+        return admit(inquiry.terms, &all.constraints);
+    }
+    // Only the universal variables that they mention count.
     let indices: Vec<u32> = (0..all.constraints.len() as u32).collect();
     let (excerpt, copies) = Excerpt::of(inquiry.terms, &all.constraints, &indices, &|_| None);
-    let Run { backend, prefer, .. } = *inquiry.run;
-    let demand = Demand { terms: &excerpt.terms, constraints: &copies, result: None, prefer };
-    demand.admit(demand.features(), backend, &[]).map_err(|error| all.blame_owner(error))
+    admit(&excerpt.terms, &copies)
 }
 
 pub(super) fn contradiction() -> Unknown {

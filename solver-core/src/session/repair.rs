@@ -37,8 +37,8 @@ pub(super) struct Solution {
 /// New values, under which all entries hold.
 pub(super) struct Repair {
     pub(super) values: Vec<(Var, Term)>,
-    /// Whether the new entries are plain and share no unknown with older ones, so that the values
-    /// are those of solving afresh.
+    /// Whether the new entries are plain, share no unknown with older ones and were solved as they
+    /// are written, so that the values are those of solving afresh.
     pub(super) is_fresh: bool,
 }
 
@@ -61,14 +61,15 @@ impl Solution {
     ) -> Result<Result<Repair, Conflict>, Stop> {
         let entries = inquiry.entries;
         let new = (self.uses.listed()..entries.constraints.len()).map(EntryId::new);
-        // The back end may never see some of them, but must refuse what it could not take.
-        if self.uses.listed() > 0 || !entries.options.is_empty() {
-            extract::admit(inquiry, &Vec::from_iter(new.clone()))?;
-        }
         let required = new.clone().filter(|&entry| !entries.is_wish(entry)).collect();
         let mut region = Region::new(required);
+        let has_known_type = residue::meets_a_known_type(inquiry.terms, entries, &region.entries);
+        // The back end may never see some of them, but must refuse what it could not take.
+        if self.uses.listed() > 0 || !entries.options.is_empty() || has_known_type {
+            extract::admit(inquiry, &Vec::from_iter(new.clone()))?;
+        }
         let (mut refuted_at, mut doubtful) = (0, Vec::new());
-        let mut is_fresh = new.clone().all(|entry| entries.is_plain(entry));
+        let mut is_fresh = !has_known_type && new.clone().all(|entry| entries.is_plain(entry));
         let values = loop {
             let any_pinned = Cell::new(false);
             let attempt = self.attempt(inquiry, &mut region, &doubtful, &any_pinned);
@@ -135,7 +136,10 @@ impl Solution {
             let solved = extract::solve(inquiry, &region.entries, None, &pin, Aim::Any)?;
             return Ok(solved.map_or(Attempt::Failed(Vec::new()), |it| Attempt::Solved(it.values)));
         }
-        if !run.is_boolean() && residue::is_worthwhile(entries, &region.entries, &pin) {
+        if !run.is_boolean()
+            && (residue::meets_a_pinned_type(entries, &region.entries, &pin)
+                || residue::meets_a_known_type(inquiry.terms, entries, &region.entries))
+        {
             let attempt = self.solve_residue(inquiry, region, &pin)?;
             if let Attempt::Solved(values) = &attempt {
                 self.verify(inquiry, region, values)?;

@@ -1,7 +1,7 @@
 //! What some constraints ask of the unknowns that are not pinned.
 //!
-//! A pinned value can be far larger than the constraint that uses it, as a wide record is with one
-//! selection. Taking the two apart where they lie spares copying the value to the back end.
+//! A pinned value or a known type can be far larger than what is asked of it, as a wide record is
+//! with one selection. Taking the two apart where they lie spares copying it to the back end.
 
 use crate::language::{
     Conjunction, Constraint, Entries, EntryId, Features, Relation, Term, Terms, Var,
@@ -9,8 +9,18 @@ use crate::language::{
 use crate::types::{Outcome, compare};
 use crate::util::{Meter, Set, Unknown};
 
+/// Whether one of these entries compares a compound type without variables with another compound.
+pub(super) fn meets_a_known_type(terms: &Terms, entries: Entries<'_>, members: &[EntryId]) -> bool {
+    members.iter().any(|entry| {
+        let constraint = &entries.constraints[entry.index()];
+        let sides = [constraint.left(), constraint.right()];
+        sides.iter().all(|side| side.as_compound().is_some())
+            && sides.iter().any(|&side| !terms.features(side).intersects(Features::VARIABLES))
+    })
+}
+
 /// Whether a side of one of these plain entries is pinned to a compound value.
-pub(super) fn is_worthwhile(
+pub(super) fn meets_a_pinned_type(
     entries: Entries<'_>,
     members: &[EntryId],
     pinned: &impl Fn(Var) -> Option<Term>,

@@ -219,13 +219,13 @@ pub(super) fn finish(draft: Draft, open: Vec<Open>, terms: &Terms) -> (Scheme, V
     let (mut groups, mut anchored) = (UnionFind::<usize>::new(body + 1), Vec::new());
     let mut first_uses: Map<Var, usize> = Map::default();
     for (at, roots) in members.chain([Parts::from_slice(&[draft.body])]).enumerate() {
-        for var in terms.variables_through_bounds(&roots) {
+        terms.each_variable_through_bounds(roots, |var| {
             if draft.quantifies(var) {
                 groups.union(at, *first_uses.entry(var).or_insert(at));
             } else if at < body {
                 anchored.push(at);
             }
-        }
+        });
     }
     let group = groups.into_labeling();
     let mut in_context = vec![false; body + 1];

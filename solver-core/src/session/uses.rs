@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::language::{Entries, EntryId, Term, Terms, Var};
+use crate::language::{Entries, EntryId, Terms, Var};
 
 #[derive(Debug, Default)]
 pub(super) struct Uses {
@@ -15,11 +15,18 @@ pub(super) struct Uses {
 }
 
 /// The unknowns of an entry, and of the bounds of its universal variables.
-pub(super) fn unknowns_of(terms: &Terms, entries: Entries<'_>, entry: EntryId) -> Vec<Var> {
-    let roots: SmallVec<[Term; 4]> = entries.terms(entry).collect();
-    let mut variables = terms.variables_through_bounds(&roots);
-    variables.retain(|&var| terms.is_unknown(var.into()));
-    variables
+pub(super) fn unknowns_of(
+    terms: &Terms,
+    entries: Entries<'_>,
+    entry: EntryId,
+) -> SmallVec<[Var; 8]> {
+    let mut unknowns = SmallVec::new();
+    terms.each_variable_through_bounds(entries.terms(entry), |var| {
+        if terms.is_unknown(var.into()) {
+            unknowns.push(var);
+        }
+    });
+    unknowns
 }
 
 impl Uses {
@@ -36,7 +43,7 @@ impl Uses {
         for entry in (self.listed..entries.constraints.len()).map(EntryId::new) {
             for var in unknowns_of(terms, entries, entry) {
                 if self.entries.len() <= var.index() {
-                    self.entries.resize(var.index() + 1, SmallVec::new());
+                    self.entries.resize_with(terms.variables().len(), SmallVec::new);
                 }
                 self.entries[var.index()].push(entry);
                 self.log.push(var);

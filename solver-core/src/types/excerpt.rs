@@ -1,7 +1,7 @@
 //! Copying terms between arenas, in time linear in their size as a graph.
 
 use crate::language::{Constraint, Features, Knots, Model, Parts, Problem, Term, Terms, Var};
-use crate::util::{Map, deep};
+use crate::util::{Map, ShortMap, deep};
 
 /// Copies terms into a small arena of their own and back, so that solving a few constraints of
 /// a large problem costs only what those few do. Variables keep their scopes.
@@ -10,7 +10,7 @@ pub(crate) struct Excerpt {
     /// For each variable of the excerpt, the one that it copies.
     originals: Vec<Term>,
     inward: Map<Term, Term>,
-    outward: Map<Term, Term>,
+    outward: ShortMap<Term, Term>,
 }
 
 impl Problem {
@@ -39,9 +39,9 @@ impl Excerpt {
         let inward = Map::with_capacity_and_hasher(28, Default::default());
         let mut excerpt = Excerpt {
             terms: source.sibling(),
-            originals: Vec::new(),
+            originals: Vec::with_capacity(16),
             inward,
-            outward: Map::default(),
+            outward: ShortMap::default(),
         };
         let copy = |&index: &u32| {
             constraints[index as usize].map(|term| excerpt.import(source, term, pinned))
@@ -80,7 +80,7 @@ impl Excerpt {
 
     /// The values that a model of the excerpt gives to the variables that were copied in.
     pub(crate) fn export_model(&mut self, target: &mut Terms, model: &Model) -> Vec<(Var, Term)> {
-        let (mut values, mut knots) = (Vec::new(), Knots::default());
+        let (mut values, mut knots) = (Vec::with_capacity(self.originals.len()), Knots::default());
         for at in 0..self.originals.len() {
             if let (Some(var), Some(value)) =
                 (self.originals[at].as_var(), model.get(Var::from_index(at)))
@@ -107,7 +107,7 @@ impl Excerpt {
         if term.as_var().is_none() && term.as_compound().is_none() {
             return term;
         }
-        if let Some(&copy) = self.outward.get(&term) {
+        if let Some(copy) = self.outward.get(term) {
             return copy;
         }
         let copy = deep(|| match term.as_var() {
@@ -123,7 +123,7 @@ impl Excerpt {
                 knot
             }
             None => {
-                let mut parts: Parts = self.terms.parts(term).into();
+                let mut parts = Parts::from_slice(self.terms.parts(term));
                 parts.iter_mut().for_each(|part| *part = self.copy_out(target, *part, knots));
                 target.with_head_from(&self.terms, term, &parts)
             }
@@ -165,7 +165,8 @@ impl<P: Fn(Var) -> Option<Term>> Inward<'_, P> {
                 knot
             }
             None => {
-                let parts: Parts = source.parts(term).iter().map(|&part| self.copy(part)).collect();
+                let mut parts = Parts::from_slice(source.parts(term));
+                parts.iter_mut().for_each(|part| *part = self.copy(*part));
                 self.excerpt.terms.with_head_from(source, term, &parts)
             }
         });

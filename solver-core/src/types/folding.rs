@@ -1,50 +1,34 @@
 //! Folding recursive types into their smallest form, in which equal unfoldings are one term.
 
-use smallvec::SmallVec;
+use std::hash::{BuildHasher, Hash, Hasher as _};
 
-use crate::language::{Features, Head, Key, Knots, Parts, Progress, Term, Terms};
-use crate::util::{Map, Set, deep};
+use hashbrown::HashTable;
+
+use super::TermTable;
+use crate::language::{Features, Knots, Parts, Progress, Term, Terms};
+use crate::util::graph::Adjacency;
+use crate::util::{Hasher, Set, deep};
 
 /// Types that agree to this depth and then differ are left as they are. Each round of refinement
 /// looks one step deeper, so a long cycle would otherwise be quadratic.
 const MOST_ROUNDS: usize = 48;
 
-/// A part of a cyclic type.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Target {
-    /// A finite type, whose handle says all.
-    Finite(Term),
-    /// The cyclic type, or the class of them, with this number.
-    Cyclic(u32),
-}
-
-/// A head and its keys. A meet or a join is like nothing but itself.
-type Layer = (Result<Head, Term>, SmallVec<[Key; 4]>);
-
 /// The compound types that lead to cycles, numbered, without their knots.
-#[derive(Default)]
 struct Automaton {
     states: Vec<Term>,
-    numbers: Map<Term, u32>,
-    parts: Vec<SmallVec<[Target; 4]>>,
+    numbers: TermTable<u32>,
+    /// For each state, its parts that are states.
+    successors: Adjacency,
 }
 
 impl Terms {
     /// Replaces each of `roots` by an equal type with as few distinct parts as can be.
     pub fn fold_recursion(&mut self, roots: &mut [Term]) {
-        let mut automaton = Automaton::default();
-        let starts: Vec<Target> = roots.iter().map(|&root| automaton.target(self, root)).collect();
-        while let Some(&state) = automaton.states.get(automaton.parts.len()) {
-            let parts = self.parts(state).iter().map(|&part| automaton.target(self, part));
-            let parts = parts.collect();
-            automaton.parts.push(parts);
-        }
+        let automaton = Automaton::of(self, roots);
         let Some(classes) = automaton.classes(self) else { return };
-        let progress = vec![Progress::Waiting; classes.len()];
+        let progress = vec![Progress::Waiting; classes.count];
         let mut folder = Folder { automaton, classes, progress, knots: Knots::default() };
-        for (root, start) in roots.iter_mut().zip(starts) {
-            *root = folder.build(self, start);
-        }
+        roots.iter_mut().for_each(|root| *root = folder.build(self, *root));
         folder.knots.finish(self);
     }
 
@@ -62,73 +46,120 @@ impl Terms {
     }
 }
 
+/// A term without its knot, if it is finite. Then its handle says all.
+#[inline]
+fn finite(terms: &Terms, term: Term) -> Option<Term> {
+    Some(terms.unfold(term)).filter(|&term| !terms.features(term).contains(Features::RECURSION))
+}
+
+/// A partition of the states.
+struct Classes {
+    of: Vec<u32>,
+    count: usize,
+}
+
+impl Classes {
+    /// States that are `alike` must have one `hash`.
+    fn new(states: usize, hash: impl Fn(u32) -> u64, alike: impl Fn(u32, u32) -> bool) -> Self {
+        let (mut firsts, mut of) = (HashTable::<(u64, u32)>::new(), Vec::with_capacity(states));
+        for state in 0..states as u32 {
+            let (own, next) = (hash(state), firsts.len() as u32);
+            let is_like = |&(hash, first): &(u64, u32)| hash == own && alike(first, state);
+            let first = firsts.entry(own, is_like, |it| it.0).or_insert((own, state)).get().1;
+            of.push(if first == state { next } else { of[first as usize] });
+        }
+        Classes { of, count: firsts.len() }
+    }
+}
+
 impl Automaton {
-    fn target(&mut self, terms: &Terms, term: Term) -> Target {
-        let term = terms.unfold(term);
-        if !terms.features(term).contains(Features::RECURSION) {
-            return Target::Finite(term);
+    fn of(terms: &Terms, roots: &[Term]) -> Self {
+        let (mut states, mut numbers) = (Vec::new(), TermTable::new(terms, roots.len()));
+        let mut number = |term: Term, states: &mut Vec<Term>| {
+            let state = terms.unfold(term);
+            terms.features(state).contains(Features::RECURSION).then(|| {
+                numbers.get(state).unwrap_or_else(|| {
+                    numbers.insert(state, states.len() as u32);
+                    states.push(state);
+                    states.len() as u32 - 1
+                })
+            })
+        };
+        let mut successors = Adjacency::with_capacity(0, 0);
+        for &root in roots {
+            // Finishing one root before the next keeps near states together.
+            number(root, &mut states);
+            while let Some(&state) = states.get(successors.keys()) {
+                let parts = terms.parts(state).iter().filter_map(|&part| number(part, &mut states));
+                successors.push_with(|list| parts.for_each(|part| list.push(part)));
+            }
         }
-        let next = self.states.len() as u32;
-        let number = *self.numbers.entry(term).or_insert(next);
-        if number == next {
-            self.states.push(term);
-        }
-        Target::Cyclic(number)
+        Automaton { states, numbers, successors }
     }
 
-    /// Moore's refinement: the class of each state, where a class has one unfolding.
-    fn classes(&self, terms: &Terms) -> Option<Vec<u32>> {
-        let mut layers: Map<Layer, u32> = Map::default();
-        let mut classes = Vec::with_capacity(self.states.len());
-        for &state in &self.states {
-            let keys = terms.keyed_parts(state).map(|(key, _)| key).collect();
-            let next = layers.len() as u32;
-            classes.push(*layers.entry((terms.head(state).ok_or(state), keys)).or_insert(next));
-        }
-        let mut count = layers.len();
+    /// The states by their heads, keys and finite parts. A meet or a join is like nothing but itself.
+    fn layers(&self, terms: &Terms) -> Classes {
+        let layer = |state: u32| {
+            let term = self.states[state as usize];
+            let parts = terms.keyed_parts(term).map(|(key, part)| (key, finite(terms, part)));
+            (terms.head(term).ok_or(term), parts)
+        };
+        let alike = |a: u32, b: u32| {
+            let (a, b) = (layer(a), layer(b));
+            a.0 == b.0 && a.1.eq(b.1)
+        };
+        Classes::new(self.states.len(), |state| hash_of(layer(state)), alike)
+    }
+
+    /// Moore's refinement, until a class has one unfolding.
+    fn classes(&self, terms: &Terms) -> Option<Classes> {
+        let mut classes = self.layers(terms);
         for _ in 0..MOST_ROUNDS {
-            let mut signatures: Map<(u32, SmallVec<[Target; 4]>), u32> =
-                Map::with_capacity_and_hasher(count, Default::default());
-            let mut finer = Vec::with_capacity(classes.len());
-            for (&class, parts) in classes.iter().zip(&self.parts) {
-                let parts = parts.iter().map(|&part| match part {
-                    Target::Cyclic(state) => Target::Cyclic(classes[state as usize]),
-                    finite => finite,
-                });
-                let next = signatures.len() as u32;
-                finer.push(*signatures.entry((class, parts.collect())).or_insert(next));
-            }
-            if signatures.len() == count {
+            let signature = |state: u32| {
+                let class = |&state: &u32| classes.of[state as usize];
+                (class(&state), self.successors.of(state).iter().map(class))
+            };
+            let alike = |a: u32, b: u32| {
+                let (a, b) = (signature(a), signature(b));
+                a.0 == b.0 && a.1.eq(b.1)
+            };
+            let finer = Classes::new(self.states.len(), |state| hash_of(signature(state)), alike);
+            if finer.count == classes.count {
                 return Some(classes);
             }
-            (classes, count) = (finer, signatures.len());
+            classes = finer;
         }
         None
     }
 }
 
+#[inline]
+fn hash_of((first, rest): (impl Hash, impl Iterator<Item = impl Hash>)) -> u64 {
+    let mut hasher = Hasher.build_hasher();
+    first.hash(&mut hasher);
+    rest.for_each(|item| item.hash(&mut hasher));
+    hasher.finish()
+}
+
 struct Folder {
     automaton: Automaton,
-    classes: Vec<u32>,
+    classes: Classes,
     /// For each class.
     progress: Vec<Progress>,
     knots: Knots,
 }
 
 impl Folder {
-    fn build(&mut self, terms: &mut Terms, target: Target) -> Term {
-        let state = match target {
-            Target::Finite(term) => return term,
-            Target::Cyclic(state) => state as usize,
-        };
-        let class = self.classes[state] as usize;
+    fn build(&mut self, terms: &mut Terms, term: Term) -> Term {
+        let term = terms.unfold(term);
+        let Some(state) = self.automaton.numbers.get(term) else { return term };
+        let class = self.classes.of[state as usize] as usize;
         if let Some(known) = self.knots.reach(terms, &mut self.progress[class]) {
             return known;
         }
-        let targets = self.automaton.parts[state].clone();
-        let parts: Parts =
-            deep(|| targets.into_iter().map(|part| self.build(terms, part)).collect());
-        let built = terms.with_parts(self.automaton.states[state], &parts);
+        let mut parts = Parts::from_slice(terms.parts(term));
+        deep(|| parts.iter_mut().for_each(|part| *part = self.build(terms, *part)));
+        let built = terms.with_parts(term, &parts);
         self.knots.leave(terms, &mut self.progress[class], built)
     }
 }

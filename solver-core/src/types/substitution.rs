@@ -1,12 +1,12 @@
 //! Replacing variables by terms.
 
 use crate::language::{Error, Features, Knots, Term, Terms};
-use crate::util::{Map, deep};
+use crate::util::{ShortMap, deep};
 
 /// A simultaneous replacement of variables by terms, which remembers the terms it has rewritten.
 #[derive(Clone, Debug, Default)]
 pub struct Substitution {
-    values: Map<Term, Term>,
+    values: ShortMap<Term, Term>,
 }
 
 impl Substitution {
@@ -23,13 +23,18 @@ impl Substitution {
         value
     }
 
+    #[inline]
     fn rewrite(&mut self, terms: &mut Terms, term: Term, knots: &mut Knots) -> Term {
-        if let Some(&value) = self.values.get(&term) {
+        if let Some(value) = self.values.get(term) {
             return value;
         }
         if term.as_compound().is_none() || !terms.features(term).intersects(Features::VARIABLES) {
             return term;
         }
+        self.rebuild(terms, term, knots)
+    }
+
+    fn rebuild(&mut self, terms: &mut Terms, term: Term, knots: &mut Knots) -> Term {
         let value = if !terms.is_knot(term) {
             terms.map_parts(term, |terms, _, part| self.rewrite(terms, part, knots))
         } else if knots.is_empty() && !self.changes(terms, term) {
@@ -48,7 +53,7 @@ impl Substitution {
     /// A copy of a knot is a new handle, so one that stays the same is better left alone.
     fn changes(&self, terms: &Terms, term: Term) -> bool {
         let mut variables = terms.variables_in(&[term]).into_iter().map(Term::from);
-        variables.any(|var| self.values.get(&var).is_some_and(|&value| value != var))
+        variables.any(|var| self.values.get(var).is_some_and(|value| value != var))
     }
 }
 

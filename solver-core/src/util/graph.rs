@@ -42,10 +42,16 @@ impl<T> Adjacency<T> {
     /// Adds the list of the next key.
     #[inline]
     pub fn push(&mut self, items: impl IntoIterator<Item = T>) {
+        self.push_with(|list| list.extend(items));
+    }
+
+    /// Adds the list of the next key, as whatever `fill` appends.
+    #[inline]
+    pub fn push_with(&mut self, fill: impl FnOnce(&mut Vec<T>)) {
         if self.starts.is_empty() {
             self.starts.push(0);
         }
-        self.items.extend(items);
+        fill(&mut self.items);
         self.starts.push(self.items.len() as u32);
     }
 

@@ -9,9 +9,10 @@ pub mod parallel;
 pub mod sat;
 mod stack;
 mod tables;
+pub mod words;
 
 pub use attended::attended;
 pub use budget::{Budget, Cancel, Headway, Meter, Unknown, UnknownReason};
 pub(crate) use cut::Cut;
 pub use stack::deep;
-pub use tables::{Hasher, Map, NONE, Set, distinct, warm};
+pub use tables::{Hasher, Map, NONE, Set, ShortMap, distinct, warm};

@@ -3,6 +3,10 @@
 //!
 //! Small jobs must not start a thread pool, so each call says whether it is `worthwhile`.
 
+use std::ops::Range;
+
+use smallvec::{SmallVec, smallvec};
+
 /// Whether there are threads to be had. Left to itself, rayon panics if it cannot start its pool.
 #[cfg(feature = "parallel")]
 fn has_pool() -> bool {
@@ -58,5 +62,38 @@ pub fn map<T: Send, R: Send>(
             items.into_par_iter().map(job).collect()
         }
         _ => items.into_iter().map(job).collect(),
+    }
+}
+
+/// Applies `job` to each stretch of `0..count`. All but the last have this `length`.
+pub fn in_stretches<R: Send>(
+    count: usize,
+    length: usize,
+    job: impl Fn(Range<usize>) -> R + Sync + Send,
+) -> SmallVec<[R; 1]> {
+    if count <= length {
+        return smallvec![job(0..count)];
+    }
+    let stretches = (0..count).step_by(length).map(|start| start..count.min(start + length));
+    map(true, stretches.collect(), job).into()
+}
+
+/// Runs `elsewhere` while the caller's own thread runs `here`, which may hold what cannot be sent.
+pub fn beside<A, B: Send>(
+    worthwhile: bool,
+    here: impl FnOnce() -> A,
+    elsewhere: impl FnOnce() -> B + Send,
+) -> (A, B) {
+    match worthwhile && has_pool() {
+        #[cfg(feature = "parallel")]
+        true => {
+            let mut other = None;
+            let own = rayon::in_place_scope(|scope| {
+                scope.spawn(|_| other = Some(elsewhere()));
+                here()
+            });
+            (own, other.expect("a scope ends only after its jobs"))
+        }
+        _ => (here(), elsewhere()),
     }
 }

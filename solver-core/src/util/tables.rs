@@ -1,5 +1,9 @@
 //! Hash tables with a fixed hasher, and helpers for large arrays.
 
+use std::hash::Hash;
+
+use smallvec::SmallVec;
+
 pub use rustc_hash::FxBuildHasher as Hasher;
 
 /// A hash map with a fixed hasher, so that no answer depends on a random seed.
@@ -7,6 +11,46 @@ pub type Map<K, V> = hashbrown::HashMap<K, V, Hasher>;
 
 /// A hash set with a fixed hasher.
 pub type Set<T> = hashbrown::HashSet<T, Hasher>;
+
+/// A map that is mostly tiny. Its first keys are searched in a list, which needs no allocation.
+#[derive(Clone, Debug)]
+pub struct ShortMap<K, V> {
+    first_few: SmallVec<[(K, V); 12]>,
+    rest: Map<K, V>,
+}
+
+impl<K, V> Default for ShortMap<K, V> {
+    #[inline]
+    fn default() -> Self {
+        ShortMap { first_few: SmallVec::new(), rest: Map::default() }
+    }
+}
+
+impl<K: Copy + Eq + Hash, V: Copy> ShortMap<K, V> {
+    /// The value of a key.
+    #[inline]
+    pub fn get(&self, key: K) -> Option<V> {
+        match self.first_few.iter().find(|entry| entry.0 == key) {
+            Some(entry) => Some(entry.1),
+            None if self.rest.is_empty() => None,
+            None => self.rest.get(&key).copied(),
+        }
+    }
+
+    /// Sets the value of a key, and says whether the key is new.
+    #[inline]
+    pub fn insert(&mut self, key: K, value: V) -> bool {
+        if let Some(entry) = self.first_few.iter_mut().find(|entry| entry.0 == key) {
+            entry.1 = value;
+            return false;
+        }
+        if self.first_few.len() == self.first_few.inline_size() {
+            return self.rest.insert(key, value).is_none();
+        }
+        self.first_few.push((key, value));
+        true
+    }
+}
 
 /// The absent value of a 32-bit index.
 pub const NONE: u32 = u32::MAX;

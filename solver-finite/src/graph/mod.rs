@@ -4,19 +4,20 @@ mod bounds;
 mod chains;
 mod node;
 mod parts;
+mod sets;
 
 use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
-use petgraph::visit::EdgeRef;
-use solver_core::util::{Map, Set};
+use solver_core::util::{Map, Set, ShortMap};
 use solver_core::{Direction, Error, Head, Key, Term, Terms, Var, View};
 
-pub(crate) use bounds::{Bounds, SetId, Sets};
+pub(crate) use bounds::Bounds;
 use chains::Chains;
 pub(crate) use chains::refuse_unknown_bounds;
 pub(crate) use node::{
     EdgeId, Kind, Loan, Mode, Node, NodeId, Part, Shape, ShapeId, Slot, SlotId, Source,
 };
+pub(crate) use sets::{SetId, Sets};
 
 /// Lists up to this long are searched. Longer ones get a table.
 const SHORT: u8 = 8;
@@ -27,13 +28,13 @@ pub(crate) struct Graph {
     slots: Vec<Slot>,
     chains: Chains,
     shapes: Vec<Shape>,
-    shape_ids: Map<Shape, ShapeId>,
+    shape_ids: ShortMap<Shape, ShapeId>,
     /// The meets and joins that must have a value, each with a constraint that says so.
     pub(crate) operations: Vec<(u32, NodeId)>,
     /// The unknown that each [`Mode::Folded`] one is equal to.
     pub(crate) folds: Map<NodeId, NodeId>,
     first_compound: usize,
-    constants: Map<Term, NodeId>,
+    constants: ShortMap<Term, NodeId>,
     slots_of_wide_nodes: Map<(NodeId, Key), SlotId>,
     edges_between_hubs: Set<(NodeId, NodeId)>,
 }
@@ -45,12 +46,12 @@ impl Graph {
             inner: DiGraph::with_capacity(nodes + nodes / 2 + 4, 2 * edges),
             slots: Vec::new(),
             chains: Chains::new(terms)?,
-            shapes: Vec::new(),
-            shape_ids: Map::default(),
+            shapes: Vec::with_capacity(8),
+            shape_ids: ShortMap::default(),
             operations: Vec::new(),
             folds: Map::default(),
             first_compound: terms.variables().len(),
-            constants: Map::default(),
+            constants: ShortMap::default(),
             slots_of_wide_nodes: Map::default(),
             edges_between_hubs: Set::default(),
         };
@@ -75,6 +76,7 @@ impl Graph {
         Ok(graph)
     }
 
+    #[inline]
     fn variable_node(&mut self, terms: &Terms, var: Var) -> Node {
         let term = Term::from(var);
         if terms.is_unknown(term) {
@@ -87,7 +89,7 @@ impl Graph {
             Some(Term::BOT) => Node::new(term, Kind::Known, Some(self.shape_id(Shape::Bot)), false),
             _ => {
                 let own = NodeId::new(var.index());
-                let shape = self.shape_id(Shape::Opaque(own));
+                let shape = self.add_shape(Shape::Opaque(own));
                 Node { rigid: Some(own), ..Node::new(term, Kind::Known, Some(shape), true) }
             }
         }
@@ -100,12 +102,15 @@ impl Graph {
 
     /// Gives a base type, `Top` or `Bot` a node. Every other term has one from the start.
     #[inline]
-    pub(crate) fn add_constant(&mut self, term: Term) {
-        if term.as_var().is_some()
-            || term.as_compound().is_some()
-            || self.constants.contains_key(&term)
-        {
-            return;
+    fn add_constant(&mut self, term: Term) {
+        if term.as_var().is_none() && term.as_compound().is_none() {
+            self.constant(term);
+        }
+    }
+
+    fn constant(&mut self, term: Term) -> NodeId {
+        if let Some(known) = self.constants.get(term) {
+            return known;
         }
         let shape = self.shape_id(match term {
             Term::TOP => Shape::Top,
@@ -114,6 +119,16 @@ impl Graph {
         });
         let node = self.add_node(Node::new(term, Kind::Known, Some(shape), term != Term::BOT));
         self.constants.insert(term, node);
+        node
+    }
+
+    /// The node of any term.
+    #[inline]
+    pub(crate) fn node_for(&mut self, terms: &Terms, term: Term) -> NodeId {
+        match term.as_var().is_none() && term.as_compound().is_none() {
+            true => self.constant(term),
+            false => self.node_of(terms, term),
+        }
     }
 
     /// A new unknown, one step deeper than `owner` and with its scope.
@@ -129,11 +144,18 @@ impl Graph {
         self.add_node(Node::new(operation, Kind::Leaf, Some(shape), true))
     }
 
+    #[inline]
     fn shape_id(&mut self, shape: Shape) -> ShapeId {
-        *self.shape_ids.entry(shape).or_insert_with(|| {
-            self.shapes.push(shape);
-            ShapeId::new(self.shapes.len() - 1)
+        self.shape_ids.get(shape).unwrap_or_else(|| {
+            let id = self.add_shape(shape);
+            self.shape_ids.insert(shape, id);
+            id
         })
+    }
+
+    fn add_shape(&mut self, shape: Shape) -> ShapeId {
+        self.shapes.push(shape);
+        ShapeId::new(self.shapes.len() - 1)
     }
 
     pub(crate) fn nodes(&self) -> impl Iterator<Item = NodeId> + Clone + use<> {
@@ -167,13 +189,13 @@ impl Graph {
 
     /// The node of a variable, a compound term, or a constant that has been added. A recursive
     /// type has the node of its body.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn node_of(&self, terms: &Terms, term: Term) -> NodeId {
         let term = if terms.theory().is_recursive() { terms.unfold(term) } else { term };
         match (term.as_var(), term.as_compound()) {
             (Some(var), _) => NodeId::new(var.index()),
             (_, Some(index)) => NodeId::new(self.first_compound + index),
-            _ => self.constants[&term],
+            _ => self.constants.get(term).expect("a constant is added before its node is read"),
         }
     }
 
@@ -248,16 +270,19 @@ impl Graph {
     }
 
     /// The edges from a node in one direction, with the nodes that they lead to.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn edges(
         &self,
         node: NodeId,
         direction: Direction,
     ) -> impl Iterator<Item = (EdgeId, NodeId)> {
+        // petgraph's own iterator asks at each step which way it is going.
         let way = if direction == Direction::Up { Outgoing } else { Incoming };
-        self.inner.edges_directed(NodeIndex::new(node.index()), way).map(move |edge| {
-            let far = direction.orient(edge.source(), edge.target()).1;
-            (EdgeId::new(edge.id().index()), NodeId::new(far.index()))
+        let mut next = self.inner.raw_nodes()[node.index()].next_edge(way);
+        std::iter::from_fn(move || {
+            let edge = self.inner.raw_edges().get(next.index())?;
+            let id = EdgeId::new(std::mem::replace(&mut next, edge.next_edge(way)).index());
+            Some((id, NodeId::new(direction.orient(edge.source(), edge.target()).1.index())))
         })
     }
 

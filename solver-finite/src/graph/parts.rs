@@ -80,38 +80,49 @@ impl Graph {
         Some(Part { node, loan, slot: Some(slot) })
     }
 
-    /// The parts that a node has so far.
-    #[inline]
-    pub(crate) fn parts<'a>(
-        &'a self,
-        terms: &'a Terms,
+    /// Gives `visit` each part that a node has so far.
+    #[inline(always)]
+    pub(crate) fn each_part(
+        &self,
+        terms: &Terms,
         node: NodeId,
-    ) -> impl Iterator<Item = (Key, NodeId)> {
+        mut visit: impl FnMut(Key, NodeId),
+    ) {
         let owner = self.node(node);
-        let written = terms.keyed_parts(owner.term);
-        let written = written.take(if owner.kind == Kind::Known { usize::MAX } else { 0 });
-        let forced = self.slots_of(node).map(|(_, slot)| (slot.key, slot.node));
-        written.map(|(key, part)| (key, self.node_of(terms, part))).chain(forced)
+        match owner.kind {
+            Kind::Known => {
+                for (key, part) in terms.keyed_parts(owner.term) {
+                    visit(key, self.node_of(terms, part));
+                }
+            }
+            _ => self.slots_of(node).for_each(|(_, slot)| visit(slot.key, slot.node)),
+        }
+    }
+
+    /// Those parts.
+    #[inline]
+    pub(crate) fn parts(&self, terms: &Terms, node: NodeId) -> SmallVec<[(Key, NodeId); 4]> {
+        let mut parts = SmallVec::new();
+        self.each_part(terms, node, |key, part| parts.push((key, part)));
+        parts
     }
 
     /// The keys of those parts.
     #[inline]
     pub(crate) fn keys(&self, terms: &Terms, node: NodeId) -> SmallVec<[Key; 8]> {
-        let owner = self.node(node);
+        let (owner, mut keys) = (self.node(node), SmallVec::new());
         match owner.kind {
-            Kind::Known => terms.keyed_parts(owner.term).map(|(key, _)| key).collect(),
-            _ => self.slots_of(node).map(|(_, slot)| slot.key).collect(),
+            Kind::Known => terms.keyed_parts(owner.term).for_each(|(key, _)| keys.push(key)),
+            _ => self.slots_of(node).for_each(|(_, slot)| keys.push(slot.key)),
         }
+        keys
     }
 
-    /// The nodes from which a node's value is put together. A rigid one has none.
-    #[inline]
-    pub(crate) fn children<'a>(
-        &'a self,
-        terms: &'a Terms,
-        node: NodeId,
-    ) -> impl Iterator<Item = NodeId> {
-        let is_rigid = self.node(node).rigid.is_some();
-        self.parts(terms, node).map(|(_, part)| part).take_while(move |_| !is_rigid)
+    /// Gives `visit` the nodes from which a node's value is put together. A rigid one has none.
+    #[inline(always)]
+    pub(crate) fn each_child(&self, terms: &Terms, node: NodeId, mut visit: impl FnMut(NodeId)) {
+        if self.node(node).rigid.is_none() {
+            self.each_part(terms, node, |_, part| visit(part));
+        }
     }
 }

@@ -76,7 +76,7 @@ fn plan(
     if in_mode(Mode::Passing).next().is_none() {
         return Ok(Vec::new());
     }
-    let (mut bounds, mut sets) = (Bounds::both(graph), Sets::default());
+    let (mut bounds, mut sets) = (Bounds::both(graph), Sets::new(graph.node_count()));
     let (mut first_with, mut plan) = (Map::<State, NodeId>::default(), Vec::new());
     for id in in_mode(Mode::Parts).chain(in_mode(Mode::Passing)) {
         meter.hold(sets.work * 4, "folding the types")?;
@@ -85,7 +85,7 @@ fn plan(
             shape: node.shape,
             scope: terms.scope(node.term),
             bounds: [Direction::Up, Direction::Down]
-                .map(|side| bounds[side as usize].of([id], &mut sets, &|_, _, set| set)),
+                .map(|side| bounds[side as usize].of(&[id], &mut sets, &|_, _, set| set)),
             position: caution.period.map(|period| (node.term, node.depth % period)),
         };
         // With a period, the first steps into a type may differ from those that repeat.

@@ -63,7 +63,9 @@ pub(crate) fn solve(
             edges.push((edge.number(), atoms.of(sub), atoms.of(sup)));
         }
     }
-    let solution = if graph.operations.is_empty() {
+    let solution = if edges.is_empty() && graph.operations.is_empty() {
+        Ok(Vec::new())
+    } else if graph.operations.is_empty() {
         let (variables, edges) = (atoms.nodes.len(), edges.iter().copied());
         Flat { terms, variables, edges, anything: Term::TOP, meter }.solve(prefer)
     } else {

@@ -13,6 +13,7 @@ mod model;
 mod occurs;
 mod scope;
 
+use solver_core::util::parallel;
 use solver_core::{Failure, Features, Model, Prefer, Task, Term, Unknown, UnknownReason};
 use tracing::trace_span;
 
@@ -25,6 +26,9 @@ pub(crate) use model::assemble;
 
 /// After this many cycles through shared parts turn out harmless, sharing is given up.
 const SHARING_ROUNDS: usize = 4;
+
+/// A graph of this many nodes is worth a second thread.
+const PARALLEL_SIZE: usize = 50_000;
 
 /// The ways to fold, as (depth, period), from the boldest on. Each also looks deeper for a conflict.
 const CAUTIONS: [(u16, Option<u16>); 10] = [
@@ -61,8 +65,24 @@ fn solve_as_given(task: &mut Task<'_>, inequalities: &[Inequality]) -> Result<Mo
     if task.terms.theory().is_recursive() {
         return solve_recursive(task, inequalities);
     }
-    let graph = finite_structure(task, inequalities)?;
-    let leaves = check_scopes_and_leaves(&graph, task)?;
+    let mut closure = begin(task, inequalities, None)?;
+    let span = trace_span!("closure").entered();
+    for &(index, sub, sup) in inequalities {
+        closure.assume(index, sub, sup);
+        close(&mut closure, task)?;
+    }
+    span.exit();
+    // The structure is nearly always finite, so the next phases do not wait to hear that.
+    let (graph, terms) = (&closure.graph, &*task.terms);
+    let (mut leaves, is_finite) = parallel::beside(
+        graph.node_count() >= PARALLEL_SIZE,
+        || check_scopes_and_leaves(graph, task),
+        || occurs::is_plainly_finite(graph, terms),
+    );
+    if !is_finite && break_cycles(&mut closure, task)? {
+        leaves = check_scopes_and_leaves(&closure.graph, task);
+    }
+    let (graph, leaves) = (closure.graph, leaves?);
     model::from_parts(&graph, &leaves, task)
 }
 
@@ -91,34 +111,30 @@ fn check_scopes_and_leaves(graph: &Graph, task: &Task<'_>) -> Result<Leaves, Fai
     leaves::solve(graph, task.terms, task.prefer, task.meter)
 }
 
-fn finite_structure(task: &Task<'_>, inequalities: &[Inequality]) -> Result<Graph, Failure> {
-    let (terms, meter) = (&*task.terms, task.meter);
-    // The closure never rests if a type must be infinite. So whenever the graph has grown by its
-    // own size without a rest, the occurs check has a look.
-    let close = |closure: &mut Closure<'_>| -> Result<(), Failure> {
-        while !closure.run(2 * closure.graph.edge_count() + 256)? {
-            occurs::check(&closure.graph, terms, meter)?;
-        }
-        Ok(())
-    };
-    let mut closure = begin(task, inequalities, None)?;
-    let span = trace_span!("closure").entered();
-    for &(index, sub, sup) in inequalities {
-        closure.assume(index, sub, sup);
-        close(&mut closure)?;
+/// The closure never rests if a type must be infinite. So whenever the graph has grown by its
+/// own size without a rest, the occurs check has a look.
+#[inline]
+fn close(closure: &mut Closure<'_>, task: &Task<'_>) -> Result<(), Failure> {
+    while !closure.run(2 * closure.graph.edge_count() + 256)? {
+        occurs::check(&closure.graph, task.terms, task.meter)?;
     }
-    span.exit();
-    for round in 1.. {
+    Ok(())
+}
+
+/// Stops sharing the parts that lie on cycles, and says whether there were any.
+fn break_cycles(closure: &mut Closure<'_>, task: &Task<'_>) -> Result<bool, Failure> {
+    let mut rounds = 0;
+    while let Some(shared) = occurs::shared_parts_on_cycles(&closure.graph, task.terms) {
         let (nodes, edges) = (closure.graph.node_count(), closure.graph.edge_count());
         let _span = trace_span!("occurs", nodes, edges).entered();
-        let Some(shared) = occurs::shared_parts_on_cycles(&closure.graph, terms) else { break };
         // A cycle on which nothing is shared is always found, so each round makes progress.
-        occurs::check(&closure.graph, terms, meter)?;
-        closure.sharing &= round < SHARING_ROUNDS;
+        occurs::check(&closure.graph, task.terms, task.meter)?;
+        rounds += 1;
+        closure.sharing &= rounds < SHARING_ROUNDS;
         shared.into_iter().for_each(|slot| _ = closure.unshare(slot, None));
-        close(&mut closure)?;
+        close(closure, task)?;
     }
-    Ok(closure.graph)
+    Ok(rounds > 0)
 }
 
 /// The closure of all inequalities, unless it needs more than `most_edges`.

@@ -4,8 +4,8 @@
 //! "if this state's type exists, so does that one's". Going round it gives ever smaller parts of
 //! one finite type, which cannot be. So a cycle is a proof, at any stage of the closure.
 
-use solver_core::util::Map;
 use solver_core::util::graph::{Adjacency, Components};
+use solver_core::util::{Map, deep};
 use solver_core::{Direction, Failure, Head, Meter, Terms, Unknown, Variance};
 
 use crate::graph::{Graph, Loan, NodeId, Shape, SlotId};
@@ -13,14 +13,34 @@ use crate::trace::{Between, Move, Trace};
 
 const SIDES: [Direction; 2] = [Direction::Up, Direction::Down];
 
+/// Whether a search that goes only a few parts deep shows that no node is among its own parts.
+/// Written types are finite, so each cycle would pass a slot.
+pub(crate) fn is_plainly_finite(graph: &Graph, terms: &Terms) -> bool {
+    const DEEPEST: u32 = 48;
+    fn ends(graph: &Graph, terms: &Terms, node: NodeId, depth: u32, done: &mut [bool]) -> bool {
+        let mut all_end = depth < DEEPEST;
+        graph.each_child(terms, node, |child| {
+            all_end =
+                all_end && (done[child.index()] || ends(graph, terms, child, depth + 1, done));
+        });
+        done[node.index()] = all_end;
+        all_end
+    }
+    if graph.slots().len() == 0 {
+        return true;
+    }
+    let mut done = vec![false; graph.node_count()];
+    let mut owners = graph.slots().map(|(_, slot)| slot.owner);
+    deep(|| owners.all(|owner| done[owner.index()] || ends(graph, terms, owner, 0, &mut done)))
+}
+
 /// `None` if every node's value can be put together from its parts in finitely many steps.
 /// Otherwise the borrowed parts on cycles: such a cycle may be the fault of borrowing alone.
 pub(crate) fn shared_parts_on_cycles(graph: &Graph, terms: &Terms) -> Option<Vec<SlotId>> {
-    if graph.slots().len() == 0 {
-        return None;
-    }
     let mut children = Adjacency::with_capacity(graph.node_count(), 2 * graph.node_count());
-    graph.nodes().for_each(|node| children.push(graph.children(terms, node).map(NodeId::number)));
+    for node in graph.nodes() {
+        children.push_with(|list| graph.each_child(terms, node, |child| list.push(child.number())));
+    }
     let cycles = Components::new(&children);
     let cyclic = graph.slots().filter(|(_, slot)| {
         cycles.together(slot.owner.number(), slot.node.number())

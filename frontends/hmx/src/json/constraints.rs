@@ -5,6 +5,7 @@ use super::entries::{parse_inside, term};
 use super::scan::{Read, Scanner, Text};
 use crate::syntax::Fault;
 use crate::syntax::code::{Code, Kind};
+use crate::syntax::parse::Parser;
 use crate::{ErrorKind, Origin, Relation};
 
 const KEYS: [&str; 11] = [
@@ -59,10 +60,13 @@ impl Place {
 
 #[inline]
 pub(super) fn entry(scanner: &mut Scanner<'_>, code: &mut Code) -> Read {
-    constraint(scanner, code, Place::Entry)
+    let start = scanner.at;
+    match scanner.plain_string() {
+        Some(text) => Parser::new(text, start + 1, code).whole_constraint(),
+        None => constraint(scanner, code, Place::Entry),
+    }
 }
 
-#[inline]
 fn constraint(scanner: &mut Scanner<'_>, code: &mut Code, place: Place) -> Read {
     if scanner.peek() == b'{' {
         return object(scanner, code, place);

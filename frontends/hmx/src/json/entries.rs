@@ -82,15 +82,13 @@ pub(super) fn term(scanner: &mut Scanner<'_>, code: &mut Code, depth: usize) -> 
 fn tree(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>, depth: usize) -> Read {
     let (form, at) = (key.keyword("kind of term", &TREES)?, key.span.start);
     let (kind, fewest) = match form {
-        "var" | "base" => {
-            let (name, variable) = (scanner.string("a name")?, form == "var");
+        "var" => {
             // An operation's span counts the quote before a variable's name.
-            code.emit_named(
-                if variable { Kind::Var } else { Kind::Base },
-                &name.value,
-                0,
-                name.span.start + usize::from(!variable),
-            );
+            return scanner.string("a name").map(|it| code.emit_variable(&it.value, it.span.start));
+        }
+        "base" => {
+            let name = scanner.string("a name")?;
+            code.emit_named(Kind::Base, &name.value, 0, name.span.start + 1);
             return Ok(());
         }
         "bit" | "top" | "bot" => {

@@ -8,7 +8,7 @@ use super::scan::{Items, Read, Scanner, Text};
 use super::sections::Sections;
 use super::theory::read_theory;
 use super::{constraints, entries};
-use crate::syntax::build::{Builder, Item};
+use crate::syntax::build::{Batch, Builder, Item};
 use crate::syntax::code::Code;
 use crate::syntax::{Fault, Scope, skip_blanks_and_comments};
 use crate::{Error, ErrorKind, Prefer, Problem, Subject, Term, Terms};
@@ -31,7 +31,7 @@ const KEYS: [&str; 14] = [
 ];
 
 /// How many entries are read ahead while the ones before them are built.
-const BATCH: usize = 4096;
+const BATCH: usize = 2048;
 
 /// Reads a problem. See [`decode`](crate::decode) for the step from bytes to text.
 ///
@@ -154,7 +154,7 @@ impl Scope for Places {
     fn variable(&mut self, terms: &mut Terms, name: &str) -> Result<Term, Error> {
         match terms.find_var(name) {
             Some(variable) => Ok(variable),
-            None if self.rest.is_some() || !self.in_prefix && terms.universals().is_empty() => {
+            None if self.scope_of_unlisted(terms).is_some() => {
                 let variable = terms.new_named_var(name, self.rest);
                 if self.in_prefix {
                     self.placed_by_bounds.insert(variable);
@@ -180,10 +180,19 @@ fn looks_ahead(name: &str) -> Error {
 }
 
 impl Places {
+    /// The scope of a variable that the prefix does not list, if there may be such.
+    fn scope_of_unlisted(&self, terms: &Terms) -> Option<u32> {
+        self.rest.or((!self.in_prefix && terms.universals().is_empty()).then_some(0))
+    }
+
     /// Adds what some code describes to the problem.
     fn build(&mut self, code: &Code, builder: &mut Builder, problem: &mut Problem) -> Read {
-        builder.start_batch(code, problem);
-        while let Some(item) = builder.next(code, problem, self)? {
+        let scope_of_new = self.scope_of_unlisted(problem).filter(|_| !self.in_prefix);
+        builder.start_batch(code, problem, Batch { scope_of_new });
+        loop {
+            let item = builder.next(code, problem, self)?;
+            builder.take_finished().for_each(|constraint| _ = problem.add(constraint));
+            let Some(item) = item else { return Ok(()) };
             let (name, op, declared) = match item {
                 Item::Constraint(constraint) => {
                     problem.add(constraint);
@@ -221,7 +230,6 @@ impl Places {
                 Fault { error: if early { looks_ahead(name) } else { error }, span: op.span() }
             })?;
         }
-        Ok(())
     }
 }
 

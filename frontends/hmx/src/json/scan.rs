@@ -6,6 +6,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use solver_core::util::words::{HIGH_BITS, each_byte};
+
 use crate::ErrorKind;
 use crate::syntax::{Fault, MAX_DEPTH, nearest, too_deep};
 use crate::text::is_blank;
@@ -70,8 +72,18 @@ impl<'a> Scanner<'a> {
     }
 
     /// Moves to the next token, and gives its first byte; 0 at the end.
-    #[inline]
+    #[inline(always)]
     pub(super) fn peek(&mut self) -> u8 {
+        loop {
+            match self.text.as_bytes().get(self.at) {
+                Some(&byte @ (b'"' | b',')) => return byte,
+                Some(b' ' | b'\n') => self.at += 1,
+                _ => return self.peek_further(),
+            }
+        }
+    }
+
+    fn peek_further(&mut self) -> u8 {
         loop {
             match self.text.as_bytes().get(self.at) {
                 Some(b' ' | b'\n' | b'\r' | b'\t') => self.at += 1,
@@ -114,18 +126,23 @@ impl<'a> Scanner<'a> {
     }
 
     /// Moves to the next item, or past the closing bracket. Says which.
-    #[inline]
+    #[inline(always)]
     pub(super) fn more(&mut self, items: &mut Items) -> Read<bool> {
         let mut next = self.peek();
         if !std::mem::take(&mut items.first) && next != items.close {
             if next != b',' {
-                return Err(self.unexpected(&format!("`,` or `{}`", char::from(items.close))));
+                return Err(self.unseparated(items));
             }
             self.at += 1;
             next = self.peek();
         }
         self.at += usize::from(next == items.close);
         Ok(next != items.close)
+    }
+
+    #[cold]
+    fn unseparated(&self, items: &Items) -> Fault {
+        self.unexpected(&format!("`,` or `{}`", char::from(items.close)))
     }
 
     /// The next key of an object, after which its value is next.
@@ -221,10 +238,22 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    #[inline]
+    /// Takes a string that starts right here and has no escape, and gives its contents.
+    #[inline(always)]
+    pub(super) fn plain_string(&mut self) -> Option<&'a str> {
+        let rest = self.text.get(self.at..)?.strip_prefix('"')?;
+        let length = next_special(rest.as_bytes(), 0);
+        let contents = rest.get(..length).filter(|_| rest.as_bytes().get(length) == Some(&b'"'))?;
+        self.at += length + 2;
+        Some(contents)
+    }
+
     pub(super) fn string(&mut self, expected: &str) -> Read<Text<'a>> {
         self.peek();
         let start = self.at;
+        if let Some(contents) = self.plain_string() {
+            return Ok(Text { value: Cow::Borrowed(contents), span: start..self.at });
+        }
         let value = match self.skip_string(expected)? {
             false => Cow::Borrowed(&self.text[start + 1..self.at - 1]),
             true => Cow::Owned(serde_json::from_str(&self.text[start..self.at]).map_err(|_| {
@@ -308,14 +337,12 @@ impl<'a> Scanner<'a> {
 /// The first quote, backslash or control character at or after `at`, looking at eight bytes at once.
 #[inline]
 pub(super) fn next_special(bytes: &[u8], mut at: usize) -> usize {
-    const ONES: u64 = u64::MAX / 255;
     while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk::<8>) {
         let word = u64::from_le_bytes(*chunk);
-        let below = |word: u64, limit: u64| word.wrapping_sub(ONES * limit) & !word;
-        let found = (below(word ^ (ONES * u64::from(b'"')), 1)
-            | below(word ^ (ONES * u64::from(b'\\')), 1)
-            | below(word, 0x20))
-            & ONES << 7;
+        let below = |word: u64, limit: u8| word.wrapping_sub(each_byte(limit)) & !word;
+        // Swapping the quote with the space puts it right after the control characters.
+        let quotes_and_controls = below(word ^ each_byte(b'"' ^ b' '), b' ' + 1);
+        let found = (quotes_and_controls | below(word ^ each_byte(b'\\'), 1)) & HIGH_BITS;
         if found != 0 {
             return at + found.trailing_zeros() as usize / 8;
         }

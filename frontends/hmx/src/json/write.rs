@@ -3,8 +3,8 @@
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
-use solver_core::util::parallel;
-use solver_core::util::warm;
+use solver_core::RecentTexts;
+use solver_core::util::{parallel, warm};
 
 use super::JsonOrigin;
 use super::scan::next_special;
@@ -15,8 +15,10 @@ use crate::{
 };
 
 /// A long list is written in pieces of this many items, several at a time.
-const PIECE: usize = 16_384;
-const PIECES_AT_ONCE: usize = 8;
+const PIECE: usize = 4096;
+const PIECES_AT_ONCE: usize = 16;
+
+/// So many steps of a conflict have their names fetched at once.
 const RUN: usize = 256;
 
 /// Writes JSON. An answer or an error is one line.
@@ -43,11 +45,15 @@ fn string_of(out: &mut String, write: impl FnOnce(&mut String)) {
     let start = out.len();
     out.push('"');
     write(out);
-    if next_special(out.as_bytes(), start + 1) == out.len() {
-        return out.push('"');
+    // With room after the closing quote, the search for it goes by whole words.
+    let end = out.len();
+    out.push_str("\"       ");
+    let is_plain = next_special(out.as_bytes(), start + 1) == end;
+    out.truncate(end + 1);
+    if !is_plain {
+        let escaped = serde_json::Value::from(&out[start + 1..end]).to_string();
+        out.replace_range(start.., &escaped);
     }
-    let escaped = serde_json::Value::from(&out[start + 1..]).to_string();
-    out.replace_range(start.., &escaped);
 }
 
 pub(super) fn string(out: &mut String, text: &str) {
@@ -62,6 +68,7 @@ pub(super) fn origin(out: &mut String, origin: Option<&Origin>) {
     }
 }
 
+#[inline(always)]
 pub(super) fn separated<T>(
     out: &mut String,
     separator: &str,
@@ -69,7 +76,9 @@ pub(super) fn separated<T>(
     mut write: impl FnMut(&mut String, T),
 ) {
     for (at, item) in items.into_iter().enumerate() {
-        out.push_str(if at > 0 { separator } else { "" });
+        if at > 0 {
+            out.push_str(separator);
+        }
         write(out, item);
     }
 }
@@ -82,35 +91,42 @@ pub(super) fn list<T: Sync>(
     items: &[T],
     write: impl Fn(&mut String, &T) + Sync,
 ) -> io::Result<()> {
-    prepared_list(out, key, brackets, items, |_| {}, write)
+    list_in_pieces(out, key, brackets, items, |text, piece| separated(text, ", ", piece, &write))
 }
 
-/// [`list`], where `prepare` sees each short run of items just before they are written.
-fn prepared_list<T: Sync>(
+/// [`list`], where `write` gets a piece of it at a time. While some pieces are made, the ones
+/// before go out.
+fn list_in_pieces<T: Sync>(
     out: &mut impl Write,
     key: &str,
     brackets: [char; 2],
     items: &[T],
-    prepare: impl Fn(&[T]) + Sync,
-    write: impl Fn(&mut String, &T) + Sync,
+    write: impl Fn(&mut String, &[T]) + Sync,
 ) -> io::Result<()> {
     write!(out, ", \"{key}\": {}", brackets[0])?;
     let mut separator = "";
+    let mut send = |texts: &[String]| {
+        let mut each = texts.iter();
+        each.try_for_each(|text| write!(out, "{}{text}", std::mem::replace(&mut separator, ", ")))
+    };
+    let (mut ready, mut spare) = (Vec::new(), Vec::<String>::new());
     for group in items.chunks(PIECE * PIECES_AT_ONCE) {
-        let piece = |items: &[T]| {
-            let mut text = String::with_capacity(items.len() * 24);
-            separated(
-                &mut text,
-                ", ",
-                items.chunks(RUN).inspect(|run| prepare(run)).flatten(),
-                &write,
-            );
+        let pieces = group.chunks(PIECE).map(|piece| (piece, spare.pop().unwrap_or_default()));
+        let pieces: Vec<_> = pieces.collect();
+        let fill = |(piece, mut text): (&[T], String)| {
+            text.clear();
+            write(&mut text, piece);
             text
         };
-        for text in parallel::map(true, group.chunks(PIECE).collect(), piece) {
-            write!(out, "{}{text}", std::mem::replace(&mut separator, ", "))?;
-        }
+        let (sent, made) = parallel::beside(
+            !ready.is_empty(),
+            || send(&ready),
+            || parallel::map(true, pieces, fill),
+        );
+        sent?;
+        spare = std::mem::replace(&mut ready, made);
     }
+    send(&ready)?;
     write!(out, "{}", brackets[1])
 }
 
@@ -308,20 +324,30 @@ impl Writer<'_> {
         if self.omits_model {
             return model.best.map_or(Ok(()), |best| write!(out, ", \"best\": {best}"));
         }
-        let values = model.values(problem);
+        let is_large = problem.variables().len() > PIECE * PIECES_AT_ONCE;
+        let ((values, common_types), printer) = parallel::join(
+            is_large,
+            || (model.values(problem), model.witnesses(problem)),
+            || model.printer(problem),
+        );
         let mut witnesses: Vec<(String, Term)> = Vec::new();
-        for of_entry in model.witnesses(problem).chunk_by(|a, b| a.0 == b.0) {
+        for of_entry in common_types.chunk_by(|a, b| a.0 == b.0) {
             for (number, &(index, value)) in of_entry.iter().enumerate() {
                 let key = if number == 0 { index.to_string() } else { format!("{index}.{number}") };
                 witnesses.extend(dropped.binary_search(&index).is_err().then_some((key, value)));
             }
         }
-        let printer = model.printer(problem);
         let term = |text: &mut String, term: Term| self.term(text, problem, &printer, term);
-        list(out, "model", ['{', '}'], &values, |text, &(variable, value)| {
-            string_of(text, |text| printer.write(text, variable));
-            text.push_str(": ");
-            term(text, value);
+        list_in_pieces(out, "model", ['{', '}'], &values, |text, piece| {
+            let mut recent = RecentTexts::default();
+            separated(text, ", ", piece, |text, &(variable, value)| {
+                string_of(text, |text| printer.write(text, variable));
+                text.push_str(": ");
+                match self.trees {
+                    true => term(text, value),
+                    false => string_of(text, |text| printer.write_among(text, value, &mut recent)),
+                }
+            });
         })?;
         self.shared(out, problem, &printer)?;
         if !witnesses.is_empty() {
@@ -355,7 +381,7 @@ impl Writer<'_> {
 }
 
 pub(super) fn write_numbers(out: &mut impl Write, key: &str, numbers: &[usize]) -> io::Result<()> {
-    list(out, key, ['[', ']'], numbers, |text, number| _ = write!(text, "{number}"))
+    list(out, key, ['[', ']'], numbers, |text, &it| text.push_str(itoa::Buffer::new().format(it)))
 }
 
 fn write_selection(
@@ -395,7 +421,10 @@ fn write_conflict(out: &mut impl Write, problem: &Problem, conflict: &Conflict) 
         let names: Vec<&str> = sides.filter_map(|side| problem.name(side.as_var()?)).collect();
         warm(names.iter().filter_map(|name| name.bytes().next().map(u32::from)));
     };
-    prepared_list(out, "steps", ['[', ']'], &conflict.steps, prepare, |text, &index| {
-        string_of(text, |text| report.write_step(text, index))
+    list_in_pieces(out, "steps", ['[', ']'], &conflict.steps, |text, piece| {
+        let steps = piece.chunks(RUN).inspect(|run| prepare(run)).flatten();
+        separated(text, ", ", steps, |text, &index| {
+            string_of(text, |text| report.write_step(text, index));
+        });
     })
 }

@@ -1,7 +1,7 @@
 //! Running [`Code`] to make its terms.
 
 use solver_core::util::Map;
-use solver_core::{Head, Key, Knots};
+use solver_core::{Head, Key, Knots, normalise};
 
 use super::code::{Code, Kind, Op};
 use super::{Fault, Scope};
@@ -20,6 +20,13 @@ pub(crate) enum Item<'a> {
     Forall(&'a str, Option<Term>, Op),
 }
 
+/// How a large batch of code is run.
+#[derive(Clone, Copy)]
+pub(crate) struct Batch {
+    /// If any new name is simply a new unknown, its scope. Otherwise the [`Scope`] is asked.
+    pub(crate) scope_of_new: Option<u32>,
+}
+
 /// Runs code.
 #[derive(Default)]
 pub(crate) struct Builder {
@@ -29,7 +36,9 @@ pub(crate) struct Builder {
     next_variable: usize,
     /// For each variable of a batch, the problem's variable of that name, if it was there before.
     looked_up: Vec<Option<Term>>,
-    in_batch: bool,
+    batch: Option<Batch>,
+    /// The constraints of a batch that have not been taken yet.
+    finished: Vec<Constraint>,
     stack: Vec<Term>,
     labels: Vec<Label>,
     fields: Vec<(Label, Term)>,
@@ -37,6 +46,8 @@ pub(crate) struct Builder {
     binders: Vec<(String, Term, Option<Term>)>,
     bound_names: Map<String, Term>,
     bound: Option<Term>,
+    /// How many binders the next polymorphic function ends.
+    quantified: usize,
     /// The polymorphic functions inside the outermost one, which is to close them all, with their binders.
     unclosed: Map<Term, Vec<Term>>,
     /// The meanings of `$1` and its like.
@@ -53,10 +64,15 @@ pub(crate) struct Builder {
 
 impl Builder {
     /// Starts on a large batch of code, in which a name that `terms` has means its variable.
-    pub(crate) fn start_batch(&mut self, code: &Code, terms: &Terms) {
+    pub(crate) fn start_batch(&mut self, code: &Code, terms: &Terms, batch: Batch) {
         self.rewind();
-        self.in_batch = true;
+        self.batch = Some(batch);
         self.looked_up = terms.find_vars(&code.lookups);
+    }
+
+    /// In a batch, constraints are no items. These are the ones before the last item.
+    pub(crate) fn take_finished(&mut self) -> impl Iterator<Item = Constraint> {
+        self.finished.drain(..)
     }
 
     fn rewind(&mut self) {
@@ -81,69 +97,79 @@ impl Builder {
         self.stack.pop().unwrap_or(Term::TOP)
     }
 
+    /// The name of the operation that was taken last.
     #[inline]
-    fn binder(&self, name: &str) -> Option<Term> {
-        if self.binders.is_empty() {
-            None
-        } else {
-            self.bound_names.get(&*solver_core::normalise(name)).copied()
+    fn name<'c>(&self, code: &'c Code, op: Op) -> &'c str {
+        &code.names[self.next_name - op.name_length()..self.next_name]
+    }
+
+    #[inline(always)]
+    fn variable(
+        &mut self,
+        code: &Code,
+        op: Op,
+        terms: &mut Terms,
+        scope: &mut impl Scope,
+    ) -> Result<Term, Error> {
+        let at = self.next_variable;
+        self.next_variable += 1;
+        if !self.binders.is_empty()
+            && let Some(&binder) = self.bound_names.get(&*normalise(self.name(code, op)))
+        {
+            return Ok(binder);
+        }
+        if let Some(&Some(known)) = self.looked_up.get(at) {
+            return Ok(known);
+        }
+        let name = self.name(code, op);
+        match self.batch.and_then(|batch| batch.scope_of_new) {
+            Some(scope) => Ok(terms.find_or_declare(name, &code.lookups[at], scope)),
+            None => scope.variable(terms, name),
         }
     }
 
-    /// Takes the next variable of a batch, if it is quickly found.
-    #[inline]
-    fn known_variable(&mut self, code: &Code, terms: &Terms) -> Option<Term> {
-        let at = self.next_variable;
-        self.next_variable += 1;
-        self.looked_up.get(at)?.or_else(|| terms.find_prepared(&code.lookups[at]))
-    }
-
     /// Runs up to the next item, or to the end.
-    #[inline]
     pub(crate) fn next<'c>(
         &mut self,
         code: &'c Code,
         terms: &mut Terms,
         scope: &mut impl Scope,
     ) -> Result<Option<Item<'c>>, Fault> {
-        while let Some(&op) = code.ops.get(self.next_op) {
-            let start = self.next_name;
+        for &op in &code.ops[self.next_op..] {
             self.next_op += 1;
             self.next_name += op.name_length();
-            if op.kind == Kind::Var
-                && let Some(variable) = self.known_variable(code, terms)
-                && self.binders.is_empty()
-            {
-                self.stack.push(variable);
-                continue;
-            }
-            let name = &code.names[start..self.next_name];
             let fault = |error: Error| Fault { error, span: op.span() };
-            let term = match op.kind {
-                Kind::Var => match self.binder(name) {
-                    Some(binder) => binder,
-                    None => scope.variable(terms, name).map_err(fault)?,
-                },
-                Kind::Base => scope.named(terms, name, None).map_err(fault)?,
+            match op.kind {
+                Kind::Var => {
+                    let variable = self.variable(code, op, terms, scope).map_err(fault)?;
+                    self.stack.push(variable);
+                }
                 Kind::Relation(relation, reversed) => {
                     let (right, left) = (self.pop(), self.pop());
                     let (left, right) = if reversed { (right, left) } else { (left, right) };
                     let constraint = Constraint::new(terms, left, relation, right);
-                    if self.alternatives.is_none() {
-                        return Ok(Some(Item::Constraint(constraint)));
+                    match (&self.alternatives, self.batch) {
+                        (Some(_), _) => self.constraints.push(constraint),
+                        (None, Some(_)) => self.finished.push(constraint),
+                        (None, None) => return Ok(Some(Item::Constraint(constraint))),
                     }
-                    self.constraints.push(constraint);
-                    continue;
                 }
-                Kind::StartChoice => {
-                    self.alternatives = Some(Vec::new());
-                    continue;
+                Kind::Meet | Kind::Join if self.batch.is_some() && op.count > 1 => {
+                    let first = self.stack.len() - op.count as usize;
+                    self.stack[first] = terms.unshared(op.kind == Kind::Meet, &self.stack[first..]);
+                    self.stack.truncate(first + 1);
                 }
+                Kind::Base => {
+                    let base = scope.named(terms, self.name(code, op), None).map_err(fault)?;
+                    self.stack.push(base);
+                }
+                Kind::Label => self.labels.push(terms.label(self.name(code, op))),
+                Kind::Quantify => self.quantified = op.count as usize,
+                Kind::StartChoice => self.alternatives = Some(Vec::new()),
                 Kind::Alternative => {
                     let alternative = Alternative::new(self.constraints.to_vec(), op.count);
                     self.alternatives.get_or_insert_default().push(alternative);
                     self.constraints.clear();
-                    continue;
                 }
                 Kind::EndChoice => {
                     let choice = Choice::new(self.alternatives.take().unwrap_or_default());
@@ -154,33 +180,27 @@ impl Builder {
                     self.next_origin += 1;
                     return Ok(Some(Item::Origin(&code.origins[self.next_origin - 1])));
                 }
-                Kind::Exists => return Ok(Some(Item::Exists(name, op))),
+                Kind::Exists => return Ok(Some(Item::Exists(self.name(code, op), op))),
                 Kind::ExistsRest => return Ok(Some(Item::ExistsRest(op))),
-                Kind::Forall => return Ok(Some(Item::Forall(name, self.bound, op))),
-                _ => match self.compose(op, name, terms, scope).map_err(fault)? {
-                    Some(term) => term,
-                    None => continue,
-                },
-            };
-            self.stack.push(term);
+                Kind::Forall => return Ok(Some(Item::Forall(self.name(code, op), self.bound, op))),
+                _ => self.compose(op, self.name(code, op), terms, scope).map_err(fault)?,
+            }
         }
         Ok(None)
     }
 
-    #[inline]
+    /// Replaces an operation's operands by its term, if it makes one.
+    #[inline(never)]
     fn compose(
         &mut self,
         op: Op,
         name: &str,
         terms: &mut Terms,
         scope: &mut impl Scope,
-    ) -> Result<Option<Term>, Error> {
+    ) -> Result<(), Error> {
         let first = self.stack.len() - op.count as usize;
         let operands = &self.stack[first..];
         let term = match (op.kind, operands) {
-            (Kind::Meet | Kind::Join, [_, _, ..]) if self.in_batch => {
-                Some(terms.unshared(op.kind == Kind::Meet, operands))
-            }
             (Kind::Meet, _) => Some(terms.meet(operands)),
             (Kind::Join, _) => Some(terms.join(operands)),
             (Kind::Tuple, _) => Some(terms.tuple(operands)),
@@ -191,7 +211,7 @@ impl Builder {
             (Kind::App, _) => Some(scope.named(terms, name, Some(operands))?),
             (Kind::Function, &[parameter, result]) => Some(terms.function(parameter, result)),
             (Kind::Function | Kind::Polymorphic, [parameters @ .., result]) => {
-                let count = op.name_length as usize;
+                let count = std::mem::take(&mut self.quantified);
                 let binders = end_binders(&mut self.binders, &mut self.bound_names, count);
                 // A knot cannot be rewritten later, so what it holds is closed at once.
                 if self.open_recursions > 0 || self.awaited.is_some() || binders.is_empty() {
@@ -232,10 +252,6 @@ impl Builder {
                 terms.bound_by(latest, bound)?;
                 None
             }
-            (Kind::Label, _) => {
-                self.labels.push(terms.label(name));
-                None
-            }
             (Kind::Binder, &[bound]) => {
                 self.bind(name, terms.binder(bound));
                 None
@@ -246,11 +262,12 @@ impl Builder {
             }
         };
         self.stack.truncate(first);
-        Ok(term)
+        self.stack.extend(term);
+        Ok(())
     }
 
     fn bind(&mut self, name: &str, meaning: Term) {
-        let name = solver_core::normalise(name).into_owned();
+        let name = normalise(name).into_owned();
         let hidden = self.bound_names.insert(name.clone(), meaning);
         self.binders.push((name, meaning, hidden));
     }

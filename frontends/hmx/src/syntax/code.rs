@@ -35,7 +35,8 @@ pub(crate) enum Kind {
     Join,
     App,
     Function,
-    /// Follows a `Function`'s operands in its place, and ends `name_length` binders.
+    /// Says how many binders the `Polymorphic` after it ends.
+    Quantify,
     Polymorphic,
     /// Takes two terms, in reverse if it says so.
     Relation(Relation, bool),
@@ -68,8 +69,9 @@ pub(crate) struct Op {
 }
 
 impl Op {
+    #[inline]
     pub(super) fn name_length(&self) -> usize {
-        if self.kind == Kind::Polymorphic { 0 } else { self.name_length as usize }
+        self.name_length as usize
     }
 
     pub(crate) fn span(&self) -> Range<usize> {
@@ -93,12 +95,16 @@ impl Code {
         self.ops.push(Op { kind, count: count as u32, name_length: 0, at: at as u32 });
     }
 
-    #[inline]
+    #[inline(always)]
+    pub(crate) fn emit_variable(&mut self, name: &str, at: usize) {
+        self.lookups.push(Lookup::of(name));
+        self.emit_named(Kind::Var, name, 0, at);
+    }
+
+    /// For any name but a variable's.
+    #[inline(always)]
     pub(crate) fn emit_named(&mut self, kind: Kind, name: &str, count: usize, at: usize) {
         self.names.push_str(name);
-        if kind == Kind::Var {
-            self.lookups.push(Lookup::of(name));
-        }
         self.ops.push(Op {
             kind,
             count: count as u32,
@@ -109,16 +115,12 @@ impl Code {
 
     /// Makes the function that was just emitted bind the last `binders` type parameters.
     pub(crate) fn quantify(&mut self, binders: usize, at: usize) -> Result<(), Fault> {
-        match self.ops.last_mut().filter(|op| op.kind == Kind::Function) {
-            Some(op) => (op.kind, op.name_length) = (Kind::Polymorphic, binders as u32),
-            None => {
-                return Err(Fault::new(
-                    ErrorKind::Syntax,
-                    "forall must be followed by a function type",
-                    at..at + 1,
-                ));
-            }
-        }
+        let Some(function) = self.ops.pop_if(|op| op.kind == Kind::Function) else {
+            let message = "forall must be followed by a function type";
+            return Err(Fault::new(ErrorKind::Syntax, message, at..at + 1));
+        };
+        self.emit(Kind::Quantify, binders, at);
+        self.ops.push(Op { kind: Kind::Polymorphic, ..function });
         Ok(())
     }
 

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use solver_core::util::words::ascii_name_length;
 use solver_core::{is_name_char, normalise};
 
 use super::Fault;
@@ -34,35 +35,18 @@ pub(super) enum Token {
     End,
 }
 
-/// Which ASCII bytes go on a variable's name.
-const IN_NAME: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0u8);
-    while byte < 128 {
-        table[byte as usize] = byte.is_ascii_alphanumeric() || byte == b'_';
-        byte += 1;
+#[inline(always)]
+fn name_end(text: &str, start: usize) -> usize {
+    let end = start + ascii_name_length(&text.as_bytes()[start..]);
+    match text.as_bytes().get(end) {
+        Some(0x80..) => unicode_name_end(text, end),
+        _ => end,
     }
-    table
-};
+}
 
-#[inline]
-fn name_end(text: &str, mut at: usize) -> usize {
-    let bytes = text.as_bytes();
-    // A loop mispredicts where a name ends, so the first eight bytes are looked at without one.
-    let start = at.min(bytes.len().saturating_sub(8));
-    if let Some(window) = bytes[start..].first_chunk::<8>() {
-        let bit = |k: usize| u32::from(IN_NAME[usize::from(window[k])]) << k;
-        let in_name: u32 = (0..8).map(bit).sum();
-        at += (in_name >> (at - start)).trailing_ones() as usize;
-    }
-    while at < bytes.len() && IN_NAME[usize::from(bytes[at])] {
-        at += 1;
-    }
-    match bytes.get(at) {
-        Some(0x80..) => {
-            text[at..].find(|c| !is_name_char(c)).map_or(text.len(), |length| at + length)
-        }
-        _ => at,
-    }
+#[cold]
+fn unicode_name_end(text: &str, at: usize) -> usize {
+    text[at..].find(|c| !is_name_char(c)).map_or(text.len(), |length| at + length)
 }
 
 /// A base's name may also have `$`, and dots between its other characters.
@@ -154,43 +138,59 @@ pub fn name_at(source: &str, at: usize) -> Option<(Cow<'_, str>, usize)> {
     (end > at).then(|| (normalise(&source[at..end]), end))
 }
 
-/// The two names, if the text is just `'a <: 'b`.
-#[inline]
-pub(super) fn two_variables(text: &str) -> Option<[&str; 2]> {
-    let middle = text.starts_with('\'').then(|| name_end(text, 1))?;
-    let (sub, sup) = (&text[1..middle], text[middle..].strip_prefix(" <: '")?);
-    let is_whole = name_end(text, text.len() - sup.len()) == text.len();
-    (is_whole && !sub.is_empty() && !sup.is_empty()).then_some([sub, sup])
+/// The token that comes next at or after `at`, with its start and its end.
+#[inline(always)]
+pub(super) fn next_token(text: &str, at: usize) -> (Token, usize, usize) {
+    let bytes = text.as_bytes();
+    let start = at + usize::from(bytes.get(at) == Some(&b' '));
+    let Some(&first) = bytes.get(start) else { return (Token::End, start, start) };
+    // The commonest tokens are told here, with no call.
+    match first {
+        b'\'' => match name_end(text, start + 1) {
+            end if end > start + 1 => return (Token::Var, start, end),
+            _ => {}
+        },
+        b'=' | b'&' | b'|' | b'*' | b'(' | b')' | b'{' | b'}' | b'[' | b']' | b',' | b';'
+        | b'.' => {
+            return (Token::Sign(first), start, start + 1);
+        }
+        b'<' if bytes.get(start + 1) == Some(&b':') => return (Token::Below, start, start + 2),
+        0..=b' ' | 0x80.. => return after_blanks(text, start),
+        _ => {}
+    }
+    let (token, end) = other_token(text, start);
+    (token, start, end)
 }
 
-/// The token that starts at `at`, and its end.
-#[inline(always)]
-pub(super) fn token(text: &str, at: usize) -> (Token, usize) {
-    let bytes = text.as_bytes();
-    let Some(&first) = bytes.get(at) else { return (Token::End, at) };
+fn after_blanks(text: &str, at: usize) -> (Token, usize, usize) {
+    match skip_blanks(text, at) {
+        start if start > at => next_token(text, start),
+        _ => {
+            let (token, end) = unicode_token(text, at);
+            (token, at, end)
+        }
+    }
+}
+
+/// A token that starts with an ASCII character, and its end.
+fn other_token(text: &str, at: usize) -> (Token, usize) {
     let quoted = |token: Token, from: usize| {
         quoted_end(text, from).map_or((Token::Unclosed, at), |end| (token, end))
     };
-    match (first, bytes.get(at + 1).copied().unwrap_or(0)) {
-        (b'\'', b'`') => quoted(Token::QuotedVar, at + 1),
-        (b'\'', _) => match name_end(text, at + 1) {
-            end if end == at + 1 => (Token::Other, at),
-            end => (Token::Var, end),
-        },
-        (b'<', b':') => (Token::Below, at + 2),
-        (b':', b'>') => (Token::Above, at + 2),
-        (b'-', b'>') => (Token::Arrow, at + 2),
-        (b'a'..=b'z' | b'A'..=b'Z' | b'_', _) => (Token::Word, word_end(text, at + 1)),
-        (
-            b'=' | b'&' | b'|' | b'*' | b'(' | b')' | b'{' | b'}' | b'[' | b']' | b',' | b';'
-            | b':' | b'.',
-            _,
-        ) => (Token::Sign(first), at + 1),
-        (b'0', next) if !IN_NAME[usize::from(next)] => (Token::Zero, at + 1),
-        (b'1', next) if !IN_NAME[usize::from(next)] => (Token::One, at + 1),
-        (b'`', _) => quoted(Token::QuotedWord, at),
-        (b'$', b'0'..=b'9') => (Token::Shared, name_end(text, at + 1)),
-        _ => unicode_token(text, at),
+    match text.as_bytes()[at..] {
+        [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => (Token::Word, word_end(text, at + 1)),
+        [b':', b'>', ..] => (Token::Above, at + 2),
+        [b':', ..] => (Token::Sign(b':'), at + 1),
+        [b'-', b'>', ..] => (Token::Arrow, at + 2),
+        [b'\'', b'`', ..] => quoted(Token::QuotedVar, at + 1),
+        [b'`', ..] => quoted(Token::QuotedWord, at),
+        [b'0' | b'1', next, ..] if next.is_ascii_alphanumeric() || next == b'_' => {
+            (Token::Other, at)
+        }
+        [b'0', ..] => (Token::Zero, at + 1),
+        [b'1', ..] => (Token::One, at + 1),
+        [b'$', b'0'..=b'9', ..] => (Token::Shared, name_end(text, at + 1)),
+        _ => (Token::Other, at),
     }
 }
 
@@ -211,6 +211,15 @@ fn unicode_token(text: &str, at: usize) -> (Token, usize) {
         _ => return (Token::Other, at),
     };
     (token, at + first.len_utf8())
+}
+
+/// The two names, if the text is just `'a <: 'b`.
+#[inline(always)]
+pub(super) fn two_variables(text: &str) -> Option<[&str; 2]> {
+    let middle = text.starts_with('\'').then(|| name_end(text, 1))?;
+    let sup = text[middle..].strip_prefix(" <: '")?;
+    let is_whole = name_end(sup, 0) == sup.len();
+    (is_whole && middle > 1 && !sup.is_empty()).then(|| [&text[1..middle], sup])
 }
 
 #[cfg(test)]

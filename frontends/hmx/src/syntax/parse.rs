@@ -48,19 +48,20 @@ impl<'a> Parser<'a> {
         Parser { embedded: true, end, ..Parser::new(text, 0, code) }
     }
 
-    #[inline]
     fn advance(&mut self) {
         self.previous_end = self.end;
-        self.start = lex::skip_blanks(self.text, self.end);
         if self.embedded {
-            match lex::skip_comments(self.text, self.start) {
-                Ok(start) => self.start = start,
-                Err(start) => {
-                    return (self.token, self.start, self.end) = (Token::Unclosed, start, start);
-                }
-            }
+            return self.advance_over_comments();
         }
-        (self.token, self.end) = lex::token(self.text, self.start);
+        (self.token, self.start, self.end) = lex::next_token(self.text, self.end);
+    }
+
+    #[inline(never)]
+    fn advance_over_comments(&mut self) {
+        (self.token, self.start, self.end) = match lex::skip_comments(self.text, self.end) {
+            Ok(start) => lex::next_token(self.text, start),
+            Err(start) => (Token::Unclosed, start, start),
+        };
     }
 
     #[inline]
@@ -138,8 +139,8 @@ impl<'a> Parser<'a> {
             return self.whole(Self::constraint, "the end of the constraint");
         };
         let second = self.offset + self.text.len() - sup.len() - 1;
-        self.code.emit_named(Kind::Var, sub, 0, self.offset);
-        self.code.emit_named(Kind::Var, sup, 0, second);
+        self.code.emit_variable(sub, self.offset);
+        self.code.emit_variable(sup, second);
         self.code.emit(Kind::Relation(Relation::Subtype, false), 0, self.offset);
         Ok(())
     }
@@ -159,8 +160,8 @@ impl<'a> Parser<'a> {
     #[inline]
     fn constraint(&mut self) -> Parsed {
         let at = self.at();
-        let kind = match (self.token, self.spelling()) {
-            (Token::Word, word @ ("joinable" | "meetable")) => {
+        let kind = match (self.token == Token::Word).then(|| self.spelling()) {
+            Some(word @ ("joinable" | "meetable")) => {
                 self.advance();
                 self.expect(Token::Sign(b'('), "`(`")?;
                 self.term()?;
@@ -285,6 +286,11 @@ impl<'a> Parser<'a> {
         if parameters == 1 && !goes_on {
             return Ok(());
         }
+        self.operators(at, parameters)
+    }
+
+    /// The rest of a term that starts at `at`, whose first atom has been read.
+    fn operators(&mut self, at: usize, parameters: usize) -> Parsed {
         // How many operands are waiting for each of the chains.
         let mut waiting = [0; 3];
         loop {
@@ -294,13 +300,10 @@ impl<'a> Parser<'a> {
                 }
                 _ => None,
             };
-            for tighter in (level.map_or(0, |level| level + 1)..3).rev() {
-                if waiting[tighter] > 0 {
-                    self.code.emit(
-                        CHAINS[tighter].1,
-                        std::mem::take(&mut waiting[tighter]) + 1,
-                        at,
-                    );
+            for tighter in [2, 1, 0] {
+                if waiting[tighter] > 0 && level.is_none_or(|level| level < tighter) {
+                    let operands = std::mem::take(&mut waiting[tighter]) + 1;
+                    self.code.emit(CHAINS[tighter].1, operands, at);
                 }
             }
             let Some(level) = level else { break };
@@ -372,7 +375,7 @@ impl<'a> Parser<'a> {
     fn atom(&mut self) -> Parsed<usize> {
         let at = self.at();
         if self.token == Token::Var {
-            self.code.emit_named(Kind::Var, &self.text[self.start + 1..self.end], 0, at);
+            self.code.emit_variable(&self.text[self.start + 1..self.end], at);
             self.advance();
             return Ok(1);
         }
@@ -380,7 +383,8 @@ impl<'a> Parser<'a> {
     }
 
     fn other_atom(&mut self, at: usize) -> Parsed<usize> {
-        let constant = match (self.token, self.spelling()) {
+        let word = if self.token == Token::Word { self.spelling() } else { "" };
+        let constant = match (self.token, word) {
             (Token::Top, _) | (Token::Word, "Top") => Kind::Top,
             (Token::Bot, _) | (Token::Word, "Bot") => Kind::Bot,
             (Token::Zero, _) => Kind::Zero,
@@ -389,10 +393,14 @@ impl<'a> Parser<'a> {
                 return Err(self.unexpected("a type (a polymorphic one needs parentheses here)"));
             }
             (Token::Word, "rec") if self.variable_follows() => return self.recursive().map(|()| 1),
-            (token @ (Token::Word | Token::QuotedWord | Token::QuotedVar | Token::Shared), _) => {
+            (Token::QuotedVar, _) => {
+                let name = self.take_name();
+                self.code.emit_variable(&name, at);
+                return Ok(1);
+            }
+            (token @ (Token::Word | Token::QuotedWord | Token::Shared), _) => {
                 let name = self.take_name();
                 let (kind, count) = match token {
-                    Token::QuotedVar => (Kind::Var, 0),
                     Token::Shared => (Kind::Shared, 0),
                     _ if self.token == Token::Sign(b'[') => {
                         (Kind::App, self.list(b']', Self::nested)?)

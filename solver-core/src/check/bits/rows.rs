@@ -1,6 +1,8 @@
 //! Checking by trying every value of the parameters.
 //!
-//! Row `r` of the truth table is the assignment in which parameter `k` is bit `k` of `r`.
+//! Row `r` of the truth table is the assignment in which parameter `k` is bit `k` of `r`. A few
+//! terms have their columns *stored*. The others are small trees over those, and are worked out
+//! where a constraint has them.
 
 use std::array::from_fn;
 use std::ops::Range;
@@ -9,8 +11,19 @@ use crate::check::Violation;
 use crate::language::{Constraint, Features, Model, Term, Terms, View};
 use crate::util::{Meter, parallel};
 
-/// With this many constraints, each half of the truth table gets a thread.
-const PARALLEL_SIZE: usize = 10_000;
+/// How many constraints one thread looks at in a row.
+const STRETCH: usize = 1 << 13;
+
+/// A term is stored once it is a tree of this many operands.
+const LARGEST_TREE: u8 = 24;
+
+/// Wide columns are read with fewer misses of the cache, unless they would take more than this.
+const MOST_WIDE_BYTES: usize = 64 << 20;
+
+crate::define_id!(
+    /// Those of 0 and 1 come first, then the parameters', and then the stored terms'.
+    Column
+);
 
 pub(super) fn check(
     terms: &Terms,
@@ -18,108 +31,141 @@ pub(super) fn check(
     model: &Model,
     meter: &Meter,
 ) -> Result<(), Violation> {
-    let rows = 1usize << terms.universals().len();
-    if rows <= 8 {
-        return enumerate::<1>(terms, constraints, model, 0..rows, meter);
+    let (layout, rows) = (Layout::new(terms, model), 1usize << terms.universals().len());
+    if rows <= 64 {
+        enumerate::<1>(&layout, constraints, rows, meter)
+    } else if rows <= 512 || layout.stored.len() * 128 > MOST_WIDE_BYTES {
+        enumerate::<4>(&layout, constraints, rows, meter)
+    } else {
+        enumerate::<16>(&layout, constraints, rows, meter)
     }
-    if rows <= 256 {
-        return enumerate::<32>(terms, constraints, model, 0..rows, meter);
-    }
-    let [lower, upper] = [0..rows / 2, rows / 2..rows].map(|half| {
-        let meter = meter.clone();
-        move || enumerate::<32>(terms, constraints, model, half, &meter)
-    });
-    let (lower, upper) = parallel::join(constraints.len() >= PARALLEL_SIZE, lower, upper);
-    lower.and(upper)
 }
 
-/// The value of each term on `8 * BYTES` rows.
-struct Values<const BYTES: usize> {
-    /// Those of the compound terms, the variables, and last 0 and 1.
-    values: Vec<[u8; BYTES]>,
-    compounds: usize,
+/// Which terms have columns.
+struct Layout<'a> {
+    terms: &'a Terms,
+    /// Each comes after those that it needs.
+    stored: Vec<Term>,
+    of_compounds: Vec<Option<Column>>,
+    /// An unknown has the column of its value.
+    of_variables: Vec<Column>,
 }
 
-impl<const BYTES: usize> Values<BYTES> {
-    fn new(terms: &Terms) -> Self {
-        let compounds = terms.compounds().len();
-        let mut values = vec![[0; BYTES]; compounds + terms.variables().len() + 2];
-        values[compounds + terms.variables().len() + 1] = [u8::MAX; BYTES];
-        Values { values, compounds }
+impl<'a> Layout<'a> {
+    fn new(terms: &'a Terms, model: &Model) -> Self {
+        let mut layout = Layout {
+            terms,
+            stored: Vec::new(),
+            of_compounds: vec![None; terms.compounds().len()],
+            of_variables: vec![Column::new(0); terms.variables().len()],
+        };
+        for (position, var) in terms.universals().iter().enumerate() {
+            layout.of_variables[var.index()] = Column::new(2 + position);
+        }
+        // The model's values have no unknowns, so they can go first.
+        let (mut sizes, mut large) = (Vec::with_capacity(terms.compounds().len()), Vec::new());
+        for term in terms.compounds() {
+            let size_of = |part: &Term| part.as_compound().and_then(|it| sizes.get(it).copied());
+            let parts = terms.parts(term).iter();
+            let size = parts.fold(0u8, |sum, part| sum.saturating_add(size_of(part).unwrap_or(1)));
+            let is_closed = !terms.features(term).contains(Features::EXISTS);
+            if is_closed {
+                layout.store(term);
+            } else if size >= LARGEST_TREE {
+                large.push(term);
+            }
+            sizes.push(if is_closed || size >= LARGEST_TREE { 1 } else { size + 1 });
+        }
+        large.into_iter().for_each(|term| layout.store(term));
+        for var in terms.variables().filter(|&var| terms.is_unknown(var.into())) {
+            let value = model.get(var).filter(|&value| terms.view(value) != View::Invalid);
+            if let Some(column) = value.and_then(|value| layout.column(value)) {
+                layout.of_variables[var.index()] = column;
+            }
+        }
+        layout
     }
 
-    #[inline]
-    fn place(&self, term: Term) -> usize {
-        let of_constant = self.values.len() - 2 + usize::from(term == Term::ONE);
-        let of_atom = term.as_var().map_or(of_constant, |var| self.compounds + var.index());
-        term.as_compound().unwrap_or(of_atom)
+    fn store(&mut self, term: Term) {
+        let column = Column::new(2 + self.terms.universals().len() + self.stored.len());
+        self.stored.push(term);
+        if let Some(index) = term.as_compound() {
+            self.of_compounds[index] = Some(column);
+        }
     }
 
-    #[inline]
-    fn of(&self, term: Term) -> &[u8; BYTES] {
-        &self.values[self.place(term)]
+    #[inline(always)]
+    fn column(&self, term: Term) -> Option<Column> {
+        match (term.as_var(), term.as_compound()) {
+            (Some(var), _) => Some(self.of_variables[var.index()]),
+            (_, Some(index)) => self.of_compounds[index],
+            _ => Some(Column::new(usize::from(term == Term::ONE))),
+        }
+    }
+}
+
+/// The columns on `64 * WORDS` rows.
+struct Table<'a, const WORDS: usize> {
+    layout: &'a Layout<'a>,
+    columns: Vec<[u64; WORDS]>,
+}
+
+impl<const WORDS: usize> Table<'_, WORDS> {
+    fn fill(&mut self, first_row: usize) {
+        self.columns.clear();
+        self.columns.extend([[0; WORDS], [u64::MAX; WORDS]]);
+        for position in 0..self.layout.terms.universals().len() {
+            let bit = |row: usize| (row >> position & 1) as u64;
+            self.columns
+                .push(from_fn(|at| (0..64).map(|k| bit(first_row + 64 * at + k) << k).sum()));
+        }
+        self.columns.reserve_exact(self.layout.stored.len());
+        for &term in &self.layout.stored {
+            self.columns.push(self.evaluate(term));
+        }
     }
 
-    #[inline]
-    fn set(&mut self, term: Term, value: [u8; BYTES]) {
-        let place = self.place(term);
-        self.values[place] = value;
+    #[inline(always)]
+    fn value(&self, term: Term) -> [u64; WORDS] {
+        match self.layout.column(term) {
+            Some(column) => self.columns[column.index()],
+            None => self.evaluate(term),
+        }
     }
 
     /// Works out a compound term from its parts.
-    #[inline]
-    fn evaluate(&mut self, terms: &Terms, term: Term) {
-        let parts = terms.parts(term).iter().map(|&part| self.of(part));
-        let value = match terms.view(term) {
-            View::Meet(_) => parts.fold([u8::MAX; BYTES], |a, b| from_fn(|at| a[at] & b[at])),
-            _ => parts.fold([0; BYTES], |a, b| from_fn(|at| a[at] | b[at])),
-        };
-        self.set(term, value);
+    fn evaluate(&self, term: Term) -> [u64; WORDS] {
+        let values = self.layout.terms.parts(term).iter().map(|&part| self.value(part));
+        match self.layout.terms.is_meet(term) {
+            true => values.fold([u64::MAX; WORDS], |a, b| from_fn(|at| a[at] & b[at])),
+            false => values.fold([0; WORDS], |a, b| from_fn(|at| a[at] | b[at])),
+        }
     }
 
     #[inline]
-    fn is_below(&self, sub: Term, sup: Term) -> bool {
-        let (sub, sup) = (self.of(sub), self.of(sup));
-        (0..BYTES).fold(0, |broken, at| broken | sub[at] & !sup[at]) == 0
+    fn holds(&self, constraint: &Constraint) -> bool {
+        constraint.inequalities().all(|(sub, sup)| {
+            let (sub, sup) = (self.value(sub), self.value(sup));
+            (0..WORDS).fold(0, |broken, at| broken | sub[at] & !sup[at]) == 0
+        })
     }
 }
 
-fn enumerate<const BYTES: usize>(
-    terms: &Terms,
+fn enumerate<const WORDS: usize>(
+    layout: &Layout<'_>,
     constraints: &[Constraint],
-    model: &Model,
-    rows: Range<usize>,
+    rows: usize,
     meter: &Meter,
 ) -> Result<(), Violation> {
-    let mut values = Values::<BYTES>::new(terms);
-    let has_unknowns = |term: Term| terms.features(term).contains(Features::EXISTS);
-    // The model's values have no unknowns, and are among the first so many terms.
-    let compound_values = terms.variables().filter_map(|var| model.get(var)?.as_compound());
-    let early = compound_values.max().map_or(0, |last| last + 1);
-    for first_row in rows.step_by(8 * BYTES) {
-        for (position, &var) in terms.universals().iter().enumerate() {
-            let bit = |row: usize| (row >> position & 1) as u8;
-            let byte = |at: usize| (0..8).map(|k| bit(first_row + 8 * at + k) << k).sum();
-            values.set(var.into(), from_fn(byte));
-        }
+    let mut table = Table::<WORDS> { layout, columns: Vec::new() };
+    for first_row in (0..rows).step_by(64 * WORDS) {
         meter.check()?;
-        for term in terms.compounds().take(early).filter(|&term| !has_unknowns(term)) {
-            values.evaluate(terms, term);
-        }
-        for var in terms.variables().filter(|&var| terms.is_unknown(var.into())) {
-            let known = model.get(var).filter(|&known| terms.view(known) != View::Invalid);
-            values.set(var.into(), *values.of(known.unwrap_or(Term::ZERO)));
-        }
+        table.fill(first_row);
         meter.check()?;
-        for (index, term) in terms.compounds().enumerate() {
-            if index >= early || has_unknowns(term) {
-                values.evaluate(terms, term);
-            }
-        }
-        for (index, constraint) in constraints.iter().enumerate() {
-            if !constraint.inequalities().all(|(sub, sup)| values.is_below(sub, sup)) {
-                return Err(Violation::Broken(index));
-            }
+        let broken = |mut stretch: Range<usize>| stretch.find(|&at| !table.holds(&constraints[at]));
+        let broken = parallel::in_stretches(constraints.len(), STRETCH, broken);
+        if let Some(index) = broken.into_iter().flatten().next() {
+            return Err(Violation::Broken(index));
         }
     }
     Ok(())

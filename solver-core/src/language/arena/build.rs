@@ -71,18 +71,37 @@ impl Terms {
     }
 
     fn labelled(&mut self, kind: Kind, fields: &[(Label, Term)]) -> Result<Term, Error> {
-        let mut sorted: SmallVec<[(Label, Term); 8]> = fields.into();
-        sorted.sort_unstable();
-        if let Some(pair) = sorted.windows(2).find(|pair| pair[0].0 == pair[1].0) {
-            let name = self.label_name(pair[0].0);
-            return Err(Error::invalid(match kind {
+        self.intern_keyed(kind, 0, fields, |label| label).map_err(|label| {
+            let name = self.label_name(label);
+            Error::invalid(match kind {
                 Kind::Variant => format!("the tag {name} appears twice in one variant"),
                 _ => format!("the label {name} appears twice in one record"),
-            }));
-        }
-        let labels: SmallVec<[Label; 8]> = sorted.iter().map(|field| field.0).collect();
-        let parts: SmallVec<[Term; 8]> = sorted.iter().map(|field| field.1).collect();
-        Ok(self.intern(kind, 0, &labels, &parts))
+            })
+        })
+    }
+
+    /// The node with these parts in the order of their keys, or else a key that is repeated.
+    #[inline]
+    pub(super) fn intern_keyed<K: Copy + Ord>(
+        &mut self,
+        kind: Kind,
+        detail: u32,
+        parts: &[(K, Term)],
+        label: impl Fn(K) -> Label,
+    ) -> Result<Term, K> {
+        let mut copy: SmallVec<[(K, Term); 8]>;
+        let sorted = if parts.is_sorted_by(|a, b| a.0 < b.0) {
+            parts
+        } else {
+            copy = SmallVec::from_slice(parts);
+            copy.sort_unstable_by_key(|part| part.0);
+            if let Some(pair) = copy.windows(2).find(|pair| pair[0].0 == pair[1].0) {
+                return Err(pair[0].0);
+            }
+            &copy
+        };
+        let labels = sorted.iter().map(|part| label(part.0));
+        Ok(self.intern_from(kind, detail, labels, sorted.iter().map(|part| part.1)))
     }
 
     /// A declared constructor applied to arguments.
@@ -114,7 +133,7 @@ impl Terms {
     #[doc(hidden)]
     #[inline]
     pub fn unshared(&mut self, meet: bool, operands: &[Term]) -> Term {
-        self.add(if meet { Kind::Meet } else { Kind::Join }, 0, &[], operands)
+        self.add(if meet { Kind::Meet } else { Kind::Join }, operands)
     }
 
     fn operation(&mut self, kind: Kind, unit: Term, operands: &[Term]) -> Term {
@@ -128,19 +147,14 @@ impl Terms {
     /// The term with the head of `like` and these [`parts`](Self::parts), of which there must
     /// be as many as `like` has.
     pub fn with_parts(&mut self, like: Term, parts: &[Term]) -> Term {
-        if self.parts(like) == parts {
+        if self.parts(like).iter().eq(parts) {
             return like;
         }
         match self.node(like) {
             Some(node) if node.kind == Kind::Knot && parts.len() == 1 => parts[0],
             Some(&node) if self.parts(like).len() == parts.len() => {
-                let labels: SmallVec<[Label; 8]> = self.labels_of(&node).into();
-                self.intern(
-                    node.kind,
-                    if node.kind.has_labels() { 0 } else { node.detail },
-                    &labels,
-                    parts,
-                )
+                let labels = SmallVec::<[Label; 8]>::from_slice(self.labels_of(&node));
+                self.intern(node.kind, node.detail, &labels, parts)
             }
             _ => Term::INVALID,
         }
@@ -149,7 +163,6 @@ impl Terms {
     /// [`with_parts`](Self::with_parts), for a term `like` of a sibling arena.
     pub(crate) fn with_head_from(&mut self, source: &Terms, like: Term, parts: &[Term]) -> Term {
         let Some(node) = source.node(like) else { return like };
-        let detail = if node.kind.has_labels() { 0 } else { node.detail };
-        self.intern(node.kind, detail, source.labels_of(node), parts)
+        self.intern(node.kind, node.detail, source.labels_of(node), parts)
     }
 }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Kind, Parts};
+use super::Kind;
 use crate::language::{Constructor, Direction, Head, Key, Label, Step, Term, Terms, Variance};
 
 /// The parts at one key of a subtype and its supertype.
@@ -103,9 +103,6 @@ impl Terms {
     /// The type with this head and these parts, which may come in any order. If they do not suit
     /// the head, the handle is one that solving reports as an error.
     pub fn compose(&mut self, head: Head, parts: &[(Key, Term)]) -> Term {
-        let mut sorted: SmallVec<[(Key, Term); 8]> = parts.into();
-        sorted.sort_unstable();
-        let parts: Parts = sorted.iter().map(|part| part.1).collect();
         let (kind, detail) = match head {
             Head::Function { binders, .. } => (Kind::Function, binders),
             Head::Tuple(0 | 1) => return Term::INVALID,
@@ -114,16 +111,10 @@ impl Terms {
             Head::Variant => (Kind::Variant, 0),
             Head::App(constructor) => (Kind::App, constructor.0),
         };
-        if sorted.windows(2).any(|pair| pair[0].0 == pair[1].0) {
-            Term::INVALID
-        } else if kind.has_labels() {
-            let labels: SmallVec<[Label; 8]> = sorted.iter().map(|part| part.0.label()).collect();
-            self.intern(kind, detail, &labels, &parts)
-        } else if parts.len() == head.arity(&self.theory) {
-            self.intern(kind, detail, &[], &parts)
-        } else {
-            Term::INVALID
+        if !kind.has_labels() && parts.len() != head.arity(&self.theory) {
+            return Term::INVALID;
         }
+        self.intern_keyed(kind, detail, parts, Key::label).unwrap_or(Term::INVALID)
     }
 
     /// The type at a record's field or a variant's tag; `None` if `term` lacks the label.

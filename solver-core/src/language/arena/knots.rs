@@ -5,7 +5,7 @@
 //! nested `rec` binders could be exponentially larger.
 
 use super::{Facts, Kind};
-use crate::language::{Features, Term, Terms, View};
+use crate::language::{Features, Tag, Term, Terms, View};
 use crate::util::graph::{Adjacency, Components};
 
 /// The knots of one cyclic term, or of several, while they are being built.
@@ -32,7 +32,7 @@ pub enum Progress {
 impl Knots {
     /// A knot with no body yet.
     pub fn open(&mut self, terms: &mut Terms) -> Term {
-        let knot = terms.add(Kind::Knot, 0, &[], &[Term::TOP]);
+        let knot = terms.add(Kind::Knot, &[Term::TOP]);
         terms.set_body(knot, Term::INVALID);
         self.0.push(knot);
         knot
@@ -114,35 +114,16 @@ impl Terms {
     fn finish_knots(&mut self, knots: &[Term]) -> Option<Term> {
         // Only terms that are newer than the first knot can hold one of them.
         let first = knots[0].as_compound()?;
-        let newer: Vec<Term> = self.compounds().skip(first).collect();
-        let components = |follows: &dyn Fn(Term) -> bool| {
-            let mut graph = Adjacency::with_capacity(newer.len(), 2 * newer.len());
-            for &term in &newer {
-                let parts = if follows(term) { self.parts(term) } else { &[] };
-                let places = parts.iter().filter_map(|part| part.as_compound()?.checked_sub(first));
-                graph.push(places.map(|place| place as u32));
-            }
-            Components::new(&graph)
+        let is_unguarded = |&knot: &Term| {
+            let body = self.unfold(knot);
+            body.as_compound().is_some() && self.head(body).is_none()
         };
-        let unguarded = components(&|term| self.head(term).is_none());
-        let cycles = components(&|_| true);
-        let mut fault = None;
-        for members in unguarded.members.lists() {
-            for &member in members {
-                let term = newer[member as usize];
-                let View::Rec(body) = self.view(term) else { continue };
-                if members.len() > 1 || body == term {
-                    fault = Some(term);
-                    self.set_body(term, Term::INVALID);
-                } else if self.is_knot(body) {
-                    self.set_body(term, self.unfold(body));
-                }
-            }
-        }
+        let cycles = self.cycles_from(first, |_| true);
+        let fault = knots.iter().any(is_unguarded).then(|| self.guard_knots(first)).flatten();
         for members in cycles.members.lists() {
             let mut shared = Facts::default();
             for &member in members {
-                let term = newer[member as usize];
+                let term = Term::new(Tag::Compound, first as u32 + member);
                 self.parts(term).iter().for_each(|&part| shared.include(self.facts(part)));
                 if self.is_knot(term) && !self.is_closed(self.unfold(term)) {
                     shared.include(Facts::of(Features::INVALID));
@@ -151,6 +132,36 @@ impl Terms {
             }
             for &member in members {
                 self.nodes[first + member as usize].facts.include(shared);
+            }
+        }
+        fault
+    }
+
+    /// The cycles among the compound terms from `first` on, through the parts of those that it `follows`.
+    fn cycles_from(&self, first: usize, follows: impl Fn(Term) -> bool) -> Components {
+        let count = self.nodes.len() - first;
+        let mut graph = Adjacency::with_capacity(count, 2 * count);
+        for term in (first..self.nodes.len()).map(|index| Term::new(Tag::Compound, index as u32)) {
+            let parts = if follows(term) { self.parts(term) } else { &[] };
+            let places = parts.iter().filter_map(|part| part.as_compound()?.checked_sub(first));
+            graph.push_with(|list| places.for_each(|place| list.push(place as u32)));
+        }
+        Components::new(&graph)
+    }
+
+    /// Sees to it that no body is a knot. Gives one that leads back to itself through no constructor.
+    fn guard_knots(&mut self, first: usize) -> Option<Term> {
+        let mut fault = None;
+        for members in self.cycles_from(first, |term| self.head(term).is_none()).members.lists() {
+            for &member in members {
+                let term = Term::new(Tag::Compound, first as u32 + member);
+                let View::Rec(body) = self.view(term) else { continue };
+                if members.len() > 1 || body == term {
+                    fault = Some(term);
+                    self.set_body(term, Term::INVALID);
+                } else if self.is_knot(body) {
+                    self.set_body(term, self.unfold(body));
+                }
             }
         }
         fault

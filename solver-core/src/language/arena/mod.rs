@@ -4,17 +4,16 @@ mod binders;
 mod build;
 mod decompose;
 mod index;
+mod intern;
 mod knots;
 mod variables;
 mod walk;
 
-use std::hash::Hasher as _;
 use std::sync::Arc;
 
 use crate::language::{
     Base, Constructor, Features, Function, Label, Names, Tag, Term, Theory, Var, View,
 };
-use crate::util::NONE;
 pub use decompose::{Misfit, PartPair};
 use index::Index;
 pub use knots::{Knots, Progress};
@@ -133,7 +132,15 @@ impl Terms {
 
     /// An empty arena in which this one's bases, constructors and labels keep their handles.
     pub(crate) fn sibling(&self) -> Self {
-        Terms { labels: self.labels.clone(), ..Terms::new(self.theory.clone()) }
+        // Most are tiny, and would spend much of their life on growing.
+        const ROOM: usize = 16;
+        let mut sibling = Terms::new(self.theory.clone());
+        sibling.labels.clone_from(&self.labels);
+        sibling.variables.reserve_exact(ROOM);
+        sibling.variable_names.reserve(ROOM);
+        sibling.nodes.reserve_exact(ROOM);
+        sibling.parts.reserve_exact(2 * ROOM);
+        sibling
     }
 
     /// The same terms over a theory that has all of this one's bases and constructors.
@@ -237,6 +244,20 @@ impl Terms {
         self.node(term).map_or(&[], |node| self.parts_of(node))
     }
 
+    /// Whether a term is a meet.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_meet(&self, term: Term) -> bool {
+        self.node(term).is_some_and(|node| node.kind == Kind::Meet)
+    }
+
+    /// Whether a term is a join.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_join(&self, term: Term) -> bool {
+        self.node(term).is_some_and(|node| node.kind == Kind::Join)
+    }
+
     /// The features that a term uses. [`Features::EXISTS`] says whether it has unknowns.
     #[inline]
     pub fn features(&self, term: Term) -> Features {
@@ -275,93 +296,5 @@ impl Terms {
             }
             _ => Facts::of(Features::INVALID),
         }
-    }
-
-    /// Finds or adds a node. `detail` is 0 where there are `labels`, which are sorted.
-    fn intern(&mut self, kind: Kind, detail: u32, labels: &[Label], parts: &[Term]) -> Term {
-        let same = |terms: &Terms, node: u32| {
-            let node = &terms.nodes[node as usize];
-            node.kind == kind
-                && terms.parts_of(node) == parts
-                && if kind.has_labels() {
-                    terms.labels_of(node) == labels
-                } else {
-                    node.detail == detail
-                }
-        };
-        // The latest compound among the parts, or else the latest variable.
-        let newest = parts.iter().copied().min_by_key(|part| part.bits() ^ Term::MAX_INDEX as u32);
-        // Variables in meets and joins are met in no order, so there the table is the nearer place.
-        let newest = newest.filter(|part| {
-            part.as_compound().is_some() || !matches!(kind, Kind::Meet | Kind::Join)
-        });
-        match newest.and_then(|newest| self.first_parent(newest).map(|parent| (newest, *parent))) {
-            Some((newest, NONE)) => {
-                let term = self.add(kind, detail, labels, parts);
-                if let (Some(parent), Some(index)) = (self.first_parent(newest), term.as_compound())
-                {
-                    *parent = index as u32;
-                }
-                return term;
-            }
-            Some((_, parent)) if same(self, parent) => return Term::new(Tag::Compound, parent),
-            _ => {}
-        }
-        let mut hasher = rustc_hash::FxHasher::with_seed(kind as usize);
-        hasher.write_u32(detail);
-        labels.iter().for_each(|label| hasher.write_u32(label.0));
-        parts.iter().for_each(|part| hasher.write_u32(part.bits()));
-        let hash = (hasher.finish().wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32) as u32;
-        let vacancy = match self.index.probe(hash, |node| same(self, node)) {
-            Ok(node) => return Term::new(Tag::Compound, node),
-            Err(vacancy) => vacancy,
-        };
-        let term = self.add(kind, detail, labels, parts);
-        if let Some(node) = term.as_compound() {
-            self.index.insert(vacancy, hash, node as u32);
-        }
-        term
-    }
-
-    #[inline]
-    fn first_parent(&mut self, term: Term) -> Option<&mut u32> {
-        match term.as_var() {
-            Some(var) => {
-                self.variables.get_mut(var.index()).map(|variable| &mut variable.first_parent)
-            }
-            None => self.nodes.get_mut(term.bits() as usize).map(|node| &mut node.first_parent),
-        }
-    }
-
-    fn add(&mut self, kind: Kind, mut detail: u32, labels: &[Label], parts: &[Term]) -> Term {
-        let binders = if kind == Kind::Function { detail as usize } else { 0 };
-        let mut facts = Facts::of(match kind {
-            Kind::Meet | Kind::Join => Features::MEETS_AND_JOINS,
-            Kind::Function if binders > 0 => {
-                Features::STRUCTURE | Features::POLYMORPHISM | Features::TYPE_PARAMETERS
-            }
-            Kind::Function if parts.len() != 2 => Features::STRUCTURE | Features::POLYMORPHISM,
-            Kind::Variant => Features::STRUCTURE | Features::VARIANTS,
-            _ => Features::STRUCTURE,
-        });
-        for (at, &part) in parts.iter().enumerate() {
-            let part = self.facts(part);
-            facts.include(part);
-            facts.loose =
-                facts.loose.max(usize::from(part.loose).saturating_sub(at.min(binders)) as u16);
-        }
-        let full = self.nodes.len().max(self.parts.len() / 2 + parts.len()) >= Term::MAX_INDEX;
-        if full || facts.features().contains(Features::INVALID) {
-            return Term::INVALID;
-        }
-        if kind.has_labels() {
-            detail = self.label_runs.len() as u32;
-            self.label_runs.extend_from_slice(labels);
-        }
-        let start = self.parts.len() as u32;
-        self.parts.extend(parts.iter().copied());
-        let end = self.parts.len() as u32;
-        self.nodes.push(Node { kind, detail, start, end, facts, first_parent: NONE });
-        Term::new(Tag::Compound, self.nodes.len() as u32 - 1)
     }
 }

@@ -121,7 +121,17 @@ impl Terms {
     #[inline]
     pub fn new_named_var(&mut self, name: &str, scope: Option<u32>) -> Term {
         let scope = scope.unwrap_or(u32::MAX).min(self.universals.len() as u32);
-        self.declare(Some(name), Role::Existential, scope, None)
+        self.declare(Some((name, &Lookup::of(name))), Role::Existential, scope, None)
+    }
+
+    /// For hmx's reader: the variable with this name and its `lookup`, or else a new unknown.
+    #[doc(hidden)]
+    #[inline]
+    pub fn find_or_declare(&mut self, name: &str, lookup: &Lookup, scope: u32) -> Term {
+        match self.variable_names.find_with(name, lookup) {
+            Some(index) => Var(index).into(),
+            None => self.declare(Some((name, lookup)), Role::Existential, scope, None),
+        }
     }
 
     /// [`forall`](Self::forall), with a name (without the quote).
@@ -130,7 +140,8 @@ impl Terms {
     /// If a variable has that name already.
     pub fn named_forall(&mut self, name: &str, bound: Option<Term>) -> Result<Term, Error> {
         self.check_unused(name)?;
-        Ok(self.declare(Some(name), Role::Universal, self.universals.len() as u32 + 1, bound))
+        let scope = self.universals.len() as u32 + 1;
+        Ok(self.declare(Some((name, &Lookup::of(name))), Role::Universal, scope, bound))
     }
 
     fn check_unused(&self, name: &str) -> Result<(), Error> {
@@ -146,10 +157,10 @@ impl Terms {
         self.variable_names.expect(count);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn declare(
         &mut self,
-        name: Option<&str>,
+        name: Option<(&str, &Lookup)>,
         role: Role,
         scope: u32,
         bound: Option<Term>,
@@ -163,7 +174,7 @@ impl Terms {
             if foreign { Term::INVALID } else { bound }
         });
         let var = Var(match name {
-            Some(name) => self.variable_names.push(name),
+            Some((name, lookup)) => self.variable_names.push_with(name, lookup),
             None => self.variable_names.push_anonymous(),
         });
         self.variables.push(Variable {
@@ -216,9 +227,7 @@ impl Terms {
     /// memory. In this short loop the loads are independent, and the processor overlaps them.
     #[doc(hidden)]
     pub fn find_vars(&self, names: &[Lookup]) -> Vec<Option<Term>> {
-        let indices: Vec<u32> =
-            names.iter().map(|name| self.variable_names.find_prepared(name)).collect();
-        indices.into_iter().map(|index| (index != NONE).then(|| Var(index).into())).collect()
+        names.iter().map(|name| self.find_prepared(name)).collect()
     }
 
     /// The name of a variable (without the quote), if it has one.

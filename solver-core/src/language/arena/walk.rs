@@ -1,12 +1,16 @@
 //! Walks over a term, in time linear in its size as a graph.
 
+use std::collections::VecDeque;
+
 use smallvec::SmallVec;
 
 use crate::language::{Features, Term, Terms, Var, Variance};
-use crate::util::{Set, deep};
+use crate::util::{Set, ShortMap, deep};
 
 /// The parts of one term.
 pub(crate) type Parts = SmallVec<[Term; 4]>;
+
+type Seen = ShortMap<Term, ()>;
 
 impl Terms {
     /// Rebuilds a term from what `rewrite` makes of each numbered part. A `rewrite` that recurses
@@ -19,47 +23,57 @@ impl Terms {
         if self.is_knot(term) {
             return term;
         }
-        let mut parts: Parts = self.parts(term).into();
+        let mut parts = Parts::from_slice(self.parts(term));
         deep(|| (0..parts.len()).for_each(|at| parts[at] = rewrite(self, at, parts[at])));
         self.with_parts(term, &parts)
     }
 
     /// The distinct variables of some terms, from left to right.
     pub fn variables_in(&self, roots: &[Term]) -> Vec<Var> {
-        // Most terms are tiny, and searching a short list is quicker than making a table.
-        let (mut found, mut first_few, mut rest) =
-            (Vec::new(), SmallVec::<[Term; 16]>::new(), Set::default());
-        let mut is_new = |term: Term| match first_few.len() < first_few.inline_size() {
-            _ if first_few.contains(&term) => false,
-            true => {
-                first_few.push(term);
-                true
-            }
-            false => rest.insert(term),
-        };
-        let mut stack: SmallVec<[Term; 16]> = roots.iter().rev().copied().collect();
-        while let Some(term) = stack.pop() {
-            if self.features(term).intersects(Features::VARIABLES) && is_new(term) {
-                found.extend(term.as_var());
-                stack.extend(self.parts(term).iter().rev().copied());
-            }
-        }
+        let (mut found, mut seen) = (Vec::new(), Seen::default());
+        roots.iter().for_each(|&root| self.visit(root, &mut seen, &mut |var| found.push(var)));
         found
     }
 
     /// [`variables_in`](Self::variables_in), followed by those that their bounds bring in.
     pub fn variables_through_bounds(&self, roots: &[Term]) -> Vec<Var> {
-        let mut found = self.variables_in(roots);
-        if found.iter().any(|&var| self.bound(var).is_some()) {
-            let mut seen: Set<Var> = found.iter().copied().collect();
-            let mut next = 0;
-            while let Some(&var) = found.get(next) {
-                let more = self.variables_in(self.bound(var).as_slice());
-                found.extend(more.into_iter().filter(|&var| seen.insert(var)));
-                next += 1;
+        let mut found = Vec::new();
+        self.each_variable_through_bounds(roots.iter().copied(), |var| found.push(var));
+        found
+    }
+
+    /// [`variables_through_bounds`](Self::variables_through_bounds), with no list.
+    #[inline]
+    pub(crate) fn each_variable_through_bounds(
+        &self,
+        roots: impl IntoIterator<Item = Term>,
+        mut found: impl FnMut(Var),
+    ) {
+        let (mut roots, mut seen, mut bounds) =
+            (roots.into_iter(), Seen::default(), VecDeque::new());
+        while let Some(root) = roots.next().or_else(|| bounds.pop_front()) {
+            self.visit(root, &mut seen, &mut |var| {
+                if let Some(bound) = self.bound(var) {
+                    bounds.push_back(bound);
+                }
+                found(var);
+            });
+        }
+    }
+
+    /// Gives `found` each variable of a term that has not been seen.
+    #[inline]
+    fn visit(&self, term: Term, seen: &mut Seen, found: &mut impl FnMut(Var)) {
+        if self.features(term).intersects(Features::VARIABLES) && seen.insert(term, ()) {
+            match term.as_var() {
+                Some(var) => found(var),
+                None => self.visit_parts(term, seen, found),
             }
         }
-        found
+    }
+
+    fn visit_parts(&self, term: Term, seen: &mut Seen, found: &mut impl FnMut(Var)) {
+        deep(|| self.parts(term).iter().for_each(|&part| self.visit(part, seen, found)));
     }
 
     /// The variances at which each unknown occurs in a term.

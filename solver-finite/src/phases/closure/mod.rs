@@ -18,6 +18,9 @@ use crate::graph::{EdgeId, Graph, Kind, Mode, NodeId, Shape, ShapeId, Source};
 use crate::trace::Trace;
 use passing::Passing;
 
+/// The budget is looked at once in so many steps.
+const STEPS_PER_CHARGE: usize = 128;
+
 pub(crate) struct Closure<'a> {
     pub(crate) graph: Graph,
     /// Whether parts may borrow nodes.
@@ -32,6 +35,7 @@ pub(crate) struct Closure<'a> {
     pending: VecDeque<(EdgeId, Option<Key>)>,
     /// The terms that have been searched for meets and joins.
     searched: Set<Term>,
+    steps: usize,
 }
 
 impl<'a> Closure<'a> {
@@ -43,8 +47,9 @@ impl<'a> Closure<'a> {
             meter,
             top: terms.theory().has_top(),
             passing: None,
-            pending: VecDeque::new(),
+            pending: VecDeque::with_capacity(32),
             searched: Set::default(),
+            steps: 0,
         }
     }
 
@@ -57,8 +62,7 @@ impl<'a> Closure<'a> {
 
     #[inline]
     fn node_for(&mut self, term: Term) -> NodeId {
-        self.graph.add_constant(term);
-        self.graph.node_of(self.terms, term)
+        self.graph.node_for(self.terms, term)
     }
 
     /// Requires each meet and join in a side of a constraint to have a value. Its operands must
@@ -103,7 +107,10 @@ impl<'a> Closure<'a> {
     pub(crate) fn run(&mut self, most_edges: usize) -> Result<bool, Failure> {
         while let Some((edge, key)) = self.pending.pop_front() {
             self.relate(edge, key).map_err(Failure::Unsat)?;
-            self.charge()?;
+            self.steps += 1;
+            if self.steps.is_multiple_of(STEPS_PER_CHARGE) {
+                self.charge()?;
+            }
             if self.graph.edge_count() > most_edges {
                 return Ok(false);
             }
@@ -111,9 +118,9 @@ impl<'a> Closure<'a> {
         Ok(true)
     }
 
-    #[inline]
     fn charge(&self) -> Result<(), Unknown> {
-        self.meter.hold(self.graph.memory() + self.pending.len() * 12, "the structure of the types")
+        let bytes = self.graph.memory() + self.pending.len() * 12;
+        self.meter.hold(bytes, "the structure of the types").and_then(|()| self.meter.check())
     }
 
     fn trace(&self) -> Trace<'_> {

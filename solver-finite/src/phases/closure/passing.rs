@@ -74,7 +74,7 @@ impl Closure<'_> {
             passing.lower.resize(self.graph.node_count(), SmallVec::new());
         }
         if self.graph.node(sub).mode != Mode::Parts {
-            for below in passing.lower[sub.index()].clone() {
+            for &below in &SmallVec::<[EdgeId; 16]>::from_slice(&passing.lower[sub.index()]) {
                 self.add(self.graph.ends(below).0, sup, Source::Through(below, edge));
             }
             return;
@@ -91,10 +91,13 @@ impl Closure<'_> {
             passing.lower[sup.index()].push(edge);
         }
         // An unknown without a shape has no upper bound yet. It wakes its edges when it gets one.
-        let above = self.graph.edges(sup, Direction::Up);
-        let above: SmallVec<[_; 8]> =
-            above.filter(|&(_, far)| self.graph.node(far).shape.is_some()).collect();
-        for (onward, far) in above {
+        let mut above = SmallVec::<[_; 8]>::new();
+        for (onward, far) in self.graph.edges(sup, Direction::Up) {
+            if self.graph.node(far).shape.is_some() {
+                above.push((onward, far));
+            }
+        }
+        for &(onward, far) in &above {
             self.add(written_sub, far, Source::Through(edge, onward));
         }
     }

@@ -34,9 +34,10 @@ pub(crate) fn from_bounds(graph: &Graph, task: &mut Task<'_>) -> Result<Option<M
         side,
         extreme: graph.node_of(terms, side.flip().orient(Term::BOT, Term::TOP).1),
         bounds: Bounds::both(graph),
-        sets: Sets::default(),
+        sets: Sets::new(graph.node_count()),
+        studies: Vec::new(),
         turns: leads_to_a_turn(graph, terms, side),
-        values: Map::default(),
+        between: Map::default(),
         knots: Knots::default(),
         is_ambiguous: false,
         meter: task.meter,
@@ -47,12 +48,23 @@ pub(crate) fn from_bounds(graph: &Graph, task: &mut Task<'_>) -> Result<Option<M
         let is_unknown = graph.node(node[0]).is_unknown();
         values.push(if is_unknown { builder.value(terms, &node, &node)? } else { Term::TOP });
     }
-    builder.knots.finish(terms);
-    Ok((!builder.is_ambiguous).then(|| super::assemble(terms, values)))
+    let Builder { mut knots, is_ambiguous, .. } = { builder };
+    knots.finish(terms);
+    Ok((!is_ambiguous).then(|| super::assemble(terms, values)))
 }
 
 /// (lower bounds, upper bounds), without the latter where they make no difference.
 type State = (SetId, Option<SetId>);
+
+/// What is known of a set of lower bounds.
+#[derive(Clone, Copy)]
+struct Study {
+    has_one_shape: bool,
+    /// Whether upper bounds make a difference to its join.
+    turns: bool,
+    /// That join, where they do not.
+    value: Progress,
+}
 
 struct Builder<'a> {
     graph: &'a Graph,
@@ -63,7 +75,10 @@ struct Builder<'a> {
     bounds: [Bounds<'a>; 2],
     sets: Sets,
     turns: Vec<bool>,
-    values: Map<State, Progress>,
+    /// For each set, as far as they have been lower bounds.
+    studies: Vec<Option<Study>>,
+    /// The values of the states that have upper bounds.
+    between: Map<State, Progress>,
     knots: Knots,
     is_ambiguous: bool,
     meter: &'a Meter,
@@ -78,34 +93,54 @@ impl Builder<'_> {
         far: &[NodeId],
     ) -> Result<Term, Unknown> {
         let state = self.state(near, far);
-        let near = self.sets.members(state.0).clone();
-        let Some(&first) = near.first() else {
-            return Ok(self.side.orient(Term::BOT, Term::TOP).1);
-        };
-        let head = match self.graph.shape(first) {
-            Some(Shape::Compound(head)) => head,
-            Some(Shape::Base) if near.len() > 1 => return Ok(self.join_of_bases(terms, &near)),
-            _ => return Ok(self.graph.node(first).term),
-        };
-        if let Some(value) = self.knots.reach(terms, self.values.entry(state).or_default()) {
+        if let Progress::Done(value) = *progress(&mut self.studies, &mut self.between, state) {
             return Ok(value);
         }
-        self.meter.hold(self.values.len() * 128 + self.sets.work * 4, "the model")?;
-        let far = state.1.map(|far| self.sets.members(far).clone());
-        let built = deep(|| match (&near[..], far) {
-            (&[only], _) => self.copy(terms, head, only),
-            (_, far) => self.join(terms, head, &near, far.as_deref().unwrap_or_default()),
-        })?;
-        Ok(self.knots.leave(terms, self.values.entry(state).or_default(), built))
+        self.build(terms, state)
     }
 
+    fn build(&mut self, terms: &mut Terms, state: State) -> Result<Term, Unknown> {
+        let own = progress(&mut self.studies, &mut self.between, state);
+        if let Some(value) = self.knots.reach(terms, own) {
+            return Ok(value);
+        }
+        let bytes = self.sets.count() * 96 + self.between.len() * 32 + self.sets.work * 4;
+        self.meter.hold(bytes, "the model")?;
+        let near = SmallVec::<[NodeId; 16]>::from_slice(self.sets.members(state.0));
+        let built = match (&near[..], near.first().and_then(|&first| self.graph.shape(first))) {
+            ([], _) => self.side.orient(Term::BOT, Term::TOP).1,
+            (&[only], Some(Shape::Compound(head))) => deep(|| self.copy(terms, head, only))?,
+            (_, Some(Shape::Compound(head))) => deep(|| self.join(terms, head, &near, state.1))?,
+            ([_, _, ..], Some(Shape::Base)) => self.join_of_bases(terms, &near),
+            ([first, ..], _) => self.graph.node(*first).term,
+        };
+        Ok(self.knots.leave(terms, progress(&mut self.studies, &mut self.between, state), built))
+    }
+
+    #[inline]
+    fn study(&mut self, set: SetId) -> Study {
+        if self.studies.len() <= set.index() {
+            self.studies.resize(2 * self.sets.count(), None);
+        }
+        *self.studies[set.index()].get_or_insert_with(|| {
+            let members = self.sets.members(set);
+            Study {
+                has_one_shape: has_one_shape(self.graph, members),
+                turns: members.len() > 1 && members.iter().any(|member| self.turns[member.index()]),
+                value: Progress::Waiting,
+            }
+        })
+    }
+
+    #[inline]
     fn state(&mut self, near: &[NodeId], far: &[NodeId]) -> State {
         let (graph, side, extreme) = (self.graph, self.side, self.extreme);
         let neutral = side.orient(Shape::Bot, Shape::Top).1;
         let allowance = WORK_FOR_SETS * (graph.node_count() + graph.edge_count());
         let shorten = |sets: &mut Sets, id: NodeId, set: SetId| {
-            let (set, node) = (of_one_shape(graph, sets, set, extreme), graph.node(id));
+            let node = graph.node(id);
             match node.shape {
+                _ if !has_one_shape(graph, sets.members(set)) => sets.intern(&[extreme]),
                 _ if sets.work <= allowance || sets.members(set).len() <= LARGE_SET => set,
                 // Nothing holds it down.
                 None => sets.intern(&[extreme]),
@@ -116,21 +151,29 @@ impl Builder<'_> {
                 Some(_) => set,
             }
         };
-        let near = near.iter().copied().filter(|&node| graph.shape(node) != Some(neutral));
-        let near = self.bounds[side as usize].of(near, &mut self.sets, &shorten);
-        let near = of_one_shape(graph, &mut self.sets, near, extreme);
-        let members = self.sets.members(near);
-        if members.len() < 2 || !members.iter().any(|member| self.turns[member.index()]) {
+        let counts = |node: &NodeId| graph.shape(*node) != Some(neutral);
+        let bounds = &mut self.bounds[side as usize];
+        let mut near = match near.iter().all(counts) {
+            true => bounds.of(near, &mut self.sets, &shorten),
+            false => {
+                let others = Vec::from_iter(near.iter().copied().filter(counts));
+                bounds.of(&others, &mut self.sets, &shorten)
+            }
+        };
+        if !self.study(near).has_one_shape {
+            near = self.sets.intern(&[extreme]);
+        }
+        if !self.study(near).turns {
             return (near, None);
         }
         let opposite = &mut self.bounds[side.flip() as usize];
-        (near, Some(opposite.of(far.iter().copied(), &mut self.sets, &|_, _, set| set)))
+        (near, Some(opposite.of(far, &mut self.sets, &|_, _, set| set)))
     }
 
     /// A known type, with values for its unknowns.
     fn copy(&mut self, terms: &mut Terms, head: Head, node: NodeId) -> Result<Term, Unknown> {
         let mut values: SmallVec<[(Key, Term); 4]> = SmallVec::new();
-        for (key, part) in SmallVec::<[_; 4]>::from_iter(self.graph.parts(terms, node)) {
+        for (key, part) in self.graph.parts(terms, node) {
             values.push((key, self.value(terms, &[part], &[part])?));
         }
         Ok(terms.compose(head, &values))
@@ -141,14 +184,11 @@ impl Builder<'_> {
         terms: &mut Terms,
         head: Head,
         near: &[NodeId],
-        far: &[NodeId],
+        far: Option<SetId>,
     ) -> Result<Term, Unknown> {
-        let [near_parts, far_parts] = [near, far].map(|nodes| {
-            let parts = nodes.iter().flat_map(|&node| self.graph.parts(terms, node));
-            let mut parts: Vec<(Key, NodeId)> = parts.collect();
-            parts.sort_unstable();
-            parts
-        });
+        let near_parts = self.parts_by_key(terms, near);
+        let far_parts = self.parts_by_key(terms, far.map_or(&[], |far| self.sets.members(far)));
+        let (mut own, mut opposite) = (SmallVec::<[_; 16]>::new(), SmallVec::<[_; 16]>::new());
         let mut values: SmallVec<[(Key, Term); 4]> = SmallVec::new();
         for column in near_parts.chunk_by(|a, b| a.0 == b.0) {
             // A record has the labels that all its lower bounds share, a variant the tags that any has.
@@ -156,10 +196,11 @@ impl Builder<'_> {
                 continue;
             }
             let key = column[0].0;
-            let opposite = &far_parts[far_parts.partition_point(|part| part.0 < key)..];
-            let opposite = opposite.iter().take_while(|part| part.0 == key).map(|part| part.1);
-            let opposite: SmallVec<[NodeId; 4]> = opposite.collect();
-            let own: SmallVec<[NodeId; 4]> = column.iter().map(|part| part.1).collect();
+            own.clear();
+            column.iter().for_each(|part| own.push(part.1));
+            opposite.clear();
+            let later = far_parts[far_parts.partition_point(|part| part.0 < key)..].iter();
+            later.take_while(|part| part.0 == key).for_each(|part| opposite.push(part.1));
             let value = match head.variance(terms.theory(), key) {
                 Variance::Covariant => self.value(terms, &own, &opposite)?,
                 Variance::Contravariant => self.value(terms, &opposite, &own)?,
@@ -172,6 +213,15 @@ impl Builder<'_> {
             values.push((key, value));
         }
         Ok(terms.compose(head, &values))
+    }
+
+    fn parts_by_key(&self, terms: &Terms, nodes: &[NodeId]) -> Vec<(Key, NodeId)> {
+        let mut parts = Vec::with_capacity(4 * nodes.len());
+        for &node in nodes {
+            self.graph.each_part(terms, node, |key, part| parts.push((key, part)));
+        }
+        parts.sort_by_key(|part| part.0);
+        parts
     }
 
     fn are_one_state(&mut self, nodes: &[NodeId]) -> bool {
@@ -190,34 +240,45 @@ impl Builder<'_> {
     }
 }
 
-/// The set itself if its members have one shape, and else just `Top`.
-fn of_one_shape(graph: &Graph, sets: &mut Sets, set: SetId, extreme: NodeId) -> SetId {
-    let members = sets.members(set);
-    let shape = |node: &NodeId| graph.node(*node).shape;
-    let is_uniform = members.len() < 2 || members.iter().all(|it| shape(it) == shape(&members[0]));
-    if is_uniform { set } else { sets.intern(&[extreme]) }
+/// Where the value of a state is kept, once its lower bounds have been studied.
+#[inline]
+fn progress<'a>(
+    studies: &'a mut [Option<Study>],
+    between: &'a mut Map<State, Progress>,
+    state: State,
+) -> &'a mut Progress {
+    match (&mut studies[state.0.index()], state.1) {
+        (Some(study), None) => &mut study.value,
+        _ => between.entry(state).or_default(),
+    }
+}
+
+fn has_one_shape(graph: &Graph, nodes: &[NodeId]) -> bool {
+    nodes.windows(2).all(|pair| graph.node(pair[0]).shape == graph.node(pair[1]).shape)
 }
 
 /// For each node, whether its parts and their lower bounds lead to a place that is not covariant.
 /// Only there do upper bounds make a difference to a join.
 fn leads_to_a_turn(graph: &Graph, terms: &Terms, side: Direction) -> Vec<bool> {
-    let (mut links, mut pending) = (Vec::new(), Vec::new());
+    let is_turn = |&node: &NodeId| {
+        // What lies at a label is covariant.
+        graph.head(node).filter(|head| head.labels_spread().is_none()).is_some_and(|head| {
+            let turns = |&key: &Key| head.variance(terms.theory(), key) != Variance::Covariant;
+            graph.keys(terms, node).iter().any(turns)
+        })
+    };
+    let mut pending = Vec::from_iter(graph.nodes().filter(is_turn).map(NodeId::number));
+    let (mut turns, mut links) = (vec![false; graph.node_count()], Vec::new());
+    if pending.is_empty() {
+        return turns;
+    }
     for node in graph.nodes() {
-        for (key, part) in graph.parts(terms, node) {
-            links.push((part.number(), node.number()));
-            if graph
-                .head(node)
-                .is_some_and(|it| it.variance(terms.theory(), key) != Variance::Covariant)
-            {
-                pending.push(node.number());
-            }
-        }
+        graph.each_part(terms, node, |_, part| links.push((part.number(), node.number())));
         if graph.node(node).is_unknown() {
             links.extend(graph.edges(node, side).map(|(_, bound)| (bound.number(), node.number())));
         }
     }
     let users = Adjacency::new(graph.node_count(), links.iter().copied());
-    let mut turns = vec![false; graph.node_count()];
     while let Some(node) = pending.pop() {
         if !std::mem::replace(&mut turns[node as usize], true) {
             pending.extend_from_slice(users.of(node));

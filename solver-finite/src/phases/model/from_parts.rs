@@ -5,6 +5,9 @@
 //! see the join of a node's lower bounds, and that may replace the plain value if it is below it
 //! and in scope: it is still above every lower bound, and lowering a node cannot break an upper one.
 //! With `prefer: greatest`, a node that is `Bot` takes the meet of its upper bounds in the same way.
+//!
+//! Nearly every value is found by a short descent into what it needs. Only what that gives up on,
+//! at a cycle or far down, is sorted into components.
 
 use smallvec::SmallVec;
 use solver_core::util::deep;
@@ -15,6 +18,9 @@ use solver_core::{
 
 use crate::graph::{Graph, Kind, Mode, NodeId, Shape};
 use crate::phases::Leaves;
+
+/// How far a descent goes.
+const DEEPEST: u32 = 40;
 
 pub(crate) fn from_parts(
     graph: &Graph,
@@ -34,17 +40,30 @@ pub(crate) fn from_parts(
         lattice: Lattice::of(terms.theory()),
     };
     builder.roles = graph.nodes().map(|node| builder.role(terms, node)).collect();
-    let (needs, before) = (builder.needs(terms), terms.memory());
-    let order = Components::new(&needs);
-    let is_wanted = wanted(&needs, terms.variables().len());
-    for members in order.members.lists().filter(|members| is_wanted[members[0] as usize]) {
-        match *members {
-            [only] if !needs.of(only).contains(&only) => {
-                builder.evaluate(terms, NodeId::new(only as usize))
+    let before = terms.memory();
+    let charge = |builder: &Builder<'_>, terms: &Terms| {
+        task.meter.hold(terms.memory() - before + builder.lattice.memory(), "the model")
+    };
+    let mut is_complete = true;
+    for variable in (0..terms.variables().len()).map(NodeId::new) {
+        is_complete &= deep(|| builder.descend(terms, variable, 0)).is_some();
+        charge(&builder, terms)?;
+    }
+    if !is_complete {
+        let given_up = builder.values.iter_mut().filter(|value| **value == Progress::Open);
+        given_up.for_each(|value| *value = Progress::Waiting);
+        let needs = builder.needs(terms);
+        let (order, is_wanted) = (Components::new(&needs), wanted(&needs, terms.variables().len()));
+        for members in order.members.lists().filter(|members| is_wanted[members[0] as usize]) {
+            match *members {
+                [only] if builder.value(NodeId::new(only as usize)).is_some() => {}
+                [only] if !needs.of(only).contains(&only) => {
+                    _ = builder.evaluate(terms, NodeId::new(only as usize))
+                }
+                _ => builder.evaluate_cycle(terms, members, &order),
             }
-            _ => builder.evaluate_cycle(terms, members, &order),
+            charge(&builder, terms)?;
         }
-        task.meter.hold(terms.memory() - before + builder.lattice.memory(), "the model")?;
     }
     let value = |var| builder.value(NodeId::new(var)).unwrap_or(builder.shapeless);
     let values = (0..terms.variables().len()).map(value).collect();
@@ -108,14 +127,17 @@ impl Builder<'_> {
     /// The flat solver has already done its best for the leaves, unless a universal variable would
     /// be better still.
     #[inline]
+    fn is_settled(&self, terms: &Terms, id: NodeId) -> bool {
+        terms.universals().is_empty() && self.graph.shape(id) == Some(Shape::Base)
+    }
+
+    #[inline]
     fn may_improve(&self, terms: &Terms, id: NodeId) -> bool {
         let node = self.graph.node(id);
-        let is_settled =
-            || self.graph.shape(id) == Some(Shape::Base) && terms.universals().is_empty();
         node.is_unknown()
             && node.mode != Mode::Folded
             && node.inhabited == (self.side == Direction::Down)
-            && !is_settled()
+            && !self.is_settled(terms, id)
     }
 
     #[inline]
@@ -162,10 +184,10 @@ impl Builder<'_> {
         })
     }
 
-    /// The nodes that must have values before this one's plain value is made. A universal
+    /// Visits the nodes that must have values before this one's plain value is made. A universal
     /// variable waits for its bound, which joins look at.
     #[inline]
-    fn ingredients<'s>(&'s self, terms: &'s Terms, id: NodeId) -> impl Iterator<Item = NodeId> {
+    fn each_ingredient(&self, terms: &Terms, id: NodeId, mut visit: impl FnMut(NodeId)) {
         let (graph, node) = (self.graph, self.graph.node(id));
         let other = match (node.kind, node.term.as_var()) {
             (Kind::Known, Some(var)) if node.rigid.is_some() => {
@@ -174,7 +196,8 @@ impl Builder<'_> {
             (Kind::Unknown, _) => graph.forced_universal(id).or_else(|| self.fold_of(id)),
             _ => None,
         };
-        graph.children(terms, id).chain(other)
+        graph.each_child(terms, id, &mut visit);
+        other.into_iter().for_each(visit);
     }
 
     #[inline]
@@ -182,31 +205,86 @@ impl Builder<'_> {
         (self.graph.node(node).mode == Mode::Folded).then(|| self.graph.folds[&node])
     }
 
-    /// The nodes whose values each node's value waits for.
+    /// Visits the nodes whose values a node's value waits for.
+    #[inline]
+    fn each_need(&self, terms: &Terms, node: NodeId, mut visit: impl FnMut(NodeId)) {
+        self.each_ingredient(terms, node, &mut visit);
+        match self.roles[node.index()] {
+            Role::Plain => {}
+            Role::Free => self.bounds(node).for_each(visit),
+            Role::Follows(leader) => visit(leader),
+        }
+    }
+
+    /// Those of each node that has no value yet.
     fn needs(&self, terms: &Terms) -> Adjacency {
-        let count = self.graph.node_count();
-        let (mut needs, mut own) = (Adjacency::with_capacity(count, 2 * count), Vec::new());
+        let mut needs = Adjacency::with_capacity(self.graph.node_count(), 0);
         for node in self.graph.nodes() {
-            self.ingredients(terms, node).for_each(|part| own.push(part.number()));
-            match self.roles[node.index()] {
-                Role::Plain => {}
-                Role::Free => self.bounds(node).for_each(|bound| own.push(bound.number())),
-                Role::Follows(leader) => own.push(leader.number()),
-            }
-            needs.push(own.drain(..));
+            needs.push_with(|list| {
+                if self.value(node).is_none() {
+                    self.each_need(terms, node, |needed| list.push(needed.number()));
+                }
+            });
         }
         needs
     }
 
+    /// The value of a node, unless it needs a cycle or what lies too deep. Then it is left open.
+    #[inline(always)]
+    fn descend(&mut self, terms: &mut Terms, node: NodeId, depth: u32) -> Option<Term> {
+        match self.values[node.index()] {
+            Progress::Done(value) => Some(value),
+            Progress::Waiting if depth < DEEPEST => self.descend_into(terms, node, depth + 1),
+            _ => None,
+        }
+    }
+
+    fn descend_into(&mut self, terms: &mut Terms, node: NodeId, depth: u32) -> Option<Term> {
+        self.values[node.index()] = Progress::Open;
+        let is_final = |_: &Term| self.is_settled(terms, node) && self.graph.node(node).inhabited;
+        if let Some(value) = self.leaves.value(node).filter(is_final) {
+            return Some(self.give(node, value));
+        }
+        // Each lower bound is below the plain value, so an only one needs no comparing with that.
+        if let Some(only) = self.only_bound(node) {
+            let value = self.descend(terms, only, depth)?;
+            if terms.scope(value) <= self.scope(terms, node) {
+                return Some(self.give(node, value));
+            }
+        }
+        let mut needs = SmallVec::<[NodeId; 8]>::new();
+        self.each_need(terms, node, |needed| needs.push(needed));
+        for &needed in &needs {
+            self.descend(terms, needed, depth)?;
+        }
+        Some(self.evaluate(terms, node))
+    }
+
+    /// The lower bound that a free node would like to be, if there is just one.
+    #[inline]
+    fn only_bound(&self, node: NodeId) -> Option<NodeId> {
+        if self.roles[node.index()] != Role::Free || self.side != Direction::Down {
+            return None;
+        }
+        let mut bounds = self.bounds(node);
+        bounds.next().filter(|_| bounds.next().is_none())
+    }
+
+    #[inline]
+    fn give(&mut self, node: NodeId, value: Term) -> Term {
+        self.values[node.index()] = Progress::Done(value);
+        value
+    }
+
     /// Gives a value to a node on no cycle, once everything that it needs has one.
     #[inline]
-    fn evaluate(&mut self, terms: &mut Terms, node: NodeId) {
+    fn evaluate(&mut self, terms: &mut Terms, node: NodeId) -> Term {
         let value = match self.roles[node.index()] {
             Role::Plain => self.plain(terms, node, &mut Self::finished),
             Role::Free => self.closest(terms, std::iter::once(node)),
             Role::Follows(leader) => self.finished(terms, leader),
         };
-        self.values[node.index()] = Progress::Done(value);
+        self.give(node, value)
     }
 
     #[inline]
@@ -219,8 +297,10 @@ impl Builder<'_> {
         let members = members.iter().map(|&member| NodeId::new(member as usize));
         // A cycle of `<:` makes its members equal. Any other cycle keeps plain values.
         let is_only_bounded = |node: NodeId| {
-            let mut needed = self.ingredients(terms, node).chain(self.leader(node));
-            self.is_free(node) && !needed.any(|it| order.together(it.number(), node.number()))
+            let is_member = |other: NodeId| order.together(other.number(), node.number());
+            let mut needs_a_member = self.leader(node).is_some_and(is_member);
+            self.each_ingredient(terms, node, |part| needs_a_member |= is_member(part));
+            self.is_free(node) && !needs_a_member
         };
         if members.clone().all(is_only_bounded) {
             let value = self.closest(terms, members.clone());
@@ -285,10 +365,10 @@ impl Builder<'_> {
         match graph.shape(id) {
             _ if !node.inhabited => Term::BOT,
             Some(Shape::Compound(head)) => {
-                let parts: SmallVec<[(Key, NodeId); 4]> = graph.parts(terms, id).collect();
-                let values =
-                    parts.into_iter().map(|(key, part)| (key, value_of(self, terms, part)));
-                let values: SmallVec<[(Key, Term); 4]> = values.collect();
+                let mut values = SmallVec::<[(Key, Term); 4]>::new();
+                for &(key, part) in &graph.parts(terms, id) {
+                    values.push((key, value_of(self, terms, part)));
+                }
                 terms.compose(head, &values)
             }
             _ => self.leaves.value(id).unwrap_or(self.shapeless),
@@ -304,8 +384,10 @@ impl Builder<'_> {
         let Some(outermost) = members.clone().min_by_key(|&node| self.scope(terms, node)) else {
             return self.shapeless;
         };
-        let bounds = members.flat_map(|node| self.bounds(node));
-        let bounds: SmallVec<[Term; 4]> = bounds.filter_map(|bound| self.value(bound)).collect();
+        let mut bounds = SmallVec::<[Term; 4]>::new();
+        for node in members {
+            self.bounds(node).filter_map(|bound| self.value(bound)).for_each(|it| bounds.push(it));
+        }
         let (scope, toward) = (self.scope(terms, outermost), self.side.flip());
         let nearest = match bounds.split_first() {
             Some((&first, rest)) => rest.iter().try_fold(first, |nearest, &bound| {
