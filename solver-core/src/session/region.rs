@@ -11,7 +11,7 @@ use crate::language::{Entries, EntryId, Prefer, Term, Var, Variance};
 use crate::util::{Set, distinct};
 
 /// A region has to double once the work on it comes to this many times its size.
-const PATIENCE: usize = 16;
+const PATIENCE: usize = 64;
 
 /// It has every entry of each unknown that is not pinned.
 #[derive(Default)]

@@ -90,7 +90,7 @@ impl Solution {
             };
             // Without its pins a region is rarely at fault, so a large one is asked less often.
             let size = region.entries.len();
-            if !any_pinned.get() || size <= SMALL_REGION || size >= 8 * refuted_at {
+            if !any_pinned.get() || size <= SMALL_REGION || size >= 4 * refuted_at {
                 refuted_at = size;
                 match refute(inquiry, &region.entries) {
                     Ok(Some(conflict)) => return Ok(Err(conflict)),
@@ -140,11 +140,15 @@ impl Solution {
             && (residue::meets_a_pinned_type(entries, &region.entries, &pin)
                 || residue::meets_a_known_type(inquiry.terms, entries, &region.entries))
         {
-            let attempt = self.solve_residue(inquiry, region, &pin)?;
-            if let Attempt::Solved(values) = &attempt {
-                self.verify(inquiry, region, values)?;
+            match self.solve_residue(inquiry, region, &pin) {
+                Ok(Attempt::Solved(values)) => {
+                    self.verify(inquiry, region, &values)?;
+                    return Ok(Attempt::Solved(values));
+                }
+                // The residue is not what the user wrote, so only the latter can be refused.
+                Err(Stop::Refused(error)) if error.kind() != ErrorKind::Backend => {}
+                outcome => return outcome,
             }
-            return Ok(attempt);
         }
         let indices: Vec<u32> = region.entries.iter().map(|entry| entry.0).collect();
         match run.decide_part(inquiry.terms, entries.constraints, &indices, None, &pin) {
