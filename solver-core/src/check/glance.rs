@@ -3,8 +3,11 @@
 //! They look up each unknown where they meet it. So they only read the arena, and threads can
 //! share the work. What they do not prove is left to the whole checker.
 
+use smallvec::SmallVec;
+
+use super::bounds::BaseBounds;
 use super::rules::{Goal, by_structure};
-use crate::language::{Constraint, Features, Model, Relation, Term, Terms};
+use crate::language::{Base, Constraint, Direction, Features, Model, Relation, Term, Terms, View};
 use crate::util::Set;
 
 /// A proof has no table of what it has shown, so it gives up after this many steps. That also
@@ -20,23 +23,32 @@ pub(super) struct Glance<'a> {
     steps_left: usize,
     /// The goals between recursive types that have been proved, or are being proved.
     assumed: Set<Goal>,
+    bounds: BaseBounds,
 }
 
 impl<'a> Glance<'a> {
     pub(super) fn new(terms: &'a Terms, model: &'a Model) -> Self {
-        Glance { terms, model, steps_left: 0, assumed: Set::default() }
+        Glance {
+            terms,
+            model,
+            steps_left: 0,
+            assumed: Set::default(),
+            bounds: BaseBounds::default(),
+        }
     }
 
     #[inline]
     pub(super) fn proves(&mut self, constraint: &Constraint) -> bool {
-        let (left, right) = (constraint.left(), constraint.right());
         self.steps_left = MOST_STEPS;
-        let holds = self.is_plain(left)
-            && self.is_plain(right)
-            && match constraint.relation() {
-                Relation::Subtype => self.holds((left, right)),
-                _ => constraint.inequalities().all(|goal| self.holds(goal)),
-            };
+        let is_plain = self.is_plain(constraint.left()) && self.is_plain(constraint.right());
+        let holds = match constraint.relation() {
+            Relation::Subtype if is_plain => self.holds((constraint.left(), constraint.right())),
+            _ if is_plain => constraint.inequalities().all(|goal| self.holds(goal)),
+            _ => constraint.inequalities().all(|(sub, sup)| {
+                let bases = self.base(sub).zip(self.base(sup));
+                bases.is_some_and(|(sub, sup)| self.terms.theory().order().is_below(sub, sup))
+            }),
+        };
         // A proof that was given up leaves assumptions that nothing supports.
         if !holds || self.assumed.len() > MOST_ASSUMED {
             self.assumed.clear();
@@ -49,6 +61,21 @@ impl<'a> Glance<'a> {
     fn is_plain(&self, term: Term) -> bool {
         term.as_compound().is_none()
             || !self.terms.features(term).contains(Features::MEETS_AND_JOINS)
+    }
+
+    /// The base type that a term comes to, with its meets and joins worked out.
+    fn base(&mut self, term: Term) -> Option<Base> {
+        let (operands, way) = match self.terms.view(term) {
+            View::Join(operands) => (operands, Direction::Up),
+            View::Meet(operands) => (operands, Direction::Down),
+            _ => return self.value(term).as_base(),
+        };
+        self.steps_left = self.steps_left.checked_sub(operands.len())?;
+        let mut bases = SmallVec::<[Base; 4]>::new();
+        for &operand in operands {
+            bases.push(self.base(operand)?);
+        }
+        self.bounds.of(self.terms.theory().order(), &bases, way)
     }
 
     #[inline(always)]

@@ -1,6 +1,7 @@
 //! The model checker. It follows the definitions, and shares no logic with any back end.
 
 mod bits;
+mod bounds;
 mod chains;
 mod glance;
 mod rules;

@@ -13,13 +13,10 @@ use super::glance::Glance;
 use super::rules::{Goal, by_structure, relate};
 use super::values::Values;
 use crate::language::{Constraint, Model, Term, Terms, Var, View};
-use crate::util::{Meter, Set, Unknown, deep, parallel, warm};
+use crate::util::{Meter, RUN, Set, Unknown, deep, parallel};
 
 /// How many constraints one thread looks at in a row.
 const STRETCH: usize = 1 << 15;
-
-/// How many constraints have their values fetched at once.
-const RUN: usize = 256;
 
 struct Checker<'a> {
     terms: &'a mut Terms,
@@ -43,8 +40,13 @@ pub(crate) fn check(
     meter: &Meter,
 ) -> Result<(), Violation> {
     let unsettled = |stretch: Range<usize>| {
-        let mut glance = Glance::new(terms, model);
-        deep(|| Vec::from_iter(stretch.filter(|&at| !glance.proves(&constraints[at]))))
+        let (mut glance, mut unsettled) = (Glance::new(terms, model), Vec::new());
+        for (run, first) in constraints[stretch.clone()].chunks(RUN).zip(stretch.step_by(RUN)) {
+            model.warm(terms, run.iter());
+            let unproved = (first..).zip(run).filter(|(_, it)| !glance.proves(it));
+            deep(|| unsettled.extend(unproved.map(|(index, _)| index)));
+        }
+        unsettled
     };
     let unsettled = parallel::in_stretches(constraints.len(), STRETCH, unsettled);
     if unsettled.iter().all(Vec::is_empty) {
@@ -55,9 +57,7 @@ pub(crate) fn check(
     let mut checker =
         Checker { terms, values, chains, meter, goals, assumed, binders, goals_outside };
     for run in unsettled.iter().flat_map(|stretch| stretch.chunks(RUN)) {
-        if constraints.len() > STRETCH {
-            warm_values(checker.terms, model, run.iter().map(|&index| &constraints[index]));
-        }
+        model.warm(checker.terms, run.iter().map(|&index| &constraints[index]));
         for &index in run {
             if checker.state(&constraints[index]).is_none() || !checker.prove()? {
                 return Err(Violation::Broken(index));
@@ -65,16 +65,6 @@ pub(crate) fn check(
         }
     }
     Ok(())
-}
-
-/// Fetches the values of the unknowns near the top of some constraints, which lie all over memory.
-fn warm_values<'c>(terms: &Terms, model: &Model, run: impl Iterator<Item = &'c Constraint>) {
-    let mut near = Vec::new();
-    for side in run.flat_map(|constraint| [constraint.left(), constraint.right()]) {
-        near.push(side);
-        near.extend(terms.parts(side).iter().take(4));
-    }
-    warm(near.into_iter().filter_map(|term| model.get(term)).map(Term::bits));
 }
 
 impl Checker<'_> {

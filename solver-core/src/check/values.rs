@@ -2,23 +2,23 @@
 
 use smallvec::SmallVec;
 
+use super::bounds::BaseBounds;
 use crate::language::{Base, Direction, Features, Knots, Model, Term, Terms, View};
 use crate::types::TermTable;
-use crate::util::{Map, deep};
+use crate::util::deep;
 
 pub(super) struct Values<'a> {
     model: &'a Model,
     /// For each compound term of the problem, once it is known.
     known: TermTable<Term>,
-    /// The nearest common bounds of pairs of bases.
-    pairs: Map<(Base, Base, Direction), SmallVec<[Base; 4]>>,
+    bounds: BaseBounds,
     knots: Knots,
 }
 
 impl<'a> Values<'a> {
     pub(super) fn new(terms: &Terms, model: &'a Model, constraints: usize) -> Self {
         let known = TermTable::new(terms, constraints);
-        Values { model, known, pairs: Map::default(), knots: Knots::default() }
+        Values { model, known, bounds: BaseBounds::default(), knots: Knots::default() }
     }
 
     /// A term without unknowns, meets or joins. `None` if one of those has no value.
@@ -56,22 +56,13 @@ impl<'a> Values<'a> {
         value
     }
 
-    /// The least upper or greatest lower bound of a term's operands, which must be bases. In a
-    /// finite order, that is the only nearest common bound.
+    /// The least upper or greatest lower bound of a term's operands, which must be bases.
     fn bound_of_bases(&mut self, terms: &mut Terms, term: Term, way: Direction) -> Option<Term> {
-        let mut nearest: SmallVec<[Base; 4]> = SmallVec::new();
+        let mut bases: SmallVec<[Base; 4]> = SmallVec::new();
         for at in 0..terms.parts(term).len() {
             let operand = deep(|| self.evaluate(terms, terms.parts(term)[at]));
-            let (base, order) = (terms.unfold(operand).as_base()?, terms.theory().order());
-            nearest = match nearest[..] {
-                _ if at == 0 => SmallVec::from_elem(base, 1),
-                [only] => {
-                    let find = || order.nearest_common(&[only], &[base], way);
-                    SmallVec::from_slice(self.pairs.entry((only, base, way)).or_insert_with(find))
-                }
-                _ => order.nearest_common(&nearest, &[base], way),
-            };
+            bases.push(terms.unfold(operand).as_base()?);
         }
-        (nearest.len() == 1).then(|| nearest[0].into())
+        self.bounds.of(terms.theory().order(), &bases, way).map(Term::from)
     }
 }

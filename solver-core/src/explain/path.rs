@@ -3,6 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use crate::language::{Constraint, Relation, Term, Terms};
+use crate::util::{RUN, warm};
 
 /// Whether the constraints at `indices`, in that order, carry one base type through distinct
 /// unknowns into another that is not above it.
@@ -10,10 +11,14 @@ use crate::language::{Constraint, Relation, Term, Terms};
 /// Transitivity refutes them. Without any one, the unknowns before the gap can take the first
 /// type and those after it the second. So a path of a million links needs no further solving.
 pub(super) fn is_broken_flow(terms: &Terms, constraints: &[Constraint], indices: &[u32]) -> bool {
-    // In a loop of its own, the loads from all over memory overlap.
-    let links: Option<Vec<Constraint>> =
-        indices.iter().map(|&index| constraints.get(index as usize).copied()).collect();
-    let Some(links) = links.filter(|links| !links.is_empty()) else { return false };
+    let mut links: Vec<Constraint> = Vec::with_capacity(indices.len());
+    for run in indices.chunks(RUN) {
+        warm(constraints, run.iter().map(|&index| index as usize));
+        links.extend(run.iter().filter_map(|&index| constraints.get(index as usize)));
+    }
+    if links.is_empty() || links.len() < indices.len() {
+        return false;
+    }
     let start =
         if links[0].left().as_base().is_some() { links[0].left() } else { links[0].right() };
     let mut passed = FixedBitSet::with_capacity(terms.variables().len());

@@ -5,22 +5,28 @@
 
 use petgraph::unionfind::UnionFind;
 
-use crate::language::{Constraint, Direction, Step, Term, Terms, Variance};
+use crate::language::{Constraint, Direction, EntryId, Step, Term, Terms, Variance};
 use crate::types::{TermTable, operands};
 use crate::util::graph::Adjacency;
-use crate::util::{Map, deep};
+use crate::util::{Map, RUN, deep, is_cold, warm};
 
-/// A class of types, by any of its members.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct Class(u32);
+crate::define_id!(
+    /// A class of types, by any of its members.
+    pub(crate) Class
+);
+crate::define_id!(LinkId);
+crate::define_id!(
+    /// An interned [`Step`].
+    StepId
+);
 
 #[derive(Clone, Copy)]
 struct Node {
     parent: Class,
     /// A type of the class that is no variable.
     head: Option<Term>,
-    /// The latest of its parts, as an index into `Shapes::parts`, and their number.
-    last_part: Option<u32>,
+    /// The latest of its parts, and their number.
+    last_part: Option<LinkId>,
     part_count: u32,
 }
 
@@ -30,7 +36,14 @@ pub(crate) struct Part {
     pub(crate) step: Step,
     pub(crate) variance: Variance,
     pub(crate) class: Class,
-    previous: Option<u32>,
+}
+
+/// A [`Part`] in the list of its class.
+#[derive(Clone, Copy)]
+struct Link {
+    step: StepId,
+    class: Class,
+    previous: Option<LinkId>,
 }
 
 /// A class with more parts than this has them in a table too.
@@ -40,8 +53,10 @@ pub(crate) struct Shapes<'a> {
     terms: &'a Terms,
     classes: TermTable<Class>,
     nodes: Vec<Node>,
-    parts: Vec<Part>,
-    parts_of_wide_classes: Map<(Class, Step), Class>,
+    links: Vec<Link>,
+    steps: Vec<(Step, Variance)>,
+    step_ids: Map<Step, StepId>,
+    parts_of_wide_classes: Map<(Class, StepId), Class>,
     /// Two heads that met in a class and may not fit.
     meetings: Vec<(Class, Term, Term)>,
     pending: Vec<(Class, Class)>,
@@ -54,11 +69,39 @@ impl<'a> Shapes<'a> {
             terms,
             classes: TermTable::new(terms, expected),
             nodes: Vec::new(),
-            parts: Vec::new(),
+            links: Vec::new(),
+            steps: Vec::new(),
+            step_ids: Map::default(),
             parts_of_wide_classes: Map::default(),
             meetings: Vec::new(),
             pending: Vec::new(),
         }
+    }
+
+    /// [`add`](Self::add), for many constraints.
+    pub(crate) fn add_all(&mut self, all: &[Constraint], members: &[EntryId]) -> Vec<Class> {
+        let mut classes = Vec::with_capacity(members.len());
+        for run in members.chunks(RUN) {
+            let run = run.iter().map(|entry| &all[entry.index()]);
+            if is_cold(&self.nodes) {
+                self.warm(&self.terms.near_the_top(run.clone()));
+            }
+            classes.extend(run.map(|constraint| self.add(constraint)));
+        }
+        classes
+    }
+
+    /// Brings into the cache the way from some terms to the parts of their classes.
+    fn warm(&self, terms: &[Term]) {
+        self.classes.warm(terms);
+        let mut classes: Vec<Class> = terms.iter().filter_map(|&it| self.class_of(it)).collect();
+        for _ in 0..2 {
+            warm(&self.nodes, classes.iter().map(|class| class.index()));
+            classes.iter_mut().for_each(|class| *class = self.node(*class).parent);
+        }
+        warm(&self.nodes, classes.iter().map(|class| class.index()));
+        let last_part = |&class: &Class| self.node(class).last_part.map_or(0, LinkId::index);
+        warm(&self.links, classes.iter().map(last_part));
     }
 
     /// Puts the sides of a constraint into one class, and gives it.
@@ -86,16 +129,24 @@ impl<'a> Shapes<'a> {
         while self.node(class).parent != class {
             class = self.node(class).parent;
         }
-        let part = |at: Option<u32>| at.map(|at| self.parts[at as usize]);
-        std::iter::successors(part(self.node(class).last_part), move |last| part(last.previous))
+        self.links(class).map(|Link { step, class, .. }| {
+            let (step, variance) = self.steps[step.index()];
+            Part { step, variance, class }
+        })
+    }
+
+    /// Those of a class's root.
+    fn links(&self, root: Class) -> impl Iterator<Item = Link> {
+        let link = |id: Option<LinkId>| id.map(|id| self.links[id.index()]);
+        std::iter::successors(link(self.node(root).last_part), move |last| link(last.previous))
     }
 
     fn node(&self, class: Class) -> &Node {
-        &self.nodes[class.0 as usize]
+        &self.nodes[class.index()]
     }
 
     fn node_mut(&mut self, class: Class) -> &mut Node {
-        &mut self.nodes[class.0 as usize]
+        &mut self.nodes[class.index()]
     }
 
     /// Each mention of a constant has a class of its own, since it passes nothing on.
@@ -104,7 +155,7 @@ impl<'a> Shapes<'a> {
         if !is_constant && let Some(class) = self.classes.get(term) {
             return class;
         }
-        let (terms, class) = (self.terms, Class(self.nodes.len() as u32));
+        let (terms, class) = (self.terms, Class::new(self.nodes.len()));
         let has_head = terms.head(term).is_some() || term.as_base().is_some();
         let head = has_head.then_some(term);
         self.nodes.push(Node { parent: class, head, last_part: None, part_count: 0 });
@@ -120,22 +171,25 @@ impl<'a> Shapes<'a> {
                 Some(_) => deep(|| self.intern(part)),
                 None => self.intern(part),
             };
-            let (step, variance) = (terms.step(term, at), terms.variance(term, at));
-            self.parts.push(Part { step, variance, class: inner, previous: None });
-            self.attach(class, self.parts.len() as u32 - 1);
+            let step = *self.step_ids.entry(terms.step(term, at)).or_insert_with_key(|&step| {
+                self.steps.push((step, terms.variance(term, at)));
+                StepId::new(self.steps.len() - 1)
+            });
+            self.links.push(Link { step, class: inner, previous: None });
+            self.attach(class, LinkId::new(self.links.len() - 1));
         }
         class
     }
 
-    fn attach(&mut self, class: Class, part: u32) {
-        self.parts[part as usize].previous = self.node_mut(class).last_part.replace(part);
+    fn attach(&mut self, class: Class, part: LinkId) {
+        self.links[part.index()].previous = self.node_mut(class).last_part.replace(part);
         self.node_mut(class).part_count += 1;
         let unlisted = match self.node(class).part_count.checked_sub(FEW_PARTS + 1) {
             None => return,
             Some(0) => FEW_PARTS + 1,
             Some(_) => 1,
         };
-        let newest: Vec<Part> = self.parts(class).take(unlisted as usize).collect();
+        let newest: Vec<Link> = self.links(class).take(unlisted as usize).collect();
         let rows = newest.into_iter().map(|part| ((class, part.step), part.class));
         self.parts_of_wide_classes.extend(rows);
     }
@@ -155,7 +209,7 @@ impl<'a> Shapes<'a> {
             return;
         }
         // The class with more parts stays, or else the older, which is likely to be the larger.
-        let rank = |class: Class| (self.node(class).part_count, std::cmp::Reverse(class.0));
+        let rank = |class: Class| (self.node(class).part_count, std::cmp::Reverse(class));
         let (kept, merged) = if rank(a) > rank(b) { (a, b) } else { (b, a) };
         let Node { head, mut last_part, .. } = *self.node(merged);
         self.node_mut(merged).parent = kept;
@@ -167,12 +221,12 @@ impl<'a> Shapes<'a> {
             _ => {}
         }
         while let Some(at) = last_part {
-            let part = self.parts[at as usize];
+            let part = self.links[at.index()];
             last_part = part.previous;
             let counterpart = if self.node(kept).part_count > FEW_PARTS {
                 self.parts_of_wide_classes.get(&(kept, part.step)).copied()
             } else {
-                self.parts(kept).find(|own| own.step == part.step).map(|own| own.class)
+                self.links(kept).find(|own| own.step == part.step).map(|own| own.class)
             };
             match counterpart {
                 Some(counterpart) => self.pending.push((counterpart, part.class)),
@@ -198,22 +252,25 @@ impl<'a> Shapes<'a> {
                 queue.push(self.root(class));
             }
         }
-        let mut inside: Vec<(u32, Class)> = Vec::new();
-        for class in (0..self.nodes.len() as u32).map(Class) {
+        if queue.is_empty() {
+            return vec![false; classes.len()];
+        }
+        let mut inside: Vec<(u32, u32)> = Vec::new();
+        for class in (0..self.nodes.len()).map(Class::new) {
             let Node { parent, mut last_part, .. } = *self.node(class);
             while let Some(at) = last_part.filter(|_| parent == class) {
-                let part = self.parts[at as usize];
-                inside.push((self.root(part.class).0, class));
+                let part = self.links[at.index()];
+                inside.push((self.root(part.class).number(), class.number()));
                 last_part = part.previous;
             }
         }
         let wholes = Adjacency::new(self.nodes.len(), inside.iter().copied());
         let mut is_mixed = vec![false; self.nodes.len()];
         while let Some(class) = queue.pop() {
-            if !std::mem::replace(&mut is_mixed[class.0 as usize], true) {
-                queue.extend(wholes.of(class.0));
+            if !std::mem::replace(&mut is_mixed[class.index()], true) {
+                queue.extend(wholes.of(class.number()).iter().map(|&it| Class::new(it as usize)));
             }
         }
-        classes.iter().map(|&class| is_mixed[self.root(class).0 as usize]).collect()
+        classes.iter().map(|&class| is_mixed[self.root(class).index()]).collect()
     }
 }

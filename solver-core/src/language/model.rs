@@ -1,6 +1,7 @@
 //! The values that solve a problem.
 
-use crate::language::{Printer, Problem, Selection, Term, Var};
+use crate::language::{Constraint, Printer, Problem, Selection, Term, Terms, Var};
+use crate::util::{is_cold, warm};
 
 /// A value for each existential variable. The values are terms of the problem that was solved.
 #[derive(Clone, Debug, Default)]
@@ -26,6 +27,13 @@ impl Model {
     pub fn get(&self, variable: impl Into<Term>) -> Option<Term> {
         let value = *self.values.get(variable.into().as_var()?.index())?;
         (value != Term::INVALID).then_some(value)
+    }
+
+    /// Brings into the cache the values of the unknowns near the top of some constraints.
+    pub(crate) fn warm<'c>(&self, terms: &Terms, run: impl Iterator<Item = &'c Constraint>) {
+        if is_cold(&self.values) {
+            warm(&self.values, terms.near_the_top(run).iter().map(|term| term.index() as usize));
+        }
     }
 
     /// (variable, value) for each existential variable of a problem, in order of creation.

@@ -6,7 +6,7 @@ use hashbrown::HashTable;
 use unicode_normalization::{UnicodeNormalization, char::is_combining_mark, is_nfc};
 
 use super::lookup::{Lookup, Stem};
-use crate::util::NONE;
+use crate::util::{NONE, warm};
 
 /// The spelling under which a name is stored: composed and decomposed accents are one name.
 #[inline]
@@ -84,6 +84,13 @@ impl Names {
         let Some(&end) = self.ends.get(id) else { return "" };
         let start = if id == 0 { 0 } else { self.ends[id - 1] };
         &self.text[start as usize..end as usize]
+    }
+
+    /// Brings the names with these ids into the cache.
+    pub(crate) fn warm(&self, ids: &[u32]) {
+        warm(&self.ends, ids.iter().map(|&id| id as usize));
+        let end = |&id: &u32| self.ends.get(id as usize).map_or(0, |&end| end as usize);
+        warm(self.text.as_bytes(), ids.iter().map(end));
     }
 
     pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {

@@ -7,6 +7,7 @@ use crate::language::{
     Direction, Features, Printer, Problem, Role, Step, Term, Var, Variance, View,
 };
 use crate::util::Set;
+use crate::util::{is_cold, warm};
 
 /// Lists in a message are cut off after this many members.
 const LONGEST_LIST: usize = 8;
@@ -94,6 +95,17 @@ impl<'a> Report<'a> {
             }
         }
         false
+    }
+
+    /// For hmx's writer: fetches what these steps will read. Those of a long path lie all over memory.
+    #[doc(hidden)]
+    pub fn warm_steps(&self, steps: &[usize]) {
+        let constraints = self.problem.constraints();
+        if is_cold(constraints) {
+            warm(constraints, steps.iter().copied());
+            let run = steps.iter().filter_map(|&index| constraints.get(index));
+            self.problem.warm_names(self.problem.near_the_top(run).into_iter());
+        }
     }
 
     /// Appends a constraint with its origin, as one of the conflict's [`steps`](Conflict::steps).

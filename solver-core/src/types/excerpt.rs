@@ -36,7 +36,7 @@ impl Excerpt {
         indices: &[u32],
         pinned: &impl Fn(Var) -> Option<Term>,
     ) -> (Self, Vec<Constraint>) {
-        let inward = Map::with_capacity_and_hasher(28, Default::default());
+        let inward = Map::with_capacity_and_hasher(28.max(2 * indices.len()), Default::default());
         let mut excerpt = Excerpt {
             terms: source.sibling(),
             originals: Vec::with_capacity(16),

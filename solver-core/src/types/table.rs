@@ -1,7 +1,7 @@
 //! A table by term, whose cost follows the number of terms that are put in it.
 
 use crate::language::{Term, Terms};
-use crate::util::Map;
+use crate::util::{Map, warm};
 
 /// Holds a value for some variables and compound terms.
 pub(crate) enum TermTable<T> {
@@ -32,6 +32,13 @@ impl<T: Copy> TermTable<T> {
                 *cells.get(cell(term, *first_compound)?)?
             }
             TermTable::Sparse(map) => map.get(&term).copied(),
+        }
+    }
+
+    /// Brings the values of some variables into the cache.
+    pub(crate) fn warm(&self, variables: &[Term]) {
+        if let TermTable::Dense { cells, .. } = self {
+            warm(cells, variables.iter().map(|term| term.index() as usize));
         }
     }
 

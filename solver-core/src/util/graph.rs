@@ -3,7 +3,7 @@
 //! Graphs that grow or are printed are petgraph's. Its component algorithms either recurse or
 //! allocate a vector for each component, and neither will do for a million nodes.
 
-use crate::util::{NONE, warm};
+use crate::util::{NONE, is_cold, warm};
 
 /// One list of items for each key in `0..len`, in a single allocation.
 #[derive(Clone, Debug, Default)]
@@ -80,6 +80,16 @@ impl<T> Adjacency<T> {
         }
     }
 
+    /// Brings the lists of some keys into the cache.
+    #[inline]
+    pub fn warm(&self, keys: &[u32])
+    where
+        T: Clone,
+    {
+        warm(&self.starts, keys.iter().map(|&key| key as usize));
+        warm(&self.items, keys.iter().map(|&key| self.start(key) as usize));
+    }
+
     /// Every list, in the order of the keys.
     pub fn lists(&self) -> impl DoubleEndedIterator<Item = &[T]> + Clone {
         self.starts.windows(2).map(|range| &self.items[range[0] as usize..range[1] as usize])
@@ -108,6 +118,38 @@ pub struct Components {
     pub members: Adjacency,
 }
 
+/// What the search for components keeps of a node.
+#[derive(Clone, Copy)]
+struct Node {
+    /// 0, then its entry number, and at last `NONE - component`, which is above those.
+    mark: u32,
+    /// The nodes to fetch on entering it: its first targets, up to a `NONE`. With these at hand,
+    /// the search waits for memory once for a node, and not for each edge.
+    ahead: [u32; 3],
+}
+
+fn target_at(list: &[u32], at: usize) -> u32 {
+    list.get(at).copied().unwrap_or(NONE)
+}
+
+fn unvisited(graph: &Adjacency) -> Vec<Node> {
+    let node = |list| Node { mark: 0, ahead: [0, 1, 2].map(|at| target_at(list, at)) };
+    let mut nodes: Vec<Node> = graph.lists().map(node).collect();
+    // Along a path each step would wait for the one before. So where most nodes have one target, each
+    // of them also fetches the node that is four steps further on.
+    let is_link = |node: &Node| node.ahead[0] != NONE && node.ahead[1] == NONE;
+    if is_cold(&nodes) && 10 * nodes.iter().filter(|node| is_link(node)).count() > 9 * nodes.len() {
+        let twice = |next: Vec<u32>| -> Vec<u32> {
+            next.iter().map(|&node| target_at(&next, node as usize)).collect()
+        };
+        let further = twice(twice(nodes.iter().map(|node| node.ahead[0]).collect()));
+        for (node, further) in nodes.iter_mut().zip(further).filter(|(node, _)| is_link(node)) {
+            node.ahead[2] = further;
+        }
+    }
+    nodes
+}
+
 impl Components {
     /// Tarjan's algorithm, with a stack of its own.
     pub fn new(graph: &Adjacency) -> Self {
@@ -119,25 +161,14 @@ impl Components {
             /// The lowest entry number of an open node that it reaches.
             low: u32,
         }
-        #[derive(Clone, Copy)]
-        struct Node {
-            /// 0, then its entry number, and at last `NONE - component`, which is above those.
-            mark: u32,
-            /// With these at hand, the search waits for memory once for a node, and not for each edge.
-            first_targets: [u32; 3],
-        }
-        let count = graph.keys();
-        let target_at = |list: &[u32], at: usize| list.get(at).copied().unwrap_or(NONE);
-        let node = |list| Node { mark: 0, first_targets: [0, 1, 2].map(|at| target_at(list, at)) };
-        let mut nodes: Vec<Node> = graph.lists().map(node).collect();
+        let (count, mut nodes) = (graph.keys(), unvisited(graph));
         let mut members = Adjacency::with_capacity(count, count);
         let (mut frames, mut waiting) = (Vec::<Frame>::new(), Vec::<u32>::new());
         let mut clock = 0;
         let mut enter = |node: u32, nodes: &mut [Node]| {
             clock += 1;
             nodes[node as usize].mark = clock;
-            let targets = nodes[node as usize].first_targets.into_iter();
-            warm(targets.map(|target| nodes[(target as usize).min(count - 1)].mark));
+            warm(nodes, nodes[node as usize].ahead.into_iter().map(|next| next as usize));
             Frame { node, followed: 0, entered: clock, low: clock }
         };
         for root in 0..count as u32 {
@@ -146,8 +177,7 @@ impl Components {
             }
             let mut top = enter(root, &mut nodes);
             loop {
-                let target = match nodes[top.node as usize].first_targets.get(top.followed as usize)
-                {
+                let target = match nodes[top.node as usize].ahead.get(top.followed as usize) {
                     Some(&target) => target,
                     None => target_at(graph.of(top.node), top.followed as usize),
                 };
@@ -190,6 +220,18 @@ impl Components {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn a_long_shuffled_path_into_a_cycle_is_sorted_from_its_end() {
+        let mut path: Vec<u32> = (0..200_000).collect();
+        fastrand::Rng::with_seed(1).shuffle(&mut path);
+        let steps = path.windows(2).map(|step| (step[0], step[1]));
+        let graph = Adjacency::new(path.len(), steps.chain([(path[199_999], path[150_000])]));
+        let components = Components::new(&graph);
+        for (at, &node) in (0u32..).zip(&path) {
+            assert_eq!(components.of[node as usize], 150_000u32.saturating_sub(at));
+        }
+    }
 
     #[test]
     fn components_agree_with_petgraph() {

@@ -15,4 +15,4 @@ pub use attended::attended;
 pub use budget::{Budget, Cancel, Headway, Meter, Unknown, UnknownReason};
 pub(crate) use cut::Cut;
 pub use stack::deep;
-pub use tables::{Hasher, Map, NONE, Set, ShortMap, distinct, warm};
+pub use tables::{Hasher, Map, NONE, RUN, Set, ShortMap, distinct, is_cold, warm};

@@ -55,11 +55,23 @@ impl<K: Copy + Eq + Hash, V: Copy> ShortMap<K, V> {
 /// The absent value of a 32-bit index.
 pub const NONE: u32 = u32::MAX;
 
-/// Brings into the cache whatever `loads` reads. In so short a loop the processor waits for many
-/// loads at once, where the real work would wait for each in turn.
+/// So many items have their memory fetched at once: enough to overlap, and few enough for the cache.
+pub const RUN: usize = 256;
+
+/// Whether a table is so large that most of it is not in the cache.
 #[inline]
-pub fn warm(loads: impl Iterator<Item = u32>) {
-    std::hint::black_box(loads.fold(0, |all, load| all ^ load));
+pub fn is_cold<T>(table: &[T]) -> bool {
+    size_of_val(table) > 2 << 20
+}
+
+/// Brings some entries of a large table into the cache. In so short a loop the processor waits for
+/// many loads at once, where the real work would wait for each in turn. Any place may be given.
+#[inline]
+pub fn warm<T: Clone>(table: &[T], places: impl Iterator<Item = usize>) {
+    if is_cold(table) {
+        places
+            .for_each(|place| _ = std::hint::black_box(table[place.min(table.len() - 1)].clone()));
+    }
 }
 
 /// The items without repeats, in order of first appearance.
@@ -67,4 +79,20 @@ pub fn distinct(mut items: Vec<u32>) -> Vec<u32> {
     let mut seen = Set::with_capacity_and_hasher(items.len(), Default::default());
     items.retain(|&item| seen.insert(item));
     items
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_short_map_agrees_with_a_hash_map_beyond_its_list() {
+        let mut rng = fastrand::Rng::with_seed(4);
+        let (mut short, mut plain) = (ShortMap::default(), Map::default());
+        for value in 0..500 {
+            let (key, other) = (rng.u8(..40), rng.u8(..40));
+            assert_eq!(short.insert(key, value), plain.insert(key, value).is_none());
+            assert_eq!(short.get(other), plain.get(&other).copied());
+        }
+    }
 }

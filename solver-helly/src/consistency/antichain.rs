@@ -69,6 +69,9 @@ const LONGEST_WALK: usize = 128;
 const FEW_PAIRS: usize = 8;
 const CONE_BYTES: usize = 64 << 20;
 
+/// Up to this many types, the results for all pairs stay in the cache.
+const SMALL_ORDER: usize = 128;
+
 type Members = SmallVec<[Base; 4]>;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -89,12 +92,26 @@ pub(crate) struct Antichains<'a> {
     far_ends: Map<(Antichain, Direction, Effort), Antichain>,
     cones: Map<(Antichain, Direction), Arc<FixedBitSet>>,
     members_held: usize,
+    /// Whether comparing two types is quicker than looking for the result.
+    compares_first: bool,
 }
 
 impl<'a> Antichains<'a> {
     pub(crate) fn new(order: &'a Order, top: bool) -> Self {
         let (several, ids, results, far_ends, cones) = Default::default();
-        Antichains { order, top, several, ids, results, far_ends, cones, members_held: 0 }
+        let compares_first = order.is_tabulated() && order.bases().len() > SMALL_ORDER;
+        let members_held = 0;
+        Antichains {
+            order,
+            top,
+            several,
+            ids,
+            results,
+            far_ends,
+            cones,
+            members_held,
+            compares_first,
+        }
     }
 
     pub(crate) fn memory(&self) -> usize {
@@ -151,6 +168,16 @@ impl<'a> Antichains<'a> {
         b: Antichain,
         push: Direction,
     ) -> Antichain {
+        if self.compares_first && a.is_single() && b.is_single() {
+            let (near, far) = push.orient(a.base(), b.base());
+            match (operation, self.order.is_below(near, far)) {
+                (Operation::Keep, true) => return a,
+                (Operation::Keep, false) => return Antichain::EMPTY,
+                (Operation::Combine, true) => return b,
+                (Operation::Combine, false) if self.order.is_below(far, near) => return a,
+                (Operation::Combine, false) => {}
+            }
+        }
         let key = (u64::from(a.0) << 32 | u64::from(b.0), (operation as u8) << 1 | push as u8);
         if let Some(&known) = self.results.get(&key) {
             return known;
@@ -332,5 +359,32 @@ impl<'a> Antichains<'a> {
             }
         }
         self.intern(ends)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use solver_core::Theory;
+
+    use super::*;
+
+    #[test]
+    fn comparing_first_changes_no_result() {
+        let mut builder = Theory::builder();
+        for k in 2..2 * SMALL_ORDER {
+            builder.subtype(&format!("T{k}"), &format!("T{}", k / 2));
+            builder.subtype(&format!("T{k}"), &format!("T{}", k / 3));
+        }
+        let theory = builder.build().unwrap();
+        let mut quick = Antichains::new(theory.order(), false);
+        let mut plain = Antichains { compares_first: false, ..quick.clone() };
+        assert!(quick.compares_first);
+        let some = || theory.order().bases().step_by(5).map(Antichain::of);
+        for (a, b) in some().flat_map(|a| some().map(move |b| (a, b))) {
+            for push in [Direction::Up, Direction::Down] {
+                assert_eq!(quick.combine(a, b, push), plain.combine(a, b, push));
+                assert_eq!(quick.keep(a, b, push), plain.keep(a, b, push));
+            }
+        }
     }
 }

@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use petgraph::unionfind::UnionFind;
+use solver_core::util::warm;
 use solver_core::{Direction, Term, Terms, Var, View};
 
 use crate::consistency::antichain::{Antichain, Antichains};
@@ -81,6 +82,16 @@ impl Circuit {
     #[inline]
     pub(super) fn inputs(&self, gate: &Gate) -> &[Term] {
         &self.inputs[gate.inputs.start as usize..gate.inputs.end as usize]
+    }
+
+    /// Brings into the cache some gates, and the entries of a table for their ends.
+    pub(super) fn warm<T: Clone>(&self, gates: impl Iterator<Item = usize> + Clone, table: &[T]) {
+        warm(&self.gates, gates.clone());
+        let gates = gates.map(|number| &self.gates[number]);
+        warm(&self.inputs, gates.clone().map(|gate| gate.inputs.start as usize));
+        warm(table, gates.clone().map(|gate| gate.output as usize));
+        let inputs = gates.flat_map(|gate| self.inputs(gate));
+        warm(table, inputs.map(|&input| node(input).unwrap_or(0) as usize));
     }
 
     /// The nearest common bounds of a gate's inputs, if `value` gives one type for each.

@@ -7,7 +7,7 @@
 
 use fixedbitset::FixedBitSet;
 use solver_core::util::graph::Adjacency;
-use solver_core::util::parallel;
+use solver_core::util::{RUN, parallel, warm};
 use solver_core::{Cause, Direction, Meter, Term};
 
 use super::circuit::{Circuit, node};
@@ -113,24 +113,39 @@ impl<'c> Floors<'c> {
         // In waves, each in ascending order, so that gates and edges are read as they lie in memory.
         while !(stale.is_empty() && self.risen.is_empty()) {
             stale.sort_unstable();
-            for gate in stale.drain(..) {
-                is_stale.remove(gate as usize);
-                self.fire(gate, store)?;
+            for run in stale.chunks(RUN) {
+                self.circuit.warm(run.iter().map(|&gate| gate as usize), &self.values);
+                for &gate in run {
+                    is_stale.remove(gate as usize);
+                    self.fire(gate, store)?;
+                }
             }
+            stale.clear();
             let mut wave = std::mem::take(&mut self.risen);
             wave.sort_unstable();
             wave.dedup();
-            for from in wave {
-                for at in 0..self.onward.of(from).len() {
-                    let (to, edge) = self.onward.of(from)[at];
-                    self.raise(to, self.values[from as usize], Rule::Edge(edge), store)?;
+            for run in wave.chunks(RUN) {
+                self.warm(run);
+                for &from in run {
+                    for at in 0..self.onward.of(from).len() {
+                        let (to, edge) = self.onward.of(from)[at];
+                        self.raise(to, self.values[from as usize], Rule::Edge(edge), store)?;
+                    }
+                    let watching = self.gates.of(from).iter();
+                    stale.extend(watching.filter(|&&gate| !is_stale.put(gate as usize)));
+                    meter.hold(store.memory(), "the flat solver").map_err(FlatFailure::Unknown)?;
                 }
-                let watching = self.gates.of(from).iter();
-                stale.extend(watching.filter(|&&gate| !is_stale.put(gate as usize)));
-                meter.hold(store.memory(), "the flat solver").map_err(FlatFailure::Unknown)?;
             }
         }
         Ok(())
+    }
+
+    /// Brings into the cache what passing on the values of some unknowns reads.
+    fn warm(&self, risen: &[u32]) {
+        self.onward.warm(risen);
+        self.gates.warm(risen);
+        let targets = risen.iter().flat_map(|&from| self.onward.of(from)).map(|link| link.0);
+        warm(&self.values, targets.chain(risen.iter().copied()).map(|node| node as usize));
     }
 
     #[inline]

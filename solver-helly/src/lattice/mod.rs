@@ -12,6 +12,7 @@ mod floors;
 mod regions;
 mod search;
 
+use solver_core::util::RUN;
 use solver_core::{Cause, Direction, Meter, Prefer, Term, Terms};
 
 use crate::consistency::antichain::{Antichain, Antichains};
@@ -61,7 +62,10 @@ impl Circuit {
             let known = term.as_var().map_or(Some(term), |var| values[var.index()]);
             known.and_then(Term::as_base).map_or(Antichain::ANY, Antichain::of)
         };
-        for gate in &self.gates {
+        for (number, gate) in self.gates.iter().enumerate() {
+            if number % RUN == 0 {
+                self.warm(number..self.gates.len().min(number + RUN), values);
+            }
             let bound = self.bound_of_inputs(gate, value, store).and_then(single);
             if bound.is_none() || bound != values[gate.output as usize] {
                 unsettled.push(gate.output);

@@ -4,7 +4,7 @@ use std::fmt::Write as _;
 use std::io::{self, Write};
 
 use solver_core::RecentTexts;
-use solver_core::util::{parallel, warm};
+use solver_core::util::{RUN, parallel};
 
 use super::JsonOrigin;
 use super::scan::next_special;
@@ -17,9 +17,6 @@ use crate::{
 /// A long list is written in pieces of this many items, several at a time.
 const PIECE: usize = 4096;
 const PIECES_AT_ONCE: usize = 16;
-
-/// So many steps of a conflict have their names fetched at once.
-const RUN: usize = 256;
 
 /// Writes JSON. An answer or an error is one line.
 #[derive(Clone, Debug, Default)]
@@ -412,17 +409,8 @@ fn write_conflict(out: &mut impl Write, problem: &Problem, conflict: &Conflict) 
     let report = Report::new(problem, conflict);
     write_indices(out, "core", problem, &conflict.core, conflict.minimal)?;
     write!(out, ", \"message\": {}", serde_json::Value::from(report.message()))?;
-    // The steps of a long path lie all over memory.
-    let prepare = |steps: &[usize]| {
-        let constraints: Vec<_> =
-            steps.iter().filter_map(|&index| problem.constraints().get(index).copied()).collect();
-        let sides =
-            constraints.iter().flat_map(|constraint| [constraint.left(), constraint.right()]);
-        let names: Vec<&str> = sides.filter_map(|side| problem.name(side.as_var()?)).collect();
-        warm(names.iter().filter_map(|name| name.bytes().next().map(u32::from)));
-    };
     list_in_pieces(out, "steps", ['[', ']'], &conflict.steps, |text, piece| {
-        let steps = piece.chunks(RUN).inspect(|run| prepare(run)).flatten();
+        let steps = piece.chunks(RUN).inspect(|run| report.warm_steps(run)).flatten();
         separated(text, ", ", steps, |text, &index| {
             string_of(text, |text| report.write_step(text, index));
         });

@@ -143,8 +143,7 @@ impl Triage {
         let mut plain = self.members.clone();
         plain.retain(|&entry| entries.is_plain(entry));
         let mut shapes = Shapes::new(inquiry.terms, plain.len());
-        let classes: Vec<_> =
-            plain.iter().map(|entry| shapes.add(&entries.constraints[entry.index()])).collect();
+        let classes = shapes.add_all(entries.constraints, &plain);
         let mut mixed = shapes.are_mixed(&classes).into_iter();
         plain.retain(|_| mixed.next() == Some(true));
         plain

@@ -13,6 +13,10 @@ pub(super) struct Index {
 }
 
 impl Index {
+    pub(super) fn is_in_use(&self) -> bool {
+        self.used > 0
+    }
+
     /// The slot with a node that is `wanted`, or else the empty one where it belongs.
     #[inline]
     pub(super) fn probe(&self, hash: u32, wanted: impl Fn(u32) -> bool) -> Result<u32, usize> {

@@ -4,9 +4,11 @@
 //! universal's counts itself too. So a value may stand for an unknown exactly when no variable
 //! in it has a greater scope than that unknown.
 
+use std::sync::Arc;
+
 use super::{Facts, Terms};
 use crate::language::{Error, Features, Lookup, Term, Var};
-use crate::util::NONE;
+use crate::util::{NONE, warm};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -152,9 +154,11 @@ impl Terms {
     }
 
     /// A hint, before the first variable is made, that about `count` will be, at the most.
+    /// Labels are often numbered too.
     #[doc(hidden)]
     pub fn expect_variables(&mut self, count: usize) {
         self.variable_names.expect(count);
+        Arc::make_mut(self.labels.get_or_insert_default()).expect(count);
     }
 
     #[inline(always)]
@@ -214,20 +218,22 @@ impl Terms {
         self.variable_names.find(name).map(|index| Var(index).into())
     }
 
-    /// For hmx's reader: [`find_var`](Self::find_var) for a name that another thread has prepared.
-    /// It misses names that are long or not composed.
-    #[doc(hidden)]
-    #[inline]
-    pub fn find_prepared(&self, name: &Lookup) -> Option<Term> {
-        let index = self.variable_names.find_prepared(name);
-        (index != NONE).then(|| Var(index).into())
-    }
-
-    /// [`find_prepared`](Self::find_prepared) for many names. A look-up in a large table waits for
-    /// memory. In this short loop the loads are independent, and the processor overlaps them.
+    /// For hmx's reader: [`find_var`](Self::find_var) for many names that another thread has
+    /// prepared. It misses names that are long or not composed.
     #[doc(hidden)]
     pub fn find_vars(&self, names: &[Lookup]) -> Vec<Option<Term>> {
-        names.iter().map(|name| self.find_prepared(name)).collect()
+        // No branch in this loop waits for a load, so the processor overlaps them.
+        let ids: Vec<u32> = names.iter().map(|it| self.variable_names.find_prepared(it)).collect();
+        // A compound term reads the entries of its variables, unless it is a meet or join of plain ones.
+        if !self.all_plain || self.index.is_in_use() {
+            warm(&self.variables, ids.iter().map(|&id| id as usize));
+        }
+        ids.into_iter().map(|id| (id != NONE).then_some(Var(id).into())).collect()
+    }
+
+    /// Brings the names of the variables among some terms into the cache.
+    pub(crate) fn warm_names(&self, terms: impl Iterator<Item = Term>) {
+        self.variable_names.warm(&Vec::from_iter(terms.map(Term::index)));
     }
 
     /// The name of a variable (without the quote), if it has one.

@@ -142,6 +142,13 @@ impl Order {
         self.sole_extremes[direction as usize].get(base.index()).copied().unwrap_or(Some(base))
     }
 
+    /// Whether [`is_below`](Self::is_below) reads a table, and never searches.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_tabulated(&self) -> bool {
+        matches!(self.reach, Reach::Matrix { .. })
+    }
+
     /// Whether `sub <: sup`.
     #[inline]
     pub fn is_below(&self, sub: Base, sup: Base) -> bool {
