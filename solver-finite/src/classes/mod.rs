@@ -54,9 +54,9 @@ pub(crate) fn solve(task: &mut Task<'_>) -> Result<Model, Failure> {
     let side = if task.prefer == Prefer::Least { Direction::Down } else { Direction::Up };
     let mut propagator = Propagator::new(State::new(Store::new(task.terms)), task.meter);
     let mut is_complete = true;
-    for members in split.parts.lists().filter(|members| !members.is_empty()) {
-        let part: Vec<Inequality> = members.iter().map(|&at| inequalities[at as usize]).collect();
-        let outcome = solve_part(&mut propagator, task.terms, &part, side);
+    for members in split.parts.lists() {
+        let part = members.iter().map(|&at| inequalities[at as usize]);
+        let outcome = solve_part(&mut propagator, task.terms, part.clone(), side);
         let mut suspects = std::mem::take(&mut propagator.state.reasons.suspects);
         match outcome {
             Ok(()) => {}
@@ -67,7 +67,7 @@ pub(crate) fn solve(task: &mut Task<'_>) -> Result<Model, Failure> {
                 return Err(export.refutation(fault, why, suspects).into());
             }
             Err(Unsolved::Cause(cause)) => {
-                suspects.extend(part.iter().map(|inequality| inequality.0));
+                suspects.extend(part.map(|inequality| inequality.0));
                 return Err(Refutation::new(cause, suspects).into());
             }
         }
@@ -87,12 +87,13 @@ pub(crate) fn solve(task: &mut Task<'_>) -> Result<Model, Failure> {
 fn solve_part(
     propagator: &mut Propagator<'_>,
     terms: &Terms,
-    part: &[Inequality],
+    part: impl ExactSizeIterator<Item = Inequality>,
     side: Direction,
 ) -> Result<(), Unsolved> {
+    let steps = STEPS.0 + STEPS.1 * part.len();
     let (mut jobs, mut gates) = (Vec::with_capacity(part.len()), Vec::new());
     let state = &mut propagator.state;
-    for &(index, sub, sup) in part {
+    for (index, sub, sup) in part {
         let why = state.reasons.constraint(index);
         jobs.push((
             Job::Below(state.store.import(terms, sub), state.store.import(terms, sup)),
@@ -110,7 +111,7 @@ fn solve_part(
     let start = state.mark();
     for (round, (limit, is_breadth_first)) in ROUNDS.into_iter().enumerate() {
         propagator.state.undo(start);
-        (propagator.limit, propagator.steps_left) = (limit, STEPS.0 + STEPS.1 * part.len());
+        (propagator.limit, propagator.steps_left) = (limit, steps);
         jobs.iter().for_each(|&(job, why)| propagator.push(job, why));
         let closed = propagator.run().map_err(search::Failure::Stop);
         if closed.is_ok()

@@ -9,7 +9,7 @@ use crate::phases::Inequality;
 pub(super) struct Split {
     /// The inequalities that no class with inheritance can take part in.
     pub(super) plain: Vec<Inequality>,
-    /// The positions of the others, for each connected part. Most lists are empty.
+    /// The positions of the others, for each connected part.
     pub(super) parts: Adjacency,
 }
 
@@ -54,18 +54,21 @@ pub(super) fn split(terms: &Terms, inequalities: &[Inequality], self_bounded: bo
     for (at, &part) in part_of.iter().enumerate() {
         needs_search[part as usize] |= has_class[first_inequality + at];
     }
+    let mut keys: Vec<u32> =
+        part_of.iter().copied().filter(|&it| needs_search[it as usize]).collect();
+    keys.sort_unstable();
+    keys.dedup();
+    let number = |part: u32| keys.partition_point(|&key| key < part) as u32;
     let members = part_of.iter().copied().zip(0..);
     let plain = members.clone().filter(|pair| !needs_search[pair.0 as usize]);
+    let searched = members.filter(|pair| needs_search[pair.0 as usize]);
     let says_nothing = |&(_, sub, sup): &Inequality| sub == Term::BOT && sup.as_var().is_some();
     Split {
         plain: plain
             .map(|(_, at)| inequalities[at as usize])
             .filter(|it| !says_nothing(it))
             .collect(),
-        parts: Adjacency::new(
-            has_class.len(),
-            members.filter(|pair| needs_search[pair.0 as usize]),
-        ),
+        parts: Adjacency::new(keys.len(), searched.map(|(part, at)| (number(part), at))),
     }
 }
 

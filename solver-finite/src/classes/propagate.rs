@@ -110,14 +110,15 @@ impl<'a> Propagator<'a> {
             let is_new = has_parts && self.state.meet_goal(Goal::Below(sub, sup), why);
             return if is_new { self.decompose(sub, sup, high, why) } else { Ok(()) };
         }
-        if !self.state.meet_goal(Goal::Below(sub, sup), why) {
+        if self.state.edge(sub, sup).is_some() {
             return Ok(());
         }
-        if let Some(back) = self.state.goal(Goal::Below(sup, sub)) {
+        if let Some(back) = self.state.edge(sup, sub) {
             let why = self.both(why, back);
             self.push(Job::Equal(sub, sup), why);
             return Ok(());
         }
+        self.state.announce_edge(sub, sup, why);
         if let Some(lower) = self.state.store.unknown(sub) {
             self.state.add_bound(lower, Direction::Up, (sup, why));
             if let Some(high) = high {

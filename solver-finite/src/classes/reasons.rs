@@ -8,6 +8,7 @@ define_id!(
     /// A reason, which may rest on earlier ones.
     pub(super) Why
 );
+define_id!(DescentId);
 
 #[derive(Clone, Copy, Debug)]
 enum Reason {
@@ -15,9 +16,9 @@ enum Reason {
     Given,
     Constraint(u32),
     /// The choice at this height of the stack.
-    Choice(usize),
+    Choice(u32),
     Both(Why, Why),
-    Decomposed(Why, Descent),
+    Decomposed(Why, DescentId),
 }
 
 /// A step into the parts of two related types.
@@ -32,21 +33,23 @@ pub(super) struct Descent {
 struct Entry {
     reason: Reason,
     has_choice: bool,
-    /// The last walk that has passed it.
-    walk: u32,
 }
 
 pub(super) struct Reasons {
     entries: Vec<Entry>,
+    descents: Vec<Descent>,
     walks: u32,
+    /// The last walk that has passed each entry. Only a walk extends it.
+    last_walks: Vec<u32>,
     /// The constraints behind all failures so far, from the value to the use.
     pub(super) suspects: Vec<u32>,
 }
 
 impl Reasons {
     pub(super) fn new() -> Self {
-        let given = Entry { reason: Reason::Given, has_choice: false, walk: 0 };
-        Reasons { entries: vec![given], walks: 0, suspects: Vec::new() }
+        let given = Entry { reason: Reason::Given, has_choice: false };
+        let (descents, walks, last_walks, suspects) = Default::default();
+        Reasons { entries: vec![given], descents, walks, last_walks, suspects }
     }
 
     pub(super) fn len(&self) -> usize {
@@ -54,12 +57,17 @@ impl Reasons {
     }
 
     pub(super) fn truncate(&mut self, len: usize) {
-        self.entries.truncate(len);
+        self.last_walks.truncate(len);
+        for entry in self.entries.drain(len..) {
+            if let Reason::Decomposed(_, descent) = entry.reason {
+                self.descents.truncate(descent.index());
+            }
+        }
     }
 
     #[inline]
     fn add(&mut self, reason: Reason, has_choice: bool) -> Why {
-        self.entries.push(Entry { reason, has_choice, walk: 0 });
+        self.entries.push(Entry { reason, has_choice });
         Why::new(self.entries.len() - 1)
     }
 
@@ -78,7 +86,7 @@ impl Reasons {
     }
 
     pub(super) fn choice(&mut self, level: usize) -> Why {
-        self.add(Reason::Choice(level), true)
+        self.add(Reason::Choice(level as u32), true)
     }
 
     /// The first is the nearer to the value, the second to the use.
@@ -94,6 +102,8 @@ impl Reasons {
     }
 
     pub(super) fn decomposed(&mut self, why: Why, descent: Descent) -> Why {
+        self.descents.push(descent);
+        let descent = DescentId::new(self.descents.len() - 1);
         self.add(Reason::Decomposed(why, descent), self.has_choice(why))
     }
 
@@ -101,17 +111,18 @@ impl Reasons {
     /// passed twice, however many failures rest on it.
     pub(super) fn blame(&mut self, why: Why) -> Vec<usize> {
         self.walks += 1;
+        self.last_walks.resize(self.entries.len(), 0);
         let (mut levels, mut pending) = (Vec::new(), vec![why]);
         while let Some(why) = pending.pop() {
-            let entry = &mut self.entries[why.index()];
-            let last_walk = std::mem::replace(&mut entry.walk, self.walks);
+            let entry = &self.entries[why.index()];
+            let last_walk = std::mem::replace(&mut self.last_walks[why.index()], self.walks);
             if last_walk == self.walks || last_walk != 0 && !entry.has_choice {
                 continue;
             }
             match entry.reason {
                 Reason::Given => {}
                 Reason::Constraint(index) => self.suspects.push(index),
-                Reason::Choice(level) => levels.push(level),
+                Reason::Choice(level) => levels.push(level as usize),
                 Reason::Both(first, second) => pending.extend([second, first]),
                 Reason::Decomposed(why, _) => pending.push(why),
             }
@@ -139,7 +150,7 @@ impl Reasons {
                     }
                 }
                 Reason::Decomposed(outer, descent) => {
-                    descents.push(descent);
+                    descents.push(self.descents[descent.index()]);
                     outer
                 }
                 _ => break,

@@ -8,6 +8,9 @@ use super::class::Floor;
 use super::reasons::{Reasons, Why};
 use super::store::{Store, TypeId, UnknownId};
 
+/// This many of an unknown's bounds on one side are searched. Only later ones need a table.
+const FEW_BOUNDS: usize = 8;
+
 /// A type, and why it stands where it does.
 pub(super) type Fact = (TypeId, Why);
 
@@ -44,14 +47,23 @@ pub(super) enum Goal {
     Equal(TypeId, TypeId),
 }
 
+/// What it takes to undo a change. The old floors, scopes and new goals have logs of their own,
+/// which keeps this small.
 enum Change {
     Value(UnknownId),
-    Floor(UnknownId, Option<(Floor, Why)>),
-    Scope(UnknownId, Option<(u32, Why)>),
+    Floor(UnknownId),
+    Scope(UnknownId),
     Bound(UnknownId, Direction),
-    FirstKnown(UnknownId, Direction),
     Spreading(UnknownId),
-    Goal(Goal),
+    Goal,
+}
+
+#[derive(Default)]
+struct Trail {
+    changes: Vec<Change>,
+    floors: Vec<Option<(Floor, Why)>>,
+    scopes: Vec<Option<(u32, Why)>>,
+    goals: Vec<Goal>,
 }
 
 /// The lengths of the logs at one moment.
@@ -67,9 +79,9 @@ pub(super) struct State {
     /// The unknowns in the order in which they got a known bound, with its side.
     pub(super) agenda: Vec<(UnknownId, Direction)>,
     facts: Vec<Facts>,
-    /// The goals met so far. One that recurs holds.
+    /// The goals met so far, but for those among the first bounds of an unknown. One that recurs holds.
     goals: Map<Goal, Why>,
-    trail: Vec<Change>,
+    trail: Trail,
 }
 
 impl State {
@@ -91,7 +103,7 @@ impl State {
     pub(super) fn memory(&self) -> usize {
         self.facts.len() * size_of::<Facts>()
             + self.store.type_count() * 128
-            + (self.trail.len() + self.reasons.len()) * 40
+            + (self.trail.changes.len() + self.reasons.len()) * 32
     }
 
     #[inline]
@@ -132,17 +144,19 @@ impl State {
 
     pub(super) fn set_value(&mut self, unknown: UnknownId, value: Fact) {
         self.facts[unknown.index()].value = Some(value);
-        self.trail.push(Change::Value(unknown));
+        self.trail.changes.push(Change::Value(unknown));
     }
 
     pub(super) fn set_floor(&mut self, unknown: UnknownId, floor: Floor, why: Why) {
         let old = self.facts[unknown.index()].floor.replace((floor, why));
-        self.trail.push(Change::Floor(unknown, old));
+        self.trail.floors.push(old);
+        self.trail.changes.push(Change::Floor(unknown));
     }
 
     pub(super) fn set_scope(&mut self, unknown: UnknownId, scope: u32, why: Why) {
         let old = self.facts[unknown.index()].scope.replace((scope, why));
-        self.trail.push(Change::Scope(unknown, old));
+        self.trail.scopes.push(old);
+        self.trail.changes.push(Change::Scope(unknown));
     }
 
     pub(super) fn set_origin(&mut self, unknown: UnknownId, depth: u32, guide: TypeId) {
@@ -153,17 +167,16 @@ impl State {
     pub(super) fn add_bound(&mut self, unknown: UnknownId, side: Direction, bound: Fact) {
         let facts = &mut self.facts[unknown.index()];
         facts.bounds[side as usize].push(bound);
-        self.trail.push(Change::Bound(unknown, side));
+        self.trail.changes.push(Change::Bound(unknown, side));
         if facts.first_known[side as usize].is_none() && self.store.known(bound.0).is_some() {
             facts.first_known[side as usize] = Some(bound);
             self.agenda.push((unknown, side));
-            self.trail.push(Change::FirstKnown(unknown, side));
         }
     }
 
     pub(super) fn add_spreading(&mut self, unknown: UnknownId, spreading: Spreading) {
         self.facts[unknown.index()].spreading.push(spreading);
-        self.trail.push(Change::Spreading(unknown));
+        self.trail.changes.push(Change::Spreading(unknown));
     }
 
     /// Notes a goal, and says whether it is new.
@@ -173,45 +186,75 @@ impl State {
         self.goals.entry(goal).or_insert(why);
         let is_new = self.goals.len() > count;
         if is_new {
-            self.trail.push(Change::Goal(goal));
+            self.trail.goals.push(goal);
+            self.trail.changes.push(Change::Goal);
         }
         is_new
     }
 
+    /// The bounds above `sub` and those below `sup`, for each of them that is an unknown, with the other.
     #[inline]
-    pub(super) fn goal(&self, goal: Goal) -> Option<Why> {
-        self.goals.get(&goal).copied()
+    fn bounds_between(&self, sub: TypeId, sup: TypeId) -> impl Iterator<Item = (&[Fact], TypeId)> {
+        let ends = [(sub, Direction::Up, sup), (sup, Direction::Down, sub)];
+        ends.into_iter().filter_map(|(own, side, other)| {
+            Some((&self.facts(self.store.unknown(own)?).bounds[side as usize][..], other))
+        })
+    }
+
+    /// Why one type is a bound of another, if it is. One of them must be an unknown.
+    #[inline]
+    pub(super) fn edge(&self, sub: TypeId, sup: TypeId) -> Option<Why> {
+        for (bounds, other) in self.bounds_between(sub, sup) {
+            let found = bounds.iter().take(FEW_BOUNDS).find(|bound| bound.0 == other);
+            if found.is_some() || bounds.len() <= FEW_BOUNDS {
+                return found.map(|bound| bound.1);
+            }
+        }
+        self.goals.get(&Goal::Below(sub, sup)).copied()
+    }
+
+    /// Lets [`edge`](Self::edge) find a bound that is about to be added.
+    #[inline]
+    pub(super) fn announce_edge(&mut self, sub: TypeId, sup: TypeId, why: Why) {
+        if self.bounds_between(sub, sup).all(|(bounds, _)| bounds.len() >= FEW_BOUNDS) {
+            self.meet_goal(Goal::Below(sub, sup), why);
+        }
     }
 
     pub(super) fn mark(&self) -> Mark {
-        Mark { trail: self.trail.len(), reasons: self.reasons.len() }
+        Mark { trail: self.trail.changes.len(), reasons: self.reasons.len() }
     }
 
     /// Keeps the values for good, and forgets the way to them.
     pub(super) fn commit(&mut self) {
-        for change in self.trail.drain(..) {
-            if let Change::Goal(goal) = change {
-                self.goals.remove(&goal);
-            }
-        }
+        let Trail { changes, floors, scopes, goals } = &mut self.trail;
+        goals.drain(..).for_each(|goal| _ = self.goals.remove(&goal));
+        changes.clear();
+        floors.clear();
+        scopes.clear();
         self.agenda.clear();
     }
 
     pub(super) fn undo(&mut self, mark: Mark) {
-        for change in self.trail.drain(mark.trail..).rev() {
+        let Trail { changes, floors, scopes, goals } = &mut self.trail;
+        for change in changes.drain(mark.trail..).rev() {
             match change {
                 Change::Value(unknown) => self.facts[unknown.index()].value = None,
-                Change::Floor(unknown, old) => self.facts[unknown.index()].floor = old,
-                Change::Scope(unknown, old) => self.facts[unknown.index()].scope = old,
-                Change::Bound(unknown, side) => {
-                    _ = self.facts[unknown.index()].bounds[side as usize].pop()
+                Change::Floor(unknown) => {
+                    self.facts[unknown.index()].floor = floors.pop().flatten()
                 }
-                Change::FirstKnown(unknown, side) => {
-                    self.facts[unknown.index()].first_known[side as usize] = None;
-                    self.agenda.pop();
+                Change::Scope(unknown) => {
+                    self.facts[unknown.index()].scope = scopes.pop().flatten()
+                }
+                Change::Bound(unknown, side) => {
+                    let facts = &mut self.facts[unknown.index()];
+                    let bound = facts.bounds[side as usize].pop();
+                    if facts.first_known[side as usize].take_if(|it| Some(*it) == bound).is_some() {
+                        self.agenda.pop();
+                    }
                 }
                 Change::Spreading(unknown) => _ = self.facts[unknown.index()].spreading.pop(),
-                Change::Goal(goal) => _ = self.goals.remove(&goal),
+                Change::Goal => _ = goals.pop().and_then(|goal| self.goals.remove(&goal)),
             }
         }
         self.reasons.truncate(mark.reasons);

@@ -1,7 +1,10 @@
 //! The types of the search. They are interned and never taken back, so an id always means the same.
 
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
 use smallvec::SmallVec;
-use solver_core::util::{Map, deep};
+use solver_core::util::{Hasher, Map, deep};
 use solver_core::{Direction, Head, Key, Term, Terms, Var, View, define_id};
 
 use super::class::{Class, Classes};
@@ -58,7 +61,8 @@ pub(super) struct Store {
     pub(super) knots: Vec<(UnknownId, TypeId)>,
     /// Those imported since they were last taken, each after the gates among its inputs.
     pub(super) gates: Vec<Gate>,
-    interned: Map<(Class, Parts), TypeId>,
+    /// The known types, each with its hash.
+    interned: HashTable<(u32, TypeId)>,
     imported: Map<Term, TypeId>,
     variables: Vec<Option<TypeId>>,
     labels: Vec<(Head, Key)>,
@@ -172,19 +176,26 @@ impl Store {
     }
 
     pub(super) fn compose(&mut self, class: Class, parts: Parts) -> TypeId {
-        let (types, unknowns) = (&mut self.types, &self.unknowns);
-        *self.interned.entry((class, parts)).or_insert_with_key(|(_, parts)| {
-            let (mut is_constant, mut is_given) = (!matches!(class, Class::Universal(_)), true);
-            for (_, part) in parts {
-                let (constant, given) = match &types[part.index()] {
-                    Type::Known(known) => (known.is_constant, known.is_given),
-                    Type::Unknown(unknown) => (false, unknowns[unknown.index()].owner.is_none()),
-                };
-                (is_constant, is_given) = (is_constant && constant, is_given && given);
-            }
-            types.push(Type::Known(Known { class, parts: parts.clone(), is_constant, is_given }));
-            TypeId::new(types.len() - 1)
-        })
+        let hash = Hasher.hash_one((class, &parts[..])) as u32;
+        let widened = |hash: u32| u64::from(hash) << 32 | u64::from(hash);
+        let is_it = |&(other, id): &(u32, TypeId)| {
+            other == hash && self.known(id).is_some_and(|it| it.class == class && it.parts == parts)
+        };
+        if let Some(&(_, id)) = self.interned.find(widened(hash), is_it) {
+            return id;
+        }
+        let (mut is_constant, mut is_given) = (!matches!(class, Class::Universal(_)), true);
+        for &(_, part) in &parts {
+            let (constant, given) = match self.get(part) {
+                Type::Known(known) => (known.is_constant, known.is_given),
+                &Type::Unknown(unknown) => (false, self.identity(unknown).owner.is_none()),
+            };
+            (is_constant, is_given) = (is_constant && constant, is_given && given);
+        }
+        let id = TypeId::new(self.types.len());
+        self.types.push(Type::Known(Known { class, parts, is_constant, is_given }));
+        self.interned.insert_unique(widened(hash), (hash, id), |entry| widened(entry.0));
+        id
     }
 
     /// The unknown that is one argument of an unknown, as this class sees it.

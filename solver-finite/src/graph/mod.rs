@@ -8,7 +8,7 @@ mod sets;
 
 use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
-use solver_core::util::{Map, Set, ShortMap};
+use solver_core::util::{Map, Set, ShortMap, warm};
 use solver_core::{Direction, Error, Head, Key, Term, Terms, Var, View};
 
 pub(crate) use bounds::Bounds;
@@ -33,6 +33,8 @@ pub(crate) struct Graph {
     pub(crate) operations: Vec<(u32, NodeId)>,
     /// The unknown that each [`Mode::Folded`] one is equal to.
     pub(crate) folds: Map<NodeId, NodeId>,
+    /// For each unknown that is [`rigid`](Node::rigid), the edge that says so.
+    pub(crate) rigid_from: Map<NodeId, EdgeId>,
     first_compound: usize,
     constants: ShortMap<Term, NodeId>,
     slots_of_wide_nodes: Map<(NodeId, Key), SlotId>,
@@ -50,6 +52,7 @@ impl Graph {
             shape_ids: ShortMap::default(),
             operations: Vec::new(),
             folds: Map::default(),
+            rigid_from: Map::default(),
             first_compound: terms.variables().len(),
             constants: ShortMap::default(),
             slots_of_wide_nodes: Map::default(),
@@ -197,6 +200,12 @@ impl Graph {
             (_, Some(index)) => NodeId::new(self.first_compound + index),
             _ => self.constants.get(term).expect("a constant is added before its node is read"),
         }
+    }
+
+    /// Brings into the cache the nodes with these indices. A variable's node has its index.
+    #[inline]
+    pub(crate) fn warm(&self, indices: impl Iterator<Item = usize>) {
+        warm(self.inner.raw_nodes(), indices);
     }
 
     /// The problem's own unknown that a node is, if it is one.

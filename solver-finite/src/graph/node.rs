@@ -59,9 +59,8 @@ pub(crate) struct Node {
     /// The shape that this node must have, and the edge that says so.
     pub(crate) shape: Option<ShapeId>,
     pub(crate) shape_from: Option<EdgeId>,
-    /// The universal variable that this node is or must be, and the edge that says so.
+    /// The universal variable that this node is or must be.
     pub(crate) rigid: Option<NodeId>,
-    pub(crate) rigid_from: Option<EdgeId>,
     /// Whether it cannot be `Bot`, and the edge that says so.
     pub(crate) inhabited: bool,
     pub(crate) inhabited_from: Option<EdgeId>,
@@ -83,7 +82,6 @@ impl Node {
             shape,
             shape_from: None,
             rigid: None,
-            rigid_from: None,
             inhabited,
             inhabited_from: None,
             kind,

@@ -35,7 +35,9 @@ impl Copies {
             is_selection(sup)
                 && terms.keyed_parts(sup).any(|(key, _)| key.label().index() >= MANY_SELECTIONS)
         };
-        if !inequalities.iter().any(|&(_, _, sup)| has_late_label(sup)) {
+        if inequalities.len() < MANY_SELECTIONS
+            || !inequalities.iter().any(|&(_, _, sup)| has_late_label(sup))
+        {
             return None;
         }
         let lower = lower_bounds(terms, inequalities);

@@ -1,6 +1,7 @@
 //! What the closure leaves: a flat problem over the nodes that must be base types.
 
 use smallvec::SmallVec;
+use solver_core::util::RUN;
 use solver_core::{Failure, Meter, Prefer, Term, Terms, Var};
 use solver_helly::{Circuit, Flat, FlatFailure};
 
@@ -53,8 +54,14 @@ pub(crate) fn solve(
     meter: &Meter,
 ) -> Result<Leaves, Failure> {
     let unknowns = vec![None; graph.node_count()];
-    let (mut atoms, mut edges) = (Atoms { graph, terms, unknowns, nodes: Vec::new() }, Vec::new());
+    let mut atoms = Atoms { graph, terms, unknowns, nodes: Vec::new() };
+    let mut edges = Vec::with_capacity(graph.edge_count());
     for edge in (0..graph.edge_count()).map(EdgeId::new) {
+        if edge.index() % RUN == 0 {
+            let run = edge.index()..graph.edge_count().min(edge.index() + RUN);
+            let ends = run.flat_map(|edge| <[NodeId; 2]>::from(graph.ends(EdgeId::new(edge))));
+            graph.warm(ends.map(NodeId::index));
+        }
         let (sub, sup) = graph.ends(edge);
         if graph.shape(sup) == Some(Shape::Base)
             && graph.node(sup).rigid.is_none()

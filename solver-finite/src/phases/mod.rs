@@ -13,8 +13,8 @@ mod model;
 mod occurs;
 mod scope;
 
-use solver_core::util::parallel;
-use solver_core::{Failure, Features, Model, Prefer, Task, Term, Unknown, UnknownReason};
+use solver_core::util::{RUN, parallel};
+use solver_core::{Failure, Features, Model, Prefer, Task, Term, Unknown, UnknownReason, Var};
 use tracing::trace_span;
 
 use crate::graph::Graph;
@@ -67,10 +67,15 @@ fn solve_as_given(task: &mut Task<'_>, inequalities: &[Inequality]) -> Result<Mo
     }
     let mut closure = begin(task, inequalities, None)?;
     let span = trace_span!("closure").entered();
-    for &(index, sub, sup) in inequalities {
-        closure.assume(index, sub, sup);
-        close(&mut closure, task)?;
+    for run in inequalities.chunks(RUN) {
+        let sides = run.iter().flat_map(|&(_, sub, sup)| [sub, sup]);
+        closure.graph.warm(sides.map(|side| side.as_var().map_or(0, Var::index)));
+        for &(index, sub, sup) in run {
+            closure.assume(index, sub, sup);
+            close(&mut closure, task)?;
+        }
     }
+    closure.free_queue();
     span.exit();
     // The structure is nearly always finite, so the next phases do not wait to hear that.
     let (graph, terms) = (&closure.graph, &*task.terms);

@@ -40,7 +40,7 @@ impl<'a> Trace<'a> {
     fn reason(&self, node: NodeId, key: Option<Key>) -> Option<EdgeId> {
         let forced = self.graph.node(node);
         if forced.rigid.is_some() {
-            return forced.rigid_from;
+            return self.graph.rigid_from.get(&node).copied();
         }
         let slot = key.and_then(|key| self.graph.part(self.terms, node, key)?.slot);
         slot.map(|slot| self.graph.slot(slot).from).or(forced.shape_from)

@@ -118,6 +118,11 @@ impl<'a> Closure<'a> {
         Ok(true)
     }
 
+    /// Gives back the room of the queue, which a hub makes large.
+    pub(crate) fn free_queue(&mut self) {
+        self.pending.shrink_to(1 << 10);
+    }
+
     fn charge(&self) -> Result<(), Unknown> {
         let bytes = self.graph.memory() + self.pending.len() * 12;
         self.meter.hold(bytes, "the structure of the types").and_then(|()| self.meter.check())
@@ -211,8 +216,8 @@ impl<'a> Closure<'a> {
         {
             return Err(self.trace().not_below_universal(edge).into());
         }
-        let forced = self.graph.node_mut(sub);
-        (forced.rigid, forced.rigid_from) = (Some(universal), Some(edge));
+        self.graph.node_mut(sub).rigid = Some(universal);
+        self.graph.rigid_from.insert(sub, edge);
         self.wake(sub, Direction::Down, None, Some(edge));
         if node.rigid.is_none() {
             self.wake(sub, Direction::Up, None, Some(edge));

@@ -93,9 +93,9 @@ enum Role {
     Plain,
     /// It might do better than its plain value.
     Free,
-    /// It is free, and copies this unknown, its only bound of any kind, an upper one. Its plain
-    /// value is arbitrary, and would spoil the join at that unknown.
-    Follows(NodeId),
+    /// It is free, and copies its *leader*: an unknown above it that is its only bound of any kind.
+    /// Its plain value is arbitrary, and would spoil the join at that unknown.
+    Follows,
 }
 
 struct Builder<'a> {
@@ -154,7 +154,7 @@ impl Builder<'_> {
             && self.may_improve(terms, leader)
             && self.scope(terms, leader) <= self.scope(terms, id)
         {
-            return Role::Follows(leader);
+            return Role::Follows;
         }
         Role::Free
     }
@@ -167,7 +167,7 @@ impl Builder<'_> {
     #[inline]
     fn leader(&self, node: NodeId) -> Option<NodeId> {
         match self.roles[node.index()] {
-            Role::Follows(leader) => Some(leader),
+            Role::Follows => self.graph.edges(node, Direction::Up).next().map(|(_, sup)| sup),
             Role::Plain | Role::Free => None,
         }
     }
@@ -180,7 +180,8 @@ impl Builder<'_> {
         near.filter(move |&far| {
             let is_folded = || self.fold_of(far).is_some() && self.graph.node(far).rigid.is_none();
             self.side == Direction::Up
-                || self.leader(far).is_none() && (self.graph.folds.is_empty() || !is_folded())
+                || self.roles[far.index()] != Role::Follows
+                    && (self.graph.folds.is_empty() || !is_folded())
         })
     }
 
@@ -212,7 +213,7 @@ impl Builder<'_> {
         match self.roles[node.index()] {
             Role::Plain => {}
             Role::Free => self.bounds(node).for_each(visit),
-            Role::Follows(leader) => visit(leader),
+            Role::Follows => self.leader(node).into_iter().for_each(visit),
         }
     }
 
@@ -282,7 +283,9 @@ impl Builder<'_> {
         let value = match self.roles[node.index()] {
             Role::Plain => self.plain(terms, node, &mut Self::finished),
             Role::Free => self.closest(terms, std::iter::once(node)),
-            Role::Follows(leader) => self.finished(terms, leader),
+            Role::Follows => {
+                self.leader(node).and_then(|it| self.value(it)).unwrap_or(self.shapeless)
+            }
         };
         self.give(node, value)
     }
