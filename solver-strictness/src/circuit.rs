@@ -153,6 +153,13 @@ impl Circuit {
         Node(index as u32)
     }
 
+    /// Whether some unknown is outside the scope of some parameter.
+    pub(crate) fn hides_parameters(&self) -> bool {
+        let mut variables = self.visible.iter().zip(&self.gates);
+        variables
+            .any(|(&seen, &gate)| gate == Gate::Join && (seen as usize) < self.parameters.len())
+    }
+
     /// How many of the parameters a node's value may depend on.
     #[inline]
     pub(crate) fn visible(&self, node: Node) -> usize {

@@ -4,9 +4,13 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 use solver_core::util::graph::{Adjacency, Components};
+use solver_core::util::parallel;
 use solver_core::{Meter, Term, Terms, Unknown};
 
 use crate::circuit::{Circuit, Gate, Node, Wire};
+
+/// A circuit with this many nodes is worth a second thread.
+pub(crate) const PARALLEL_SIZE: usize = 50_000;
 
 /// A sweep steps back over this many slots at the most, so that the way forward again is short.
 const LONGEST_STEP_BACK: usize = 4096;
@@ -39,9 +43,12 @@ pub(crate) trait Functions {
 }
 
 /// Functions that start at 0, apart from the parameters, and can be recomputed.
-pub(crate) trait Iterate: Functions<Key = Slot> {
+pub(crate) trait Iterate {
     /// A component may step back this many times for each of its slots.
     const STEPS_BACK_PER_SLOT: usize;
+
+    /// Brings the functions in some slots into the cache.
+    fn warm(&self, _slots: &[Slot]) {}
 
     /// Sets a slot to the meet or join of `inputs`, with 1 for each parameter after the first
     /// `visible`. Says whether it changed.
@@ -119,7 +126,8 @@ impl Ownership {
 
 impl Schedule {
     pub(crate) fn new(circuit: &Circuit, terms: &Terms) -> Self {
-        let wires: Vec<Wire> = circuit.wires(terms).collect();
+        let mut wires = Vec::with_capacity(3 * circuit.len());
+        circuit.wires(terms).for_each(|wire| wires.push(wire));
         let Ownership { kept, owners, is_kept } = Ownership::new(circuit, &wires);
         let between_kept = wires.iter().filter(|wire| is_kept[wire.input.index()]);
         let needs = Adjacency::new(
@@ -137,10 +145,6 @@ impl Schedule {
             kept_slots[owner as usize] = slot;
         }
         let slot_of = |owner: u32| kept_slots[owner as usize];
-        let readers = Adjacency::new(
-            kept.len(),
-            needs.edges().map(|(reader, input)| (slot_of(input).0, slot_of(reader))),
-        );
         let inner = circuit.nodes().filter(|node| !is_kept[node.index()]);
         let groups = Adjacency::new(
             kept.len(),
@@ -159,9 +163,12 @@ impl Schedule {
                 |&node| Step { gate: circuit.gate(node), visible: circuit.visible(node) as u32 };
             steps.push(group.iter().map(step));
         }
-        let inputs = Adjacency::new(
-            circuit.len(),
-            wires.iter().map(|wire| (step_numbers[wire.reader.index()], slots[wire.input.index()])),
+        let reads = |wire: &Wire| (step_numbers[wire.reader.index()], slots[wire.input.index()]);
+        let is_read = |(reader, input)| (slot_of(input).0, slot_of(reader));
+        let (inputs, readers) = parallel::join(
+            circuit.len() >= PARALLEL_SIZE,
+            || Adjacency::new(circuit.len(), wires.iter().map(reads)),
+            || Adjacency::new(kept.len(), needs.edges().map(is_read)),
         );
         Schedule { slots, steps, inputs, readers, components }
     }
@@ -197,7 +204,11 @@ impl Schedule {
             let mut steps_back = F::STEPS_BACK_PER_SLOT * (end - start);
             while start < end {
                 let mut next = std::mem::replace(&mut start, end);
+                let mut warm_until = if end - next > LONGEST_STEP_BACK { next } else { end };
                 while let Some(at) = first_set(&stale, next..end) {
+                    if at >= warm_until {
+                        warm_until = self.warm(&functions, &stale, at..end);
+                    }
                     stale.remove(at);
                     next = at + 1;
                     if !self.recompute(Slot(at as u32), &mut functions, meter)? {
@@ -218,6 +229,19 @@ impl Schedule {
         Ok(functions)
     }
 
+    /// Fetches the inputs of the first few stale slots in a range, and says where those end.
+    fn warm(&self, functions: &impl Iterate, stale: &FixedBitSet, mut rest: Range<usize>) -> usize {
+        let first_input = |slot: usize| self.inputs.start(self.steps.start(slot as u32)) as usize;
+        let mut lists: [&[Slot]; 32] = [&[]; 32];
+        for list in &mut lists {
+            let Some(at) = first_set(stale, rest.clone()) else { break };
+            *list = &self.inputs.items()[first_input(at)..first_input(at + 1)];
+            rest.start = at + 1;
+        }
+        lists.into_iter().for_each(|list| functions.warm(list));
+        rest.start
+    }
+
     /// Says whether the function in a kept slot changed.
     #[inline]
     fn recompute(
@@ -226,20 +250,17 @@ impl Schedule {
         functions: &mut impl Iterate,
         meter: &Meter,
     ) -> Result<bool, Unknown> {
-        let (steps, mut changed) = (self.steps.of(own.0), false);
-        for (at, (step, number)) in steps.iter().zip(self.steps.start(own.0)..).enumerate() {
+        let Some((last, inner)) = self.steps.of(own.0).split_last() else { return Ok(false) };
+        let mut number = self.steps.start(own.0);
+        for (step, scratch) in inner.iter().zip(self.steps.keys() as u32..) {
             meter.tick()?;
-            let slot =
-                if at + 1 == steps.len() { own } else { Slot((self.steps.keys() + at) as u32) };
-            changed = step.gate != Gate::Parameter
-                && functions.update(
-                    slot,
-                    step.gate,
-                    self.inputs.of(number),
-                    step.visible as usize,
-                )?;
+            let inputs = self.inputs.of(number);
+            functions.update(Slot(scratch), step.gate, inputs, step.visible as usize)?;
+            number += 1;
         }
-        Ok(changed)
+        meter.tick()?;
+        Ok(last.gate != Gate::Parameter
+            && functions.update(own, last.gate, self.inputs.of(number), last.visible as usize)?)
     }
 }
 

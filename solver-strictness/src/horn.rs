@@ -5,12 +5,10 @@ use solver_core::util::{Map, Set, parallel};
 use solver_core::{Meter, Term, Terms, Unknown};
 
 use crate::circuit::{Circuit, Gate, Node, Wire};
-use crate::fixpoint::Functions;
+use crate::fixpoint::{Functions, PARALLEL_SIZE};
 
 /// So many signals are delivered together: their targets are then still in the cache.
 const BATCH: usize = 1024;
-
-const PARALLEL_SIZE: usize = 50_000;
 
 pub(crate) struct Horn {
     states: Vec<State>,

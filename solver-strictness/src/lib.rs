@@ -3,6 +3,7 @@
 //!
 //! Depend on the `hmx` crate, which re-exports the stable part of this one.
 
+mod blocks;
 mod circuit;
 mod diagrams;
 #[cfg(test)]
@@ -54,6 +55,9 @@ impl Backend for Strictness {
         let (schedule, meter) = (Schedule::new(&circuit, task.terms), task.meter);
         let slot = |term: Term| schedule.slot(&circuit, term);
         match Tables::new(&circuit, task.terms, &schedule, meter) {
+            Some(tables) if blocks::suit(&tables, &circuit) => {
+                conclude(blocks::iterate(tables, &circuit, &schedule, meter)?, slot, &circuit, task)
+            }
             Some(tables) => conclude(schedule.iterate(tables, meter)?, slot, &circuit, task),
             None => {
                 let diagrams = Diagrams::new(&circuit, task.terms, &schedule, meter)?;

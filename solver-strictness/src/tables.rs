@@ -97,13 +97,18 @@ impl<'a> Tables<'a> {
         tables
     }
 
+    /// How many words each table has.
+    pub(crate) fn words(&self) -> usize {
+        self.words
+    }
+
     #[inline]
-    fn table(&self, slot: Slot) -> &[u64] {
+    pub(crate) fn table(&self, slot: Slot) -> &[u64] {
         &self.bits[slot.index() * self.words..][..self.words]
     }
 
     #[inline]
-    fn table_mut(&mut self, slot: Slot) -> &mut [u64] {
+    pub(crate) fn table_mut(&mut self, slot: Slot) -> &mut [u64] {
         &mut self.bits[slot.index() * self.words..][..self.words]
     }
 
@@ -126,18 +131,35 @@ impl<'a> Tables<'a> {
         inputs: &[Slot],
     ) -> bool {
         let (blocks, _) = self.bits.as_chunks_mut::<WORDS>();
-        let (per_table, mut differences) = (self.words / WORDS, 0);
+        let (per_table, mut changed) = (self.words / WORDS, false);
         for block in 0..per_table {
             let operands = inputs.iter().map(|input| &blocks[input.index() * per_table + block]);
-            let new: [u64; WORDS] = match gate {
-                Gate::Meet => operands.fold([u64::MAX; WORDS], |a, b| from_fn(|at| a[at] & b[at])),
-                _ => operands.fold([0; WORDS], |a, b| from_fn(|at| a[at] | b[at])),
-            };
+            let new = combined(gate, operands);
             let old = std::mem::replace(&mut blocks[slot.index() * per_table + block], new);
-            differences |= (0..WORDS).fold(0, |all, at| all | old[at] ^ new[at]);
+            changed |= differ(&old, &new);
         }
-        differences != 0
+        changed
     }
+}
+
+/// The meet or the join of some functions, on a few words of their rows.
+#[inline(always)]
+pub(crate) fn combined<'o, const WORDS: usize>(
+    gate: Gate,
+    operands: impl Iterator<Item = &'o [u64; WORDS]>,
+) -> [u64; WORDS] {
+    let mut all = [if gate == Gate::Meet { u64::MAX } else { 0 }; WORDS];
+    match gate {
+        Gate::Meet => operands.for_each(|next| all = from_fn(|at| all[at] & next[at])),
+        _ => operands.for_each(|next| all = from_fn(|at| all[at] | next[at])),
+    }
+    all
+}
+
+/// `!=`, with no call and no branch.
+#[inline(always)]
+pub(crate) fn differ<const WORDS: usize>(a: &[u64; WORDS], b: &[u64; WORDS]) -> bool {
+    (0..WORDS).fold(0, |all, at| all | a[at] ^ b[at]) != 0
 }
 
 /// The rows at which a function is 1, and stops being so if any parameter is lowered; or `None`

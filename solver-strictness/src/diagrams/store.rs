@@ -56,7 +56,8 @@ pub(crate) struct Store<'a> {
     /// The parameter at each level.
     order: Vec<Parameter>,
     tests: Vec<Test>,
-    /// For each diagram, how many parameters a scope needs in order to see all of its own.
+    /// For the diagrams so far, how many parameters a scope needs in order to see all of theirs. Only
+    /// hiding extends it.
     scopes: Vec<u32>,
     unique: HashTable<Diagram>,
     /// Recent results, each in the place that its operands hash to.
@@ -107,9 +108,7 @@ impl<'a> Store<'a> {
             return Ok(known);
         }
         self.meter.hold(self.len() * BYTES_PER_NODE, "the decision diagrams")?;
-        let inner = self.scopes[test.low.index()].max(self.scopes[test.high.index()]);
         let diagram = Diagram(self.len() as u32);
-        self.scopes.push(inner.max(self.parameter(test.level).0 + 1));
         self.tests.push(test);
         self.unique
             .insert_unique(hash, diagram, |known| Hasher.hash_one(self.tests[known.index()]));
@@ -165,6 +164,15 @@ impl<'a> Store<'a> {
         Ok(result)
     }
 
+    fn scope(&mut self, diagram: Diagram) -> usize {
+        for at in self.scopes.len()..=diagram.index() {
+            let Test { level, low, high } = self.tests[at];
+            let inner = self.scopes[low.index()].max(self.scopes[high.index()]);
+            self.scopes.push(inner.max(self.parameter(level).0 + 1));
+        }
+        self.scopes[diagram.index()] as usize
+    }
+
     /// A function with 1 for each parameter after the first `visible`.
     pub(crate) fn hide(
         &mut self,
@@ -172,7 +180,7 @@ impl<'a> Store<'a> {
         visible: usize,
         done: &mut Map<Diagram, Diagram>,
     ) -> Result<Diagram, Unknown> {
-        if self.scopes[diagram.index()] as usize <= visible {
+        if visible >= self.order.len() || self.scope(diagram) <= visible {
             return Ok(diagram);
         }
         if let Some(&known) = done.get(&diagram) {
