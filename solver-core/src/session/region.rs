@@ -50,9 +50,7 @@ impl Region {
         suspects: &[EntryId],
     ) {
         let (size, freed) = (self.entries.len(), self.freed.len());
-        let (entries, limit) = (inquiry.entries, 4 * size);
-        let mut growth =
-            Growth { region: self, solution, entries, inquiry, limit, hubs: Vec::new() };
+        let mut growth = Growth::new(self, solution, inquiry);
         growth.downstream(suspects);
         let is_stuck = growth.region.freed.len() == freed;
         if is_stuck || growth.region.work >= PATIENCE * size {
@@ -65,13 +63,45 @@ impl Region {
         // Only unknowns in bounds are left. Any pinned value may mention a universal variable and
         // rely on its bound, so if one of those changes, nothing can stay pinned.
         if (self.entries.len(), self.freed.len()) == (size, freed) {
+            let entries = inquiry.entries;
             self.entries = entries.ids().filter(|&entry| !entries.is_wish(entry)).collect();
             self.freed.extend(inquiry.terms.variables());
         }
     }
+
+    /// Adds a few entries of each hub among the suspects' unknowns, and frees nothing.
+    pub(super) fn sample_hubs(
+        &mut self,
+        solution: &Solution,
+        inquiry: &Inquiry<'_>,
+        suspects: &[EntryId],
+    ) {
+        let mut growth = Growth::new(self, solution, inquiry);
+        for &entry in suspects {
+            for var in unknowns_of(inquiry.terms, inquiry.entries, entry) {
+                if growth.is_pinned(var) && growth.is_hub(var) {
+                    growth.hubs.push(var.index() as u32);
+                }
+            }
+        }
+        growth.sample_hubs();
+    }
 }
 
 impl<'a> Growth<'a> {
+    fn new(region: &'a mut Region, solution: &'a Solution, inquiry: &'a Inquiry<'a>) -> Self {
+        let limit = 4 * region.entries.len();
+        Growth { region, solution, entries: inquiry.entries, inquiry, limit, hubs: Vec::new() }
+    }
+
+    fn is_pinned(&self, var: Var) -> bool {
+        self.solution.value(var).is_some() && !self.region.freed.contains(&var)
+    }
+
+    fn is_hub(&self, var: Var) -> bool {
+        self.solution.uses.of(var).len() > self.limit || self.inquiry.terms.is_in_a_bound(var)
+    }
+
     /// Adds a checked entry, and says whether it was missing.
     fn include(&mut self, entry: EntryId) -> bool {
         let is_new = !self.entries.is_wish(entry) && self.region.old.insert(entry);
@@ -82,10 +112,10 @@ impl<'a> Growth<'a> {
     /// Pulls an unknown's pin, unless it has none or is a hub. Gives its entries if it did.
     fn free(&mut self, var: Var) -> &'a [EntryId] {
         let uses = self.solution.uses.of(var);
-        if self.solution.value(var).is_none() || self.region.freed.contains(&var) {
+        if !self.is_pinned(var) {
             return &[];
         }
-        if uses.len() > self.limit || self.inquiry.terms.is_in_a_bound(var) {
+        if self.is_hub(var) {
             self.hubs.push(var.index() as u32);
             return &[];
         }

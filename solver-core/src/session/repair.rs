@@ -27,6 +27,10 @@ use crate::search::{Aim, refute};
 /// A region up to this size is always tried without its pins too.
 const SMALL_REGION: usize = 24;
 
+/// So is any region after this many first failures: most conflicts are one widening away, or
+/// just beyond a hub there.
+const EARLY_FAILURES: usize = 2;
+
 #[derive(Debug, Default)]
 pub(super) struct Solution {
     /// It satisfies the entries that `uses` lists.
@@ -68,7 +72,7 @@ impl Solution {
         if self.uses.listed() > 0 || !entries.options.is_empty() || has_known_type {
             extract::admit(inquiry, &Vec::from_iter(new.clone()))?;
         }
-        let (mut refuted_at, mut doubtful) = (0, Vec::new());
+        let (mut failures, mut refuted_at, mut doubtful) = (0, 0, Vec::new());
         let mut is_fresh = !has_known_type && new.clone().all(|entry| entries.is_plain(entry));
         let values = loop {
             let any_pinned = Cell::new(false);
@@ -88,9 +92,15 @@ impl Solution {
                 Err(stop) if any_pinned.get() && stop.is_incomplete() => Vec::new(),
                 Err(stop) => return Err(stop),
             };
-            // Without its pins a region is rarely at fault, so a large one is asked less often.
             let size = region.entries.len();
-            if !any_pinned.get() || size <= SMALL_REGION || size >= 4 * refuted_at {
+            failures += 1;
+            if failures == EARLY_FAILURES {
+                region.sample_hubs(self, inquiry, &suspects);
+            }
+            // Without its pins a region is rarely at fault, so a large one is asked less often.
+            let is_due =
+                failures <= EARLY_FAILURES || size <= SMALL_REGION || size >= 4 * refuted_at;
+            if is_due || !any_pinned.get() {
                 refuted_at = size;
                 match refute(inquiry, &region.entries) {
                     Ok(Some(conflict)) => return Ok(Err(conflict)),

@@ -9,13 +9,18 @@ use crate::language::{
 use crate::types::{Outcome, compare};
 use crate::util::{Meter, Set, Unknown};
 
-/// Whether one of these entries compares a compound type without variables with another compound.
+/// A type with more parts than this costs more to copy than to take apart.
+const NARROW: usize = 16;
+
+/// Whether one of these entries compares a wide type without variables with another compound.
 pub(super) fn meets_a_known_type(terms: &Terms, entries: Entries<'_>, members: &[EntryId]) -> bool {
+    let is_wide_and_known = |&side: &Term| {
+        terms.parts(side).len() > NARROW && !terms.features(side).intersects(Features::VARIABLES)
+    };
     members.iter().any(|entry| {
         let constraint = &entries.constraints[entry.index()];
         let sides = [constraint.left(), constraint.right()];
-        sides.iter().all(|side| side.as_compound().is_some())
-            && sides.iter().any(|&side| !terms.features(side).intersects(Features::VARIABLES))
+        sides.iter().all(|side| side.as_compound().is_some()) && sides.iter().any(is_wide_and_known)
     })
 }
 

@@ -18,7 +18,7 @@ pub(super) struct Values {
     pub(super) model: Model,
     /// The model has taken account of the entries before this index.
     settled: usize,
-    /// Unknowns that have lost one of those entries to a rollback.
+    /// Unknowns that have lost some of those entries to a rollback.
     orphans: Vec<Var>,
     /// For each choice and wish among them, its pick, and whether that is known to be optimal.
     picks: BTreeMap<EntryId, (Pick, bool)>,
@@ -31,9 +31,18 @@ impl Values {
 
     /// Removes the entries from `len` on, here and from `uses`.
     pub(super) fn truncate(&mut self, len: usize, uses: &mut Uses) {
+        let mut bereft = Vec::new();
         uses.truncate(len, |var, entry| {
-            self.orphans.extend((entry.index() < self.settled).then_some(var));
+            bereft.extend((entry.index() < self.settled).then_some(var))
         });
+        for var in bereft {
+            // With no entry left, there is nothing to solve again.
+            if uses.of(var).is_empty() {
+                self.model.set(var, Term::INVALID);
+            } else {
+                self.orphans.push(var);
+            }
+        }
         self.settled = self.settled.min(len);
         self.picks.split_off(&EntryId::new(len));
     }

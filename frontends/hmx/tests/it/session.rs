@@ -185,6 +185,23 @@ fn a_check_does_not_pay_for_a_hub_that_need_not_change() {
     }
 }
 
+#[test]
+fn a_value_after_an_unrelated_rollback_is_not_solved_twice() {
+    let work = Arc::new(AtomicUsize::new(0));
+    let counting = Counting { work: work.clone(), size: |task| task.constraints.len() };
+    let theory = Theory::builder().base("Int").build().unwrap();
+    let mut session = hmx::solver().with_backend(counting).session(theory, "counting").unwrap();
+    let int = session.base("Int").unwrap();
+    for _ in 0..3 {
+        let (snapshot, unknown) = (session.snapshot(), session.var());
+        session.subtype(int, unknown);
+        assert_eq!((session.check().unwrap(), session.value(unknown)), (Verdict::Sat, int));
+        session.rollback(snapshot).unwrap();
+        assert_eq!(session.value(unknown), unknown);
+    }
+    assert_eq!(work.load(Ordering::Relaxed), 3);
+}
+
 /// How many parts of types the back end is given for one selection from a known record.
 fn selection_from_a_record(width: usize) -> usize {
     let work = Arc::new(AtomicUsize::new(0));
@@ -213,7 +230,9 @@ fn a_selection_does_not_pay_for_the_other_fields() {
 fn a_local_session_matches_a_known_type() {
     let theory = Theory::builder().subtype("Int", "Real").build().unwrap();
     let mut session = hmx::solver().session(theory, "local").unwrap();
-    for text in ["Int -> Int <: 'a -> 'b", "Int * Real <: 'b * 'c"] {
+    let wide: Vec<String> = (0..40).map(|at| format!("f{at}: Int")).collect();
+    let selection = format!("{{{}}} <: {{f7: 'c}}", wide.join(", "));
+    for text in [&selection, "Int -> Int <: 'a -> 'b", "Int * Real <: 'b * 'd"] {
         let constraint = hmx::syntax::constraint(&mut session, text).unwrap();
         session.add(constraint);
         assert_eq!(session.solve().unwrap(), Verdict::Sat, "{text}");
