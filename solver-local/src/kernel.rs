@@ -163,8 +163,10 @@ impl Kernel {
         }
         let unknowns: Vec<Term> = bounds.iter().map(|_| terms.var()).collect();
         let result = terms.open(callee, bounds.len() + arguments.len(), &unknowns);
-        let mut requirements: Vec<(Option<usize>, Term, Term)> =
-            unknowns.iter().zip(&bounds).map(|(&unknown, &bound)| (None, unknown, bound)).collect();
+        let mut requirements = Vec::with_capacity(bounds.len() + arguments.len() + 1);
+        for (&unknown, &bound) in unknowns.iter().zip(&bounds) {
+            requirements.push((None, unknown, bound));
+        }
         for (at, &argument) in arguments.iter().enumerate() {
             requirements.push((
                 Some(at),
@@ -173,6 +175,7 @@ impl Kernel {
             ));
         }
         requirements.push((None, result, expected));
+        requirements.retain(|&(_, _, sup)| sup != Term::TOP);
         let mut intervals = Intervals::default();
         for (argument, sub, sup) in requirements {
             let outcome = intervals.constrain(terms, lattice, 0, sub, sup);

@@ -80,8 +80,11 @@ impl Horn {
         let (of_variables, (mut states, of_terms)) = parallel::join(
             circuit.len() >= PARALLEL_SIZE,
             || {
+                // Walking the terms is slow, so it is done once, and not for each pass of the sort.
+                let mut reads = Vec::new();
                 let wires = circuit.wires(terms).filter(|wire| circuit.is_variable(wire.input));
-                Adjacency::new(circuit.variables(), wires.map(|wire| (wire.input.0, wire.reader)))
+                wires.for_each(|wire| reads.push((wire.input.0, wire.reader)));
+                Adjacency::new(circuit.variables(), reads.iter().copied())
             },
             || unraised(circuit, terms),
         );

@@ -8,7 +8,7 @@ use solver_core::util::graph::{Adjacency, Components};
 use solver_core::util::{Map, deep};
 use solver_core::{Direction, Failure, Head, Meter, Terms, Unknown, Variance};
 
-use crate::graph::{Graph, Loan, NodeId, Shape, SlotId};
+use crate::graph::{Graph, Kind, Loan, NodeId, Shape, SlotId};
 use crate::trace::{Between, Move, Trace};
 
 const SIDES: [Direction; 2] = [Direction::Up, Direction::Down];
@@ -81,9 +81,15 @@ struct Search<'a> {
     bot: bool,
 }
 
+/// `SIDES.map(of)`, which the compiler does not inline in the inner loops here.
+#[inline(always)]
+fn on_each_side(mut of: impl FnMut(Direction) -> Option<NodeId>) -> Between {
+    [of(SIDES[0]), of(SIDES[1])]
+}
+
 /// The state with one bound, on this side of the type.
 fn only(node: NodeId, side: Direction) -> Between {
-    SIDES.map(|own| (own == side).then_some(node))
+    on_each_side(|own| (own == side).then_some(node))
 }
 
 impl Search<'_> {
@@ -92,12 +98,13 @@ impl Search<'_> {
         let mut moves = Moves::default();
         for node in self.graph.nodes() {
             self.meter.tick()?;
-            for key in self.graph.keys(self.terms, node) {
-                let part = self.graph.part(self.terms, node, key);
-                if let Some(part) = part.filter(|part| part.loan == Loan::Exact) {
-                    moves.link(node, part.node, Move::Into(only(node, Direction::Up), key));
+            let is_known = self.graph.node(node).kind == Kind::Known;
+            self.graph.each_part(self.terms, node, |key, part| {
+                let loan = || self.graph.part(self.terms, node, key).map(|part| part.loan);
+                if is_known || loan() == Some(Loan::Exact) {
+                    moves.link(node, part, Move::Into(only(node, Direction::Up), key));
                 }
-            }
+            });
         }
         Ok(moves)
     }
@@ -245,7 +252,7 @@ impl Search<'_> {
             }
             for key in graph.keys(terms, node) {
                 // A node borrowed from the other side bounds the part the wrong way.
-                let parts = SIDES.map(|side| {
+                let parts = on_each_side(|side| {
                     let bound = state[side as usize].filter(|&it| graph.head(it) == Some(head))?;
                     let part = graph.part(terms, bound, key)?;
                     (part.loan != Loan::From(side.flip())).then_some(part.node)
@@ -256,7 +263,7 @@ impl Search<'_> {
                     Variance::Contravariant => [parts[1], parts[0]],
                     Variance::Invariant => [parts[side as usize]; 2],
                 };
-                let used = SIDES.map(|side| parts[side as usize].and(state[side as usize]));
+                let used = on_each_side(|side| parts[side as usize].and(state[side as usize]));
                 emit(next, Move::Into(used, key));
             }
         }

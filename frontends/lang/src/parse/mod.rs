@@ -109,7 +109,10 @@ pub(crate) fn program(source: &str, system: System) -> Parsed<Program<'_>> {
 /// The token that starts at `at`, and its end.
 fn token_at(source: &str, at: usize) -> (Token<'_>, usize) {
     let rest = &source[at..];
-    if let Some((name, mut end)) = name_at(source, at) {
+    // This spares nearly every call to compare strings.
+    let starts_alike = |word: &str| word.as_bytes().first() == rest.as_bytes().first();
+    let is_sign = matches!(rest.as_bytes(), [b'('..=b'/' | b':'..=b'>' | b'[' | b']', ..]);
+    if !is_sign && let Some((name, mut end)) = name_at(source, at) {
         if rest.starts_with('`') {
             return (Token::Name(name), end);
         }
@@ -124,7 +127,7 @@ fn token_at(source: &str, at: usize) -> (Token<'_>, usize) {
             );
         }
         let primes = source[end..].bytes().take_while(|&byte| byte == b'\'').count();
-        return match KEYWORDS.iter().find(|&&keyword| keyword == name) {
+        return match KEYWORDS.iter().find(|&&keyword| starts_alike(keyword) && keyword == name) {
             Some(keyword) => (Token::Fixed(keyword), end),
             // `forall'a` has no prime.
             None if primes == 0 || name_at(source, end + primes).is_some() => {
@@ -141,7 +144,7 @@ fn token_at(source: &str, at: usize) -> (Token<'_>, usize) {
     {
         return (Token::TypeVariable(name), end);
     }
-    match SIGNS.iter().find(|sign| rest.starts_with(sign.0)) {
+    match SIGNS.iter().find(|sign| starts_alike(sign.0) && rest.starts_with(sign.0)) {
         Some(&(written, meant)) => (Token::Fixed(meant), at + written.len()),
         None => (if rest.is_empty() { Token::End } else { Token::Other }, at),
     }

@@ -39,9 +39,10 @@ fn refute(
     // A solver is kept while it has seen few constraints, or a large circuit that they share:
     // encoding everything into one would make each search pay for all the others.
     const LEAST_KEPT: usize = 256;
+    let is_large = terms.compounds().len() > LEAST_KEPT;
     let mut state = None;
     for (index, constraint) in constraints.iter().enumerate() {
-        if holds_near_the_top(terms, constraint, model, meter)? {
+        if is_large && holds_near_the_top(terms, constraint, model, meter)? {
             continue;
         }
         let (sat, known, first_size) =
