@@ -1,5 +1,6 @@
 //! The constraints as a circuit with feedback: each unknown is the join of its lower bounds.
 
+use solver_core::util::graph::Adjacency;
 use solver_core::{Term, Terms};
 
 /// A variable, a compound term or a constant. They are numbered in that order.
@@ -88,8 +89,8 @@ impl Circuit {
 
     fn find_parameters(&mut self, terms: &Terms) {
         let mut occurs = vec![false; self.len()];
-        let inputs = self.wires(terms).map(|wire| wire.input);
-        inputs.chain(self.checked()).for_each(|node| occurs[node.index()] = true);
+        self.each_wire(terms, |wire| occurs[wire.input.index()] = true);
+        self.checked().for_each(|node| occurs[node.index()] = true);
         let universals = terms.universals().iter().filter(|var| occurs[var.index()]);
         self.parameters = universals.map(|&var| var.into()).collect();
         self.parameters.sort_by_key(|&parameter| terms.scope(parameter));
@@ -100,14 +101,39 @@ impl Circuit {
         }
     }
 
-    /// Those of the compound terms in order, and then those of the lower bounds.
-    pub(crate) fn wires(&self, terms: &Terms) -> impl Iterator<Item = Wire> + Clone {
-        let compounds = terms.compounds().take(self.len() - 2 - self.variables());
-        let parts =
-            compounds.flat_map(|term| terms.parts(term).iter().map(move |&part| (term, part)));
-        let lower_bounds = self.definitions.iter().map(|&(_, sub, sup)| (sup, sub));
-        let wire = |(reader, input)| Wire { reader: self.node(reader), input: self.node(input) };
-        parts.chain(lower_bounds).map(wire)
+    /// Gives `visit` the wires of the compound terms in order, and then those of the lower bounds.
+    #[inline(always)]
+    pub(crate) fn each_wire(&self, terms: &Terms, mut visit: impl FnMut(Wire)) {
+        for term in terms.compounds().take(self.len() - 2 - self.variables()) {
+            let reader = self.node(term);
+            for &part in terms.parts(term) {
+                visit(Wire { reader, input: self.node(part) });
+            }
+        }
+        for &(_, sub, sup) in &self.definitions {
+            visit(Wire { reader: self.node(sup), input: self.node(sub) });
+        }
+    }
+
+    /// The wires that pass a test, in that order.
+    pub(crate) fn wires(&self, terms: &Terms, is_wanted: impl Fn(Wire) -> bool) -> Vec<Wire> {
+        let mut wires = Vec::with_capacity(2 * self.len());
+        self.each_wire(terms, |wire| {
+            if is_wanted(wire) {
+                wires.push(wire);
+            }
+        });
+        wires
+    }
+
+    /// For each node, its inputs along the wires that pass a test.
+    pub(crate) fn inputs(
+        &self,
+        terms: &Terms,
+        is_wanted: impl Fn(Wire) -> bool,
+    ) -> Adjacency<Node> {
+        let wires = self.wires(terms, is_wanted);
+        Adjacency::new(self.len(), wires.iter().map(|wire| (wire.reader.0, wire.input)))
     }
 
     /// The nodes that the checks compare.

@@ -126,8 +126,7 @@ impl Ownership {
 
 impl Schedule {
     pub(crate) fn new(circuit: &Circuit, terms: &Terms) -> Self {
-        let mut wires = Vec::with_capacity(3 * circuit.len());
-        circuit.wires(terms).for_each(|wire| wires.push(wire));
+        let wires = circuit.wires(terms, |_| true);
         let Ownership { kept, owners, is_kept } = Ownership::new(circuit, &wires);
         let between_kept = wires.iter().filter(|wire| is_kept[wire.input.index()]);
         let needs = Adjacency::new(

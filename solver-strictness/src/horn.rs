@@ -50,7 +50,7 @@ fn unraised(circuit: &Circuit, terms: &Terms) -> (Vec<State>, Adjacency<Node>) {
     };
     let mut states: Vec<State> = circuit.nodes().map(state).collect();
     let mut shared = Vec::new();
-    circuit.wires(terms).for_each(|Wire { reader, input }| {
+    circuit.each_wire(terms, |Wire { reader, input }| {
         if !circuit.is_variable(reader) && circuit.gate(reader) == Gate::Meet {
             states[reader.index()].missing += 1;
         }
@@ -80,11 +80,9 @@ impl Horn {
         let (of_variables, (mut states, of_terms)) = parallel::join(
             circuit.len() >= PARALLEL_SIZE,
             || {
-                // Walking the terms is slow, so it is done once, and not for each pass of the sort.
-                let mut reads = Vec::new();
-                let wires = circuit.wires(terms).filter(|wire| circuit.is_variable(wire.input));
-                wires.for_each(|wire| reads.push((wire.input.0, wire.reader)));
-                Adjacency::new(circuit.variables(), reads.iter().copied())
+                let reads = circuit.wires(terms, |wire| circuit.is_variable(wire.input));
+                let pairs = reads.iter().map(|wire| (wire.input.0, wire.reader));
+                Adjacency::new(circuit.variables(), pairs)
             },
             || unraised(circuit, terms),
         );
@@ -146,10 +144,7 @@ impl Horn {
             Enter(Node),
             Leave(Node),
         }
-        let inputs = Adjacency::new(
-            circuit.len(),
-            circuit.wires(terms).map(|wire| (wire.reader.0, wire.input)),
-        );
+        let inputs = circuit.inputs(terms, |_| true);
         let (mut seen, mut places) = (Set::default(), Map::default());
         let mut stack = vec![Visit::Enter(node)];
         while let Some(visit) = stack.pop() {

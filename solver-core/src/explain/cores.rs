@@ -48,7 +48,10 @@ impl Run<'_> {
             refutation.suspects = distinct(refutation.suspects);
         }
         let steps: Vec<usize> = refutation.suspects.iter().map(|&index| index as usize).collect();
-        let core = steps.iter().copied().collect::<FixedBitSet>().ones().collect();
+        let mut members = FixedBitSet::with_capacity(constraints.len());
+        steps.iter().for_each(|&index| members.insert(index));
+        let mut core = Vec::with_capacity(steps.len());
+        core.extend(members.ones());
         let Refutation { cause, place, .. } = refutation;
         Ok(Conflict { core, minimal: unfinished.is_none(), unfinished, steps, cause, place })
     }

@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 
 use crate::language::{Constraint, Relation, Term, Terms};
-use crate::util::{RUN, warm};
+use crate::util::RUN;
 
 /// Whether the constraints at `indices`, in that order, carry one base type through distinct
 /// unknowns into another that is not above it.
@@ -11,24 +11,25 @@ use crate::util::{RUN, warm};
 /// Transitivity refutes them. Without any one, the unknowns before the gap can take the first
 /// type and those after it the second. So a path of a million links needs no further solving.
 pub(super) fn is_broken_flow(terms: &Terms, constraints: &[Constraint], indices: &[u32]) -> bool {
-    let mut links: Vec<Constraint> = Vec::with_capacity(indices.len());
-    for run in indices.chunks(RUN) {
-        warm(constraints, run.iter().map(|&index| index as usize));
-        links.extend(run.iter().filter_map(|&index| constraints.get(index as usize)));
-    }
-    if links.is_empty() || links.len() < indices.len() {
+    if indices.is_empty() || indices.iter().any(|&index| index as usize >= constraints.len()) {
         return false;
     }
-    let start =
-        if links[0].left().as_base().is_some() { links[0].left() } else { links[0].right() };
+    let first = &constraints[indices[0] as usize];
+    let start = if first.left().as_base().is_some() { first.left() } else { first.right() };
+    let Some(mut here) = next(first, start) else { return false };
     let mut passed = FixedBitSet::with_capacity(terms.variables().len());
-    let mut here = start;
-    for (at, link) in links.iter().enumerate() {
-        let is_new_unknown =
-            terms.is_unknown(here) && here.as_var().is_some_and(|var| !passed.put(var.index()));
-        match next(link, here) {
-            Some(there) if at == 0 || is_new_unknown => here = there,
-            _ => return false,
+    let mut links = Vec::new();
+    for run in indices[1..].chunks(RUN) {
+        // In a loop of their own, these loads from memory overlap.
+        links.clear();
+        links.extend(run.iter().map(|&index| constraints[index as usize]));
+        for link in &links {
+            let is_new_unknown =
+                terms.is_unknown(here) && here.as_var().is_some_and(|var| !passed.put(var.index()));
+            match next(link, here) {
+                Some(there) if is_new_unknown => here = there,
+                _ => return false,
+            }
         }
     }
     match (start.as_base(), here.as_base(), terms.theory().hierarchy()) {

@@ -61,7 +61,7 @@ pub const RUN: usize = 256;
 /// Whether a table is so large that most of it is not in the cache.
 #[inline]
 pub fn is_cold<T>(table: &[T]) -> bool {
-    size_of_val(table) > 2 << 20
+    size_of_val(table) > 1 << 20
 }
 
 /// Brings some entries of a large table into the cache. In so short a loop the processor waits for

@@ -116,12 +116,14 @@ fn check_scopes_and_leaves(graph: &Graph, task: &Task<'_>) -> Result<Leaves, Fai
     leaves::solve(graph, task.terms, task.prefer, task.meter)
 }
 
-/// The closure never rests if a type must be infinite. So whenever the graph has grown by its
-/// own size without a rest, the occurs check has a look.
+/// The closure never rests if a type must be infinite. So the occurs check has a look once the graph
+/// has grown by half without a rest, and then each time that it doubles.
 #[inline]
 fn close(closure: &mut Closure<'_>, task: &Task<'_>) -> Result<(), Failure> {
-    while !closure.run(2 * closure.graph.edge_count() + 256)? {
+    let mut room = closure.graph.edge_count() / 2;
+    while !closure.run(closure.graph.edge_count() + room + 256)? {
         occurs::check(&closure.graph, task.terms, task.meter)?;
+        room = closure.graph.edge_count();
     }
     Ok(())
 }

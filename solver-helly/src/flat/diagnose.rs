@@ -44,16 +44,19 @@ impl Log {
 
     /// The edges behind the last event, premises first.
     fn trace(&self, edge_count: usize) -> Vec<u32> {
-        let (mut seen, mut used) = (vec![false; self.events.len()], vec![false; edge_count]);
+        let (mut needed, mut used) = (vec![false; self.events.len()], vec![false; edge_count]);
+        needed[self.events.len() - 1] = true;
         let mut edges = Vec::new();
-        let mut stack = vec![self.events.len() as u32 - 1];
-        while let Some(event) = stack.pop() {
-            if event != NONE && !std::mem::replace(&mut seen[event as usize], true) {
-                let Event { edge, premises } = self.events[event as usize];
-                edges.extend(Some(edge).filter(|&edge| {
-                    edge != NONE && !std::mem::replace(&mut used[edge as usize], true)
-                }));
-                stack.extend(premises);
+        // Premises come before what follows from them, so one pass backwards finds them all.
+        for (at, &Event { edge, premises }) in self.events.iter().enumerate().rev() {
+            if !needed[at] {
+                continue;
+            }
+            if edge != NONE && !std::mem::replace(&mut used[edge as usize], true) {
+                edges.push(edge);
+            }
+            for premise in premises.into_iter().filter(|&premise| premise != NONE) {
+                needed[premise as usize] = true;
             }
         }
         edges.reverse();
@@ -89,8 +92,8 @@ pub(crate) fn emptied(
     let moved = |term: Term| {
         term.as_var().map_or(term, |var| Var::from_index(places[var.index()] as usize).into())
     };
-    let edges: Vec<_> =
-        flat.edges.clone().map(|(tag, sub, sup)| (tag, moved(sub), moved(sup))).collect();
+    let mut edges = Vec::with_capacity(flat.variables);
+    flat.edges.clone().for_each(|(tag, sub, sup)| edges.push((tag, moved(sub), moved(sup))));
     let first_var =
         |edge: &Edge| edge.1.as_var().or(edge.2.as_var()).map_or(0, |var| var.index() as u32);
     let sorted: Adjacency = Adjacency::new(

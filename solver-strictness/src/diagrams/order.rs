@@ -28,8 +28,7 @@ pub(crate) fn of_parameters(
     terms: &Terms,
     schedule: &Schedule,
 ) -> Vec<Parameter> {
-    let wires = circuit.wires(terms).filter(|wire| !circuit.is_constant(wire.input));
-    let inputs = Adjacency::new(circuit.len(), wires.map(|wire| (wire.reader.0, wire.input)));
+    let inputs = circuit.inputs(terms, |wire| !circuit.is_constant(wire.input));
     let mut clusters: Vec<Cluster> = circuit.nodes().map(|_| Cluster::default()).collect();
     for (parameter, &term) in (0..).map(Parameter).zip(&circuit.parameters) {
         let reader = schedule.first_reader(schedule.slot(circuit, term));

@@ -11,8 +11,8 @@ use crate::check::Violation;
 use crate::language::{Constraint, Features, Model, Term, Terms, View};
 use crate::util::{Meter, parallel};
 
-/// How many constraints one thread looks at in a row.
-const STRETCH: usize = 1 << 13;
+/// How many constraints one thread looks at in a row, if a column is one word.
+const STRETCH: usize = 1 << 15;
 
 /// A term is stored once it is a tree of this many operands.
 const LARGEST_TREE: u8 = 24;
@@ -163,7 +163,7 @@ fn enumerate<const WORDS: usize>(
         table.fill(first_row);
         meter.check()?;
         let broken = |mut stretch: Range<usize>| stretch.find(|&at| !table.holds(&constraints[at]));
-        let broken = parallel::in_stretches(constraints.len(), STRETCH, broken);
+        let broken = parallel::in_stretches(constraints.len(), STRETCH / WORDS, broken);
         if let Some(index) = broken.into_iter().flatten().next() {
             return Err(Violation::Broken(index));
         }
