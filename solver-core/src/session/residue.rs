@@ -44,8 +44,8 @@ pub(super) fn residue(
     meter: &Meter,
 ) -> Result<Result<Conjunction, Vec<EntryId>>, Unknown> {
     let resolve = |term: Term| term.as_var().and_then(pinned).unwrap_or(term);
-    let (mut residue, mut goals, mut seen) = (Conjunction::default(), Vec::new(), Set::default());
-    let mut broken = Vec::new();
+    let (mut residue, mut goals, mut broken) = (Conjunction::default(), Vec::new(), Vec::new());
+    let mut seen = Set::with_capacity_and_hasher(2 * members.len(), Default::default());
     for &entry in members {
         let constraint = &entries.constraints[entry.index()];
         let features = terms.features(constraint.left()) | terms.features(constraint.right());

@@ -36,10 +36,12 @@ impl Excerpt {
         indices: &[u32],
         pinned: &impl Fn(Var) -> Option<Term>,
     ) -> (Self, Vec<Constraint>) {
-        let inward = Map::with_capacity_and_hasher(28.max(2 * indices.len()), Default::default());
+        // Growing step by step would be much of the cost of a short life.
+        let room = 16.max(indices.len());
+        let inward = Map::with_capacity_and_hasher(28.max(4 * indices.len()), Default::default());
         let mut excerpt = Excerpt {
-            terms: source.sibling(),
-            originals: Vec::with_capacity(16),
+            terms: source.sibling(room),
+            originals: Vec::with_capacity(room),
             inward,
             outward: ShortMap::default(),
         };
@@ -60,6 +62,9 @@ impl Excerpt {
         term: Term,
         pinned: &impl Fn(Var) -> Option<Term>,
     ) -> Term {
+        if let Some(&copy) = self.inward.get(&term) {
+            return copy;
+        }
         let mut inward = Inward {
             excerpt: self,
             source,

@@ -2,8 +2,10 @@
 
 use std::collections::VecDeque;
 
+use fixedbitset::FixedBitSet;
+
 use super::graph::Adjacency;
-use super::{Meter, Unknown};
+use super::{Meter, RUN, Unknown, warm};
 
 /// Bits to set, each with a cost or a gain, where some bits pull others with them.
 #[derive(Debug, Default)]
@@ -62,7 +64,12 @@ impl Cut {
         };
         let arcs = layout.items().iter().map(arc).collect();
         let starts = (0..=size as u32).map(|node| layout.start(node)).collect();
-        let mut flow = Flow { starts, arcs, excess: self.excess, heights: vec![0; size] };
+        let mut can_return = FixedBitSet::with_capacity(positions.len());
+        for (link, halves) in self.links.iter().zip(positions.chunks(2)) {
+            can_return.set(halves[1] as usize, link.2 > 0);
+        }
+        let heights = vec![0; size];
+        let mut flow = Flow { starts, arcs, can_return, excess: self.excess, heights };
         flow.saturate(meter)?;
         Ok(flow.heights.into_iter().map(|height| height == CUT_OFF).collect())
     }
@@ -74,6 +81,8 @@ const CUT_OFF: u32 = u32::MAX;
 struct Flow {
     starts: Vec<u32>,
     arcs: Vec<Arc>,
+    /// For each arc, whether the one that goes back has any capacity. That one lies far away.
+    can_return: FixedBitSet,
     excess: Vec<i64>,
     /// At most the distance to a node with a deficit.
     heights: Vec<u32>,
@@ -82,6 +91,11 @@ struct Flow {
 impl Flow {
     fn arcs_of(&self, node: u32) -> std::ops::Range<usize> {
         self.starts[node as usize] as usize..self.starts[node as usize + 1] as usize
+    }
+
+    /// Brings the arcs of some nodes into the cache.
+    fn warm(&self, nodes: &[u32]) {
+        warm(&self.arcs, nodes.iter().map(|&node| self.starts[node as usize] as usize));
     }
 
     /// Moves excess to deficits until none can move. The heights are then exact.
@@ -93,13 +107,16 @@ impl Flow {
             }
             // Heights that are raised one by one go stale, so they are measured afresh as often
             // as that costs no more than the pushing.
-            let mut work = 0;
-            while work < self.arcs.len() + self.excess.len()
-                && let Some(node) = active.pop_front()
-            {
-                meter.tick()?;
-                work += 1 + self.arcs_of(node).len();
-                self.discharge(node, &mut active);
+            let (mut work, mut run) = (0, Vec::new());
+            while work < self.arcs.len() + self.excess.len() && !active.is_empty() {
+                run.clear();
+                run.extend(active.drain(..active.len().min(RUN)));
+                self.warm(&run);
+                for &node in &run {
+                    meter.tick()?;
+                    work += 1 + self.arcs_of(node).len();
+                    self.discharge(node, &mut active);
+                }
             }
         }
     }
@@ -111,16 +128,20 @@ impl Flow {
             (0..).zip(&self.excess).filter(|(_, excess)| **excess < 0).map(|it| it.0).collect();
         queue.iter().for_each(|&node| self.heights[node as usize] = 0);
         let mut next = 0;
-        while let Some(&node) = queue.get(next) {
-            for at in self.arcs_of(node) {
-                let Arc { to, reverse, .. } = self.arcs[at];
-                if self.heights[to as usize] == CUT_OFF && self.arcs[reverse as usize].capacity > 0
-                {
-                    self.heights[to as usize] = self.heights[node as usize] + 1;
-                    queue.push(to);
+        while next < queue.len() {
+            let run = next..queue.len().min(next + RUN);
+            self.warm(&queue[run.clone()]);
+            next = run.end;
+            for place in run {
+                let node = queue[place];
+                for at in self.arcs_of(node).filter(|&at| self.can_return[at]) {
+                    let to = self.arcs[at].to;
+                    if self.heights[to as usize] == CUT_OFF {
+                        self.heights[to as usize] = self.heights[node as usize] + 1;
+                        queue.push(to);
+                    }
                 }
             }
-            next += 1;
         }
         queue.into_iter().rev().filter(|&node| self.excess[node as usize] > 0).collect()
     }
@@ -140,6 +161,8 @@ impl Flow {
             let amount = capacity.min(self.excess[node as usize]);
             self.arcs[at].capacity -= amount;
             self.arcs[reverse as usize].capacity += amount;
+            self.can_return.insert(at);
+            self.can_return.set(reverse as usize, amount < capacity);
             self.excess[node as usize] -= amount;
             self.excess[to as usize] += amount;
             if (1..=amount).contains(&self.excess[to as usize]) {

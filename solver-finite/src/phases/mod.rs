@@ -27,6 +27,9 @@ pub(crate) use model::assemble;
 /// After this many cycles through shared parts turn out harmless, sharing is given up.
 const SHARING_ROUNDS: usize = 4;
 
+/// So many new nodes are no sign of an infinite type.
+const FEW_NODES: usize = 4;
+
 /// A graph of this many nodes is worth a second thread.
 const PARALLEL_SIZE: usize = 50_000;
 
@@ -117,12 +120,16 @@ fn check_scopes_and_leaves(graph: &Graph, task: &Task<'_>) -> Result<Leaves, Fai
 }
 
 /// The closure never rests if a type must be infinite. So the occurs check has a look once the graph
-/// has grown by half without a rest, and then each time that it doubles.
+/// has grown by half without a rest, and then each time that it doubles. Growth with hardly a new
+/// node, as around a hub, ends by itself.
 #[inline]
 fn close(closure: &mut Closure<'_>, task: &Task<'_>) -> Result<(), Failure> {
-    let mut room = closure.graph.edge_count() / 2;
+    let (mut room, mut nodes) = (closure.graph.edge_count() / 2, closure.graph.node_count());
     while !closure.run(closure.graph.edge_count() + room + 256)? {
-        occurs::check(&closure.graph, task.terms, task.meter)?;
+        if closure.graph.node_count() > nodes + FEW_NODES {
+            occurs::check(&closure.graph, task.terms, task.meter)?;
+            nodes = closure.graph.node_count();
+        }
         room = closure.graph.edge_count();
     }
     Ok(())

@@ -131,15 +131,14 @@ impl Terms {
     }
 
     /// An empty arena in which this one's bases, constructors and labels keep their handles.
-    pub(crate) fn sibling(&self) -> Self {
-        // Most are tiny, and would spend much of their life on growing.
-        const ROOM: usize = 16;
+    /// It has `room` for so many variables and compound terms.
+    pub(crate) fn sibling(&self, room: usize) -> Self {
         let mut sibling = Terms::new(self.theory.clone());
         sibling.labels.clone_from(&self.labels);
-        sibling.variables.reserve_exact(ROOM);
-        sibling.variable_names.reserve(ROOM);
-        sibling.nodes.reserve_exact(ROOM);
-        sibling.parts.reserve_exact(2 * ROOM);
+        sibling.variables.reserve_exact(room);
+        sibling.variable_names.reserve(room);
+        sibling.nodes.reserve_exact(room);
+        sibling.parts.reserve_exact(2 * room);
         sibling
     }
 

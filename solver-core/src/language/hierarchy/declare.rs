@@ -166,7 +166,7 @@ impl Inheritance {
 
     /// The rules in an arena whose variables are the parameters, by their positions.
     fn canonical_rules(&self) -> (Terms, Vec<(Term, Term)>) {
-        let mut terms = self.terms.sibling();
+        let mut terms = self.terms.sibling(0);
         let count = self.rules.iter().map(|rule| self.terms.parts(rule.0).len()).max().unwrap_or(0);
         let parameters: Vec<Term> =
             (0..count).map(|at| terms.new_named_var(&Printer::letter(at), None)).collect();
