@@ -23,6 +23,11 @@ impl Region {
         Region { up, bounds, names: Vec::new() }
     }
 
+    /// Frees the bounds.
+    pub(crate) fn into_edges(self) -> Adjacency {
+        self.up
+    }
+
     pub(crate) fn name(&self, node: usize) -> u32 {
         self.names.get(node).copied().unwrap_or(node as u32)
     }

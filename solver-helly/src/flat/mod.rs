@@ -137,11 +137,12 @@ impl<E: Edges> Flat<'_, E> {
         whole.sweep(Direction::Down, store, self.meter)?;
         let mut values = vec![Antichain::ANY; given.len()];
         let parts = whole.settle(store.top, |node, value| values[node as usize] = value);
+        let up = whole.into_edges();
         tracing::trace!(parts = parts.len(), "swept");
         for chosen in search_parts(parts, store, self.meter) {
             chosen?.into_iter().for_each(|(node, value)| values[node as usize] = value);
         }
-        search::polish(whole.up, &given, &mut values, toward, store, self.meter)?;
+        search::polish(up, &given, &mut values, toward, store, self.meter)?;
         Ok(values)
     }
 }
