@@ -19,6 +19,9 @@ pub(super) struct Region {
     pub(super) entries: Vec<EntryId>,
     pub(super) freed: Set<Var>,
     old: Set<EntryId>,
+    /// Unknowns downstream of earlier suspects, for which there was no room. Each would otherwise
+    /// cost a failure of its own.
+    postponed: VecDeque<Var>,
     /// Its size when it had last doubled.
     last_doubled: usize,
     /// How many entries have been looked at since.
@@ -131,7 +134,7 @@ impl<'a> Growth<'a> {
         }
         let (mut forced, mut passed) = (queue.len(), Set::default());
         while (forced > 0 || self.region.entries.len() < self.limit)
-            && let Some(var) = queue.pop_front()
+            && let Some(var) = queue.pop_front().or_else(|| self.region.postponed.pop_front())
         {
             forced = forced.saturating_sub(1);
             for &entry in self.free(var) {
@@ -140,6 +143,7 @@ impl<'a> Growth<'a> {
                 }
             }
         }
+        self.region.postponed.append(&mut queue);
     }
 
     /// The unknowns whose values a plain constraint pushes away from the preferred end.

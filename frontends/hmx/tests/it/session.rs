@@ -181,7 +181,7 @@ fn a_check_does_not_pay_for_a_hub_that_need_not_change() {
             assert_eq!((small.0, large), (core, small), "{trial}");
         }
         let (core, work) = trial_beside_a_hub(5000, hub_is_a_bound, "Real <: 'hub");
-        assert!(core.is_none() && work < 25 * 10_000, "a hub that must change took {work}");
+        assert!(core.is_none() && work < 5 * 10_000, "a hub that must change took {work}");
     }
 }
 

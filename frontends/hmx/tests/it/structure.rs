@@ -128,6 +128,15 @@ fn a_long_cycle_of_fields_is_an_occurs_failure() {
 }
 
 #[test]
+fn a_cycle_through_a_hub_is_an_occurs_failure() {
+    let lows = (0..2000).map(|k| format!("'low{k} <: 'hub"));
+    let cycle = ["'hub <: {next: 'hub}".to_owned()];
+    let answer = solve(&mut problem_of("", lows.chain(cycle)));
+    let conflict = answer.conflict().unwrap();
+    assert_eq!((conflict.cause.reason(), &conflict.core[..]), (Reason::Occurs, &[2000][..]));
+}
+
+#[test]
 fn a_long_path_through_structure_is_its_own_core() {
     let links = (0..5000).flat_map(|k| {
         [
