@@ -242,7 +242,8 @@ impl Session {
     ///
     /// The values are those of solving afresh, whatever was checked or rolled back before. So the
     /// first read after a change costs as much as [`solve`](Self::solve). If the budget ends
-    /// first, they are still a solution.
+    /// first, they are still a solution. Where no solution is the least, they may be another than
+    /// that of the whole problem solved at once.
     pub fn value(&mut self, term: Term) -> Term {
         let variables = self.variables_in(&[term]);
         if self.remainder.is_none() && variables.iter().any(|&it| self.is_unknown(it.into())) {

@@ -83,11 +83,23 @@ fn values_are_those_of_solving_afresh() {
                 session.rollback(snapshot).unwrap();
             }
         }
+        let unknowns = Vec::from_iter(session.unknowns().map(Term::from));
+        let values = Vec::from_iter(unknowns.iter().map(|&unknown| session.value(unknown)));
         let mut problem = session.problem().clone();
         let (batch, text) = (solve(&mut problem), dump(&problem));
-        for unknown in Vec::from_iter(session.unknowns().map(Term::from)) {
-            let (found, solved) =
-                (session.value(unknown), batch.model().unwrap().get(unknown).unwrap());
+        let solved = |unknown: Term| batch.model().unwrap().get(unknown).unwrap();
+        // Without a least solution, the two may break a tie in different ways.
+        let mut is_least = problem.restricted_to(&[]);
+        for (&unknown, &found) in unknowns.iter().zip(&values) {
+            if found != unknown && found != solved(unknown) {
+                is_least.subtype(solved(unknown), found);
+            }
+        }
+        if !is_least.constraints().is_empty() && solve(&mut is_least).model().is_none() {
+            continue;
+        }
+        for (unknown, found) in unknowns.into_iter().zip(values) {
+            let solved = solved(unknown);
             // The value is fixed where it is the one type that flows in, or a least bit.
             let is_join =
                 matches!(session.bounds(unknown).unwrap().lower[..], [it] if it.term == solved);
