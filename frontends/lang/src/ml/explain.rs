@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use hmx::{Cause, Conflict, Printer, Reason, Report, Step};
+use hmx::{Cause, Conflict, Printer, Reason, Report, Step, Var};
+use rustc_hash::FxHashMap;
 
 use super::Checker;
 use crate::ast::{Definition, Expr, ExprId, Span};
@@ -58,22 +59,30 @@ impl fmt::Display for Site {
     }
 }
 
+/// Gives each variable the name that the program has for it, or else a letter that is free.
+pub(super) fn name_variables(
+    printer: &mut Printer<'_>,
+    variables: Vec<Var>,
+    written: &FxHashMap<Var, String>,
+) {
+    let is_free = |letter: &String| !written.values().any(|name| name == letter);
+    let mut letters = (0..).map(Printer::letter).filter(is_free);
+    for var in variables {
+        let name = written.get(&var).cloned().or_else(|| letters.next());
+        printer.rename(var, name.unwrap_or_default());
+    }
+}
+
 impl Checker<'_> {
     pub(super) fn explain(&self, conflict: &Conflict, definition: &Definition) -> Complaint {
         let problem = self.session.problem();
         let mut report = Report::new(problem, conflict);
-        let mut letters = (0..)
-            .map(Printer::letter)
-            .filter(|letter| !self.rigid_names.values().any(|name| name == letter));
         let mut variables = problem.variables_in(&conflict.cause.terms());
         // The program has no name for the unknown that a variable escapes into.
         if let Cause::Escape { universal, .. } = conflict.cause {
             variables = problem.variables_in(&[universal]);
         }
-        for var in variables {
-            let name = self.rigid_names.get(&var).cloned().or_else(|| letters.next());
-            report.printer.rename(var, name.unwrap_or_default());
-        }
+        name_variables(&mut report.printer, variables, &self.rigid_names);
         let sites: Vec<&Site> =
             conflict.steps.iter().filter_map(|&index| problem.origin(index)?.get()).collect();
         // A scheme's constraints pass a value on. It arises in the program's own text.

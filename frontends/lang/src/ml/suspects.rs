@@ -8,10 +8,12 @@ use std::fmt;
 use std::rc::Rc;
 
 use hmx::{
-    Constraint, Printer, Problem, Ranking, Relation, Scheme, Session, Solver, Suspect, Term,
+    Constraint, Printer, Problem, Ranking, Relation, Scheme, Session, Solver, Suspect, Term, Terms,
+    Var,
 };
 use rustc_hash::FxHashMap;
 
+use super::explain::name_variables;
 use super::{Checker, SimpleTypes};
 use crate::Options;
 use crate::ast::{Declaration, Definition, ExprId, Name, Span};
@@ -136,7 +138,12 @@ impl<'p> Blamer<'p> {
                 if is_wanted {
                     suspects = Some(rank(checker, &self.solver, start, definition, place)?);
                 }
-                if is_wanted || checker.tainted { Err(Stop::FollowOn) } else { Ok(scheme) }
+                if !is_wanted && !checker.tainted {
+                    return Ok(scheme);
+                }
+                // A copy of a failed definition would bring its conflict into each of its uses.
+                checker.recorder.get_or_insert_default().definitions.remove(&definition.name.span);
+                Err(Stop::FollowOn)
             });
         }
         suspects.unwrap_or_default()
@@ -186,14 +193,37 @@ fn rank(
             earlier / named * (1.0 + span.len() as f64).ln()
         })?;
         if !ranking.suspects.is_empty() {
+            let names = names_of_copies(checker, &constraints, &problem);
             let likeliest = ranking.suspects.iter().take(MOST_SUSPECTS);
             let describe = |suspect: &Suspect<ExprId>| {
-                Ok((words(solver, &problem, &ranking, suspect)?, program.span(suspect.origin)))
+                let words = words(solver, &problem, &ranking, suspect, &names)?;
+                Ok((words, program.span(suspect.origin)))
             };
             return likeliest.map(describe).collect();
         }
     }
     Ok(Vec::new())
+}
+
+/// The program's names for the variables of `copy`, which is an excerpt of `constraints`.
+fn names_of_copies(
+    checker: &Checker<'_>,
+    constraints: &[Constraint],
+    copy: &Problem,
+) -> FxHashMap<Var, String> {
+    // A copy has the form of its original, so the two walks meet their variables in step.
+    let walk = |terms: &Terms, constraints: &[Constraint]| {
+        let sides: Vec<Term> = constraints.iter().flat_map(|it| [it.left(), it.right()]).collect();
+        terms.variables_through_bounds(&sides)
+    };
+    let originals = walk(&checker.session, constraints);
+    let mut names = FxHashMap::default();
+    for (original, var) in originals.into_iter().zip(walk(copy, copy.constraints())) {
+        if let Some(name) = checker.rigid_names.get(&original) {
+            names.insert(var, name.clone());
+        }
+    }
+    names
 }
 
 /// What is wrong with a suspect: both types, if its own type is the one in conflict.
@@ -202,6 +232,7 @@ fn words(
     problem: &Problem,
     ranking: &Ranking<ExprId>,
     suspect: &Suspect<ExprId>,
+    names: &FxHashMap<Var, String>,
 ) -> Checked<String> {
     let conflict = &ranking.conflicts[suspect.conflicts[0]];
     let (own, rest): (Vec<usize>, Vec<usize>) =
@@ -222,9 +253,7 @@ fn words(
             && has != wanted
         {
             let mut printer = Printer::brief(problem);
-            for (number, var) in problem.variables_in(&[has, wanted]).into_iter().enumerate() {
-                printer.rename(var, Printer::letter(number));
-            }
+            name_variables(&mut printer, problem.variables_in(&[has, wanted]), names);
             let (has, wanted) = (printer.term(has), printer.term(wanted));
             return Ok(format!("this has type {has}, but the rest of the program wants {wanted}"));
         }

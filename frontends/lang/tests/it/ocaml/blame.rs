@@ -47,6 +47,29 @@ fn blame_crosses_a_polymorphic_let() {
 }
 
 #[test]
+fn a_failed_definition_is_no_suspect_in_its_uses() {
+    let source = "let a = succ true\nlet b = a\nlet c = if a then b else not 1";
+    for system in [System::Ocaml, System::Finite, System::Positive, System::Strictness] {
+        let errors = infer(source, system).errors;
+        assert_eq!(errors.len(), 2, "{system:?}");
+        assert!(errors[1].suspects.iter().all(|it| it.location.line == 3), "{errors:?}");
+    }
+}
+
+#[test]
+fn a_suspect_keeps_the_names_of_type_variables() {
+    for (name, other) in [("'a", "'b"), ("'row", "'a")] {
+        let source =
+            format!("let f : forall {name} <: {{x: Int}}. {name} -> {name} = fun r -> {{x = r.x}}");
+        let error = infer(&source, System::Finite).errors.remove(0);
+        assert_eq!(
+            error.suspects[0].message,
+            format!("this has type {{x: {other}}}, but the rest of the program wants {name}")
+        );
+    }
+}
+
+#[test]
 fn a_suspect_in_ml_has_both_types() {
     let error =
         infer("let a = 1\nlet b = 1 + true\nlet c = not a", System::Finite).errors.remove(0);
