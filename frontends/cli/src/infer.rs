@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::time::Instant;
 
 use annotate_snippets::Level;
-use hmx::{Location, printable};
+use hmx::{Error, ErrorKind, Location, printable};
 use hmx_lang::{Binding, Diagnostic, Inference, Options, Suspect};
 use serde::Serialize;
 
@@ -17,6 +17,9 @@ use crate::source::Source;
 /// Deeper subexpressions are not indented further.
 const DEEPEST_INDENT: usize = 40;
 
+/// A label quotes at most this many characters of the program.
+const LONGEST_QUOTE: usize = 40;
+
 pub(crate) fn run(
     arguments: &Infer,
     common: &Common,
@@ -25,7 +28,7 @@ pub(crate) fn run(
     let (start, options) = (Instant::now(), options(arguments, common)?);
     let source = Source::read(&arguments.program)?;
     let inference = while_showing("inferring", 1, |_| hmx_lang::infer(&source.text, &options))
-        .map_err(|error| source.failure(error))?;
+        .map_err(|error| source.failure(hint_at_ocaml(error, arguments, &source, &options)))?;
     let (status, word) = match (&inference.unknown, inference.errors.is_empty()) {
         (Some(_), _) => (Status::Unknown, "unknown"),
         (None, true) => (Status::Holds, "ok"),
@@ -46,6 +49,22 @@ pub(crate) fn run(
         ));
     }
     Ok(status)
+}
+
+/// Our own ML and OCaml share an extension. So a syntax error says so if the program is OCaml.
+fn hint_at_ocaml(error: Error, arguments: &Infer, source: &Source, options: &Options) -> Error {
+    if arguments.system.is_some() || error.kind() != ErrorKind::Syntax {
+        return error;
+    }
+    let mut ocaml = Options::new(hmx_lang::System::Ocaml);
+    ocaml.budget = options.budget.clone();
+    match error.location() {
+        Some(place) if hmx_lang::infer(&source.text, &ocaml).is_ok() => {
+            let message = format!("{}; if this is OCaml, give --system ocaml", error.message());
+            Error::new(ErrorKind::Syntax, message).at(&source.text, place.span.clone())
+        }
+        _ => error,
+    }
 }
 
 fn options(arguments: &Infer, common: &Common) -> Result<Options, Failure> {
@@ -159,10 +178,26 @@ fn write_suspects(out: &mut impl Write, error: &Diagnostic, source: &Source) -> 
         return Ok(());
     }
     let mut places = vec![(&first.location, first.message.as_str())];
-    places.extend(others.iter().map(|other| (&other.location, "or this")));
+    // Suspects nest, so their underlines alone do not tell them apart.
+    let label = |other: &Suspect| format!("or {}", quoted(source, &other.location));
+    let labels: Vec<String> = others.iter().map(label).collect();
+    for (other, label) in others.iter().zip(&labels) {
+        places.push((&other.location, label));
+    }
     let title = "the likeliest mistake";
     let note = Message { title, source: Some(source), places: &places, help: None };
     writeln!(out, "{}", note.render_as(Level::NOTE, *COLOUR))
+}
+
+/// The text at a place, on one line and cut short if it is long.
+fn quoted(source: &Source, location: &Location) -> String {
+    let text = source.text.get(location.span.clone()).unwrap_or_default();
+    let words: Vec<&str> = text.split_whitespace().take(LONGEST_QUOTE).collect();
+    let line = words.join(" ");
+    match line.char_indices().nth(LONGEST_QUOTE) {
+        Some((end, _)) => format!("`{}...`", &line[..end]),
+        None => format!("`{line}`"),
+    }
 }
 
 #[derive(Serialize)]

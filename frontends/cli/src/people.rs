@@ -89,7 +89,8 @@ impl Page<'_> {
         let conflicts = count(diagnosis.conflicts.len(), "conflict");
         match &diagnosis.remainder {
             Ok(model) => {
-                if let Some(selection) = &model.selection {
+                let gives_up = |it: &&Selection| it.cost > 0 || !it.dropped.is_empty();
+                if let Some(selection) = model.selection.as_ref().filter(gives_up) {
                     let wishes = selection.dropped.len();
                     let wishes =
                         if wishes == 1 { "1 wish".into() } else { format!("{wishes} wishes") };
@@ -147,6 +148,9 @@ impl Page<'_> {
                 self.line(out, bound.constraint, width, &self.problem.show(bound.term))?;
                 writeln!(out)?;
             }
+        }
+        if self.problem.theory().hierarchy().is_some() {
+            writeln!(out, "Flows that exist only through `inherits` are not listed.")?;
         }
         Ok(())
     }

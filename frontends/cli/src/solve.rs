@@ -173,6 +173,13 @@ impl Job<'_> {
                 remark(format_args!("warning: {}: {warning}", printable(&solved.name)));
             }
         }
+        if self.arguments.why.is_some() && answer.model().is_none() && !self.common.json {
+            out.flush()?;
+            let name = printable(&solved.name);
+            remark(format_args!(
+                "note: {name}: --why needs a solution; --bounds works without one"
+            ));
+        }
         if self.common.stats {
             out.flush()?;
             let sizes = [

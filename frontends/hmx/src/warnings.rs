@@ -2,17 +2,60 @@
 
 use crate::{Features, Model, Problem};
 
-/// Remarks on a model of this problem, for people. There is one if the model uses `Top` though the
-/// theory was not given it, which happens because `local` always has `Top`.
+/// Remarks on a model of this problem, for people. There is one if the model uses a `Top` or `Bot`
+/// that only `local` has brought in, and one for each constructor that is also used as a base type.
 pub fn warnings(problem: &Problem, model: &Model) -> Vec<String> {
+    let mut warnings = Vec::new();
     // Only `local` says whether a model is best.
-    if problem.theory().has_top() || model.best.is_none() {
-        return Vec::new();
+    if model.best.is_some() {
+        let used = features_of_values(problem, model);
+        if used.contains(Features::TOP) && !problem.theory().has_top() {
+            warnings.push(unasked("Top", "top"));
+        }
+        if used.contains(Features::BOT) && is_local_by_arity(problem) {
+            warnings.push(unasked("Bot", "bot"));
+        }
     }
-    let values = model.values(problem).into_iter().map(|(_, value)| value);
-    let mut values = values.chain(model.witnesses(problem).into_iter().map(|(_, value)| value));
-    if !values.any(|value| problem.features(value).contains(Features::TOP)) {
-        return Vec::new();
+    let theory = problem.theory();
+    for constructor in theory.constructors() {
+        let name = theory.constructor_name(constructor);
+        if theory.order().find(name).is_some() {
+            warnings.push(format!(
+                "{name} without arguments is read as a base type, unrelated to {name}[...]"
+            ));
+        }
     }
-    vec!["the model uses Top, which the local back end always has; set \"top\": true if that is meant".into()]
+    warnings
+}
+
+fn unasked(name: &str, key: &str) -> String {
+    format!(
+        "the model uses {name}, which the local back end always has; \
+         set \"{key}\": true if that is meant"
+    )
+}
+
+fn features_of_values(problem: &Problem, model: &Model) -> Features {
+    let mut features = Features::empty();
+    for (_, value) in model.values(problem) {
+        features |= problem.features(value);
+    }
+    for (_, value) in model.witnesses(problem) {
+        features |= problem.features(value);
+    }
+    features
+}
+
+/// Whether nothing but a function without exactly one parameter has led to `local`. Whoever asks
+/// for local inference expects `Bot`, which is its value for all that nothing flows into.
+fn is_local_by_arity(problem: &Problem) -> bool {
+    if problem.backend.is_some() || problem.result.is_some() || problem.theory().has_bot() {
+        return false;
+    }
+    let mut features = Features::empty();
+    for constraint in problem.constraints() {
+        features |= problem.features(constraint.left()) | problem.features(constraint.right());
+    }
+    features.contains(Features::POLYMORPHISM)
+        && !features.intersects(Features::BOT | Features::TYPE_PARAMETERS)
 }

@@ -188,6 +188,9 @@ impl Theory {
                 check_size(self.order().names.len() + 1)?;
                 Ok(Arc::make_mut(&mut self.0).order.add_unrelated(name))
             }
+            None if self.0.constructors.find(name).is_some() => Err(Error::invalid(format!(
+                "{name} is a constructor, and needs its arguments: {name}[...]"
+            ))),
             None => Err(undeclared("base type", name, &self.order().names)),
         }
     }

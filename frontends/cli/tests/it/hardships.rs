@@ -95,3 +95,52 @@ fn a_top_that_was_not_asked_for_brings_a_warning() {
         assert_eq!(solve(&["-"], &problem).stderr.contains("the model uses Top"), warns);
     }
 }
+
+#[test]
+fn a_bot_that_only_a_functions_arity_brings_has_a_warning() {
+    let warnings = |extra: serde_json::Value| {
+        let mut problem = json!({"constraints": ["'a <: Int", "'a <: Text", "() -> Int <: 'f"]});
+        problem.as_object_mut().unwrap().extend(extra.as_object().unwrap().clone());
+        let answer = solve(&["--json", "-"], &problem.to_string()).json();
+        (answer["status"] == "sat", answer["warnings"].to_string().contains("uses Bot"))
+    };
+    assert_eq!(warnings(json!({})), (true, true));
+    assert_eq!(warnings(json!({"bot": true})), (true, false));
+    assert_eq!(warnings(json!({"backend": "local"})), (true, false));
+    assert_eq!(warnings(json!({"backend": "helly"})), (false, false));
+}
+
+#[test]
+fn a_constructor_without_its_arguments_is_pointed_out() {
+    let mut problem = json!({"constructors": {"List": ["+"]}, "constraints": ["List <: 'x"]});
+    let open = solve(&["-"], &problem.to_string());
+    assert!(open.exit == 0 && open.stderr.contains("List without arguments"), "{}", open.stderr);
+    problem["order"] = json!({"Int": []});
+    let closed = solve(&["-"], &problem.to_string());
+    assert!(closed.exit == 2 && closed.stderr.contains("needs its arguments"), "{}", closed.stderr);
+}
+
+#[test]
+fn a_syntax_error_says_when_the_program_is_ocaml() {
+    let hints = |arguments: &[&str], program: &str| {
+        let output = solve(&[&["infer", "-"], arguments].concat(), program);
+        assert_eq!(output.exit, 2);
+        output.stderr.contains("give --system ocaml")
+    };
+    assert!(hints(&[], "let f x = match x with [] -> 0 | _ -> 1"));
+    assert!(!hints(&["--system", "finite"], "let f x = match x with [] -> 0 | _ -> 1"));
+    assert!(!hints(&[], "let f x = ("));
+}
+
+#[test]
+fn an_option_that_cannot_tell_all_says_so() {
+    let why = solve(&["--why", "'width", "examples/mistakes.json"], "");
+    assert!(why.exit == 1 && why.stderr.contains("--why needs a solution"), "{}", why.stderr);
+    let problem = json!({
+        "constructors": {"Sub": ["+"], "Sup": ["+"]},
+        "inherits": ["Sub['t] <: Sup['t]"],
+        "constraints": ["Sub[Int] <: Sup['e]"],
+    });
+    let bounds = solve(&["--bounds", "'e", "-"], &problem.to_string()).stdout;
+    assert!(bounds.contains("only through `inherits` are not listed"), "{bounds}");
+}
