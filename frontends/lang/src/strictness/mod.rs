@@ -79,22 +79,18 @@ fn admit(program: &Program<'_>) -> Result<(), Error> {
 
 /// For each arrow of a simple type, from left to right, whether it is positive.
 fn signs(terms: &Terms, ty: Term) -> Result<Vec<bool>, Unknown> {
-    enum Next {
-        Type(Term),
-        Arrow,
-    }
-    let (mut signs, mut stack) = (Vec::new(), vec![(Next::Type(ty), true)]);
-    while let Some((next, positive)) = stack.pop() {
-        match next {
-            Next::Arrow => signs.push(positive),
-            Next::Type(ty) => {
-                if let View::Function(function) = terms.view(ty) {
-                    stack.push((Next::Type(function.result), positive));
-                    stack.push((Next::Arrow, positive));
-                    stack.push((Next::Type(function.parameters[0]), !positive));
-                }
-            }
+    let mut signs = Vec::new();
+    // The result and the sign of each arrow whose parameter is being walked.
+    let mut waiting = Vec::new();
+    let (mut ty, mut positive) = (ty, true);
+    loop {
+        while let View::Function(function) = terms.view(ty) {
+            waiting.push((function.result, positive));
+            (ty, positive) = (function.parameters[0], !positive);
         }
+        let Some(arrow) = waiting.pop() else { return Ok(signs) };
+        (ty, positive) = arrow;
+        signs.push(positive);
         if signs.len() > MOST_ARROWS {
             return Err(Unknown::new(
                 UnknownReason::Memory,
@@ -102,7 +98,6 @@ fn signs(terms: &Terms, ty: Term) -> Result<Vec<bool>, Unknown> {
             ));
         }
     }
-    Ok(signs)
 }
 
 struct Analysis<'p> {
@@ -232,7 +227,8 @@ fn annotated(terms: &Terms, ty: Term, arrows: &[String]) -> String {
         ]);
         deep(|| write(terms, function.result, arrows, text));
     }
-    let mut text = String::new();
+    // Room for each arrow with a short bit and a base type, so that the text seldom has to move.
+    let mut text = String::with_capacity(16 * (arrows.len() + 1));
     write(terms, ty, &mut arrows.iter(), &mut text);
     text
 }
