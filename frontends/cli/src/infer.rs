@@ -1,7 +1,7 @@
 //! `solve infer PROGRAM`
 
 use std::io::{self, Write};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use annotate_snippets::Level;
 use hmx::{Error, ErrorKind, Location, printable};
@@ -16,9 +16,6 @@ use crate::source::Source;
 
 /// Deeper subexpressions are not indented further.
 const DEEPEST_INDENT: usize = 40;
-
-/// A label quotes at most this many characters of the program.
-const LONGEST_QUOTE: usize = 40;
 
 pub(crate) fn run(
     arguments: &Infer,
@@ -53,11 +50,13 @@ pub(crate) fn run(
 
 /// Our own ML and OCaml share an extension. So a syntax error says so if the program is OCaml.
 fn hint_at_ocaml(error: Error, arguments: &Infer, source: &Source, options: &Options) -> Error {
-    if arguments.system.is_some() || error.kind() != ErrorKind::Syntax {
+    let ml_by_default = arguments.system.is_none() && options.system == hmx_lang::System::Finite;
+    if !ml_by_default || error.kind() != ErrorKind::Syntax {
         return error;
     }
     let mut ocaml = Options::new(hmx_lang::System::Ocaml);
-    ocaml.budget = options.budget.clone();
+    // Reading takes nothing from the budget, so with no time the program is read and not typed.
+    ocaml.budget = options.budget.clone().with_timeout(Duration::ZERO);
     match error.location() {
         Some(place) if hmx_lang::infer(&source.text, &ocaml).is_ok() => {
             let message = format!("{}; if this is OCaml, give --system ocaml", error.message());
@@ -179,7 +178,10 @@ fn write_suspects(out: &mut impl Write, error: &Diagnostic, source: &Source) -> 
     }
     let mut places = vec![(&first.location, first.message.as_str())];
     // Suspects nest, so their underlines alone do not tell them apart.
-    let label = |other: &Suspect| format!("or {}", quoted(source, &other.location));
+    let label = |other: &Suspect| {
+        let text = source.text.get(other.location.span.clone()).unwrap_or_default();
+        format!("or `{}`", hmx_lang::excerpt(text))
+    };
     let labels: Vec<String> = others.iter().map(label).collect();
     for (other, label) in others.iter().zip(&labels) {
         places.push((&other.location, label));
@@ -187,17 +189,6 @@ fn write_suspects(out: &mut impl Write, error: &Diagnostic, source: &Source) -> 
     let title = "the likeliest mistake";
     let note = Message { title, source: Some(source), places: &places, help: None };
     writeln!(out, "{}", note.render_as(Level::NOTE, *COLOUR))
-}
-
-/// The text at a place, on one line and cut short if it is long.
-fn quoted(source: &Source, location: &Location) -> String {
-    let text = source.text.get(location.span.clone()).unwrap_or_default();
-    let words: Vec<&str> = text.split_whitespace().take(LONGEST_QUOTE).collect();
-    let line = words.join(" ");
-    match line.char_indices().nth(LONGEST_QUOTE) {
-        Some((end, _)) => format!("`{}...`", &line[..end]),
-        None => format!("`{line}`"),
-    }
 }
 
 #[derive(Serialize)]

@@ -157,11 +157,7 @@ impl Program<'_> {
 
     /// The start of some source text, on one line.
     pub(crate) fn excerpt(&self, span: Span) -> String {
-        const LONGEST: usize = 48;
-        let start: String = self.source[span.clone()].chars().take(4 * LONGEST).collect();
-        let words = start.split_whitespace().collect::<Vec<_>>().join(" ");
-        let whole = start.len() == span.len() && words.chars().count() <= LONGEST;
-        if whole { words } else { words.chars().take(LONGEST).chain("...".chars()).collect() }
+        crate::excerpt(&self.source[span])
     }
 
     /// The error for something that the system does not have.

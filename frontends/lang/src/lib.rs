@@ -11,6 +11,7 @@
 
 mod ast;
 mod blame;
+mod excerpt;
 mod fsub;
 mod ml;
 mod ocaml;
@@ -22,6 +23,7 @@ mod types;
 
 use hmx::{Budget, Error};
 
+pub use excerpt::excerpt;
 pub use outcome::{Binding, Diagnostic, Inference, Note, Subexpression, Suspect};
 
 /// A type system, and with it a language.

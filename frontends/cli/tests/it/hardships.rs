@@ -130,6 +130,7 @@ fn a_syntax_error_says_when_the_program_is_ocaml() {
     assert!(hints(&[], "let f x = match x with [] -> 0 | _ -> 1"));
     assert!(!hints(&["--system", "finite"], "let f x = match x with [] -> 0 | _ -> 1"));
     assert!(!hints(&[], "let f x = ("));
+    assert!(!hints(&[], &format!("{}let g = (", "let f x = x > 1\n".repeat(5000))));
 }
 
 #[test]
