@@ -1,0 +1,5 @@
+//! Types as sets of values: unions, intersections and negation.
+//!
+//! Depend on the `hmx` crate, which re-exports the stable part of this one.
+
+mod meaning;

@@ -1,0 +1,1 @@
+//! What a model of a problem with `sets` must satisfy. It shares no reasoning with the solver.
