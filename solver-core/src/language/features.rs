@@ -53,10 +53,12 @@ bitflags::bitflags! {
 
 impl Features {
     /// Variables of either kind.
-    pub(crate) const VARIABLES: Features = Features::EXISTS.union(Features::FORALL);
+    #[doc(hidden)]
+    pub const VARIABLES: Features = Features::EXISTS.union(Features::FORALL);
 
     /// Marks a term that holds a foreign handle. No back end has it.
-    pub(crate) const INVALID: Features = Features::from_bits_retain(1 << 15);
+    #[doc(hidden)]
+    pub const INVALID: Features = Features::from_bits_retain(1 << 15);
 
     /// What a theory's keys say about types.
     const OF_THE_THEORY: Features =

@@ -30,7 +30,8 @@ impl Term {
     pub const ONE: Term = Term::new(Tag::Constant, 3);
     /// What a builder makes of a handle that is not its own, or when it is full. Solving
     /// reports it as an error.
-    pub(crate) const INVALID: Term = Term::new(Tag::Constant, 4);
+    #[doc(hidden)]
+    pub const INVALID: Term = Term::new(Tag::Constant, 4);
     /// De Bruijn indices follow the other constants.
     pub(crate) const FIRST_BOUND: u32 = 5;
     pub(crate) const MAX_INDEX: usize = (1 << 30) - 1;

@@ -30,7 +30,8 @@ impl Model {
     }
 
     /// Brings into the cache the values of the unknowns near the top of some constraints.
-    pub(crate) fn warm<'c>(&self, terms: &Terms, run: impl Iterator<Item = &'c Constraint>) {
+    #[doc(hidden)]
+    pub fn warm<'c>(&self, terms: &Terms, run: impl Iterator<Item = &'c Constraint>) {
         if is_cold(&self.values) {
             warm(&self.values, terms.near_the_top(run).iter().map(|term| term.index() as usize));
         }

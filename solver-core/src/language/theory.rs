@@ -120,7 +120,8 @@ impl Theory {
         self.0.hierarchy.as_deref()
     }
 
-    pub(crate) fn shared_hierarchy(&self) -> Option<Arc<Hierarchy>> {
+    #[doc(hidden)]
+    pub fn shared_hierarchy(&self) -> Option<Arc<Hierarchy>> {
         self.0.hierarchy.clone()
     }
 

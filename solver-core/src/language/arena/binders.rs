@@ -77,7 +77,8 @@ impl Terms {
     }
 
     /// A term that stands under binders, with `arguments` for them, outermost first.
-    pub(crate) fn open_under(&mut self, term: Term, arguments: &[Term]) -> Term {
+    #[doc(hidden)]
+    pub fn open_under(&mut self, term: Term, arguments: &[Term]) -> Term {
         let replace = |terms: &Terms, term: Term, depth: u32| match terms.view(term) {
             _ if u32::from(terms.facts(term).loose) <= depth => Some(term),
             View::Bound(index) => {
@@ -90,7 +91,8 @@ impl Terms {
     }
 
     /// The inverse of [`open_under`](Self::open_under). `positions` numbers the binders from 1.
-    pub(crate) fn close_under(
+    #[doc(hidden)]
+    pub fn close_under(
         &mut self,
         term: Term,
         binders: &[Term],

@@ -100,7 +100,8 @@ impl Terms {
     }
 
     #[inline]
-    pub(crate) fn is_knot(&self, term: Term) -> bool {
+    #[doc(hidden)]
+    pub fn is_knot(&self, term: Term) -> bool {
         self.node(term).is_some_and(|node| node.kind == Kind::Knot)
     }
 

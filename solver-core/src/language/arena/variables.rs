@@ -94,7 +94,8 @@ impl Terms {
 
     /// The universal variables whose bounds mention themselves, or unknowns that can. Such a
     /// variable can be the only solution of constraints that do not mention it.
-    pub(crate) fn self_bounded(&self) -> &[Var] {
+    #[doc(hidden)]
+    pub fn self_bounded(&self) -> &[Var] {
         &self.self_bounded
     }
 

@@ -15,10 +15,8 @@ type Seen = ShortMap<Term, ()>;
 
 impl Terms {
     /// The sides of some constraints and the first parts of those, which any work on them reads.
-    pub(crate) fn near_the_top<'c>(
-        &self,
-        constraints: impl Iterator<Item = &'c Constraint>,
-    ) -> Vec<Term> {
+    #[doc(hidden)]
+    pub fn near_the_top<'c>(&self, constraints: impl Iterator<Item = &'c Constraint>) -> Vec<Term> {
         let mut near = Vec::with_capacity(4 * RUN);
         for constraint in constraints {
             for side in [constraint.left(), constraint.right()] {
