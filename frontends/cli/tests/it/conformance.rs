@@ -4,7 +4,49 @@
 use hmx::{Term, Terms, Theory};
 use serde_json::{Value, json};
 
-use crate::{files_in, solve};
+use crate::{files_in, root, solve};
+
+const FOLDER: &str = "frontends/cli/tests/cases";
+
+/// Makes a test of each file.
+macro_rules! case_files {
+    ($($test:ident: $file:literal,)*) => {
+        const FILES: &[&str] = &[$($file),*];
+        $(
+            #[test]
+            fn $test() {
+                check_file($file);
+            }
+        )*
+    };
+}
+
+case_files! {
+    choices: "choices.jsonl",
+    class_choices: "class-choices.jsonl",
+    classes: "classes.jsonl",
+    conflicts: "conflicts.jsonl",
+    flat: "flat.jsonl",
+    lattices: "lattices.jsonl",
+    local: "local.jsonl",
+    local_programs: "local-programs.jsonl",
+    ml: "ml.jsonl",
+    prefix: "prefix.jsonl",
+    recursive: "recursive.jsonl",
+    shapes: "shapes.jsonl",
+    strictness: "strictness.jsonl",
+    strictness_programs: "strictness-programs.jsonl",
+    structural: "structural.jsonl",
+    wider_programs: "wider-programs.jsonl",
+}
+
+#[test]
+fn no_file_is_forgotten() {
+    for path in files_in(FOLDER, "jsonl") {
+        let is_listed = FILES.iter().any(|file| path.ends_with(file));
+        assert!(is_listed, "{} needs a line in `case_files!`", path.display());
+    }
+}
 
 fn text(value: &Value) -> &str {
     value.as_str().unwrap_or_else(|| panic!("{value} is no string"))
@@ -94,13 +136,11 @@ fn check_program(expect: &Value, answer: &Value) -> bool {
     }) && (expect["line"].is_null() || expect["line"] == answer["errors"][0]["line"])
 }
 
-#[test]
-fn every_case_has_its_expected_answer() {
-    let lines: String = files_in("frontends/cli/tests/cases", "jsonl")
-        .iter()
-        .map(|path| std::fs::read_to_string(path).unwrap())
-        .collect();
-    assert!(lines.lines().count() > 1000);
+/// Runs every case of a file, and reports all that fail.
+fn check_file(name: &str) {
+    let lines = std::fs::read_to_string(root().join(FOLDER).join(name)).unwrap();
+    assert!(!lines.is_empty(), "{name} has no cases");
+    let mut failures = Vec::new();
     for case in lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap()) {
         let (expect, program) = (&case["expect"], case["program"].as_str());
         for backend in case["backends"].as_array().unwrap_or(&vec![Value::Null]) {
@@ -124,7 +164,10 @@ fn every_case_has_its_expected_answer() {
                 } else {
                     check_problem(&case, &answer)
                 };
-            assert!(holds, "{case}\non {backend} gave\n{answer}");
+            if !holds {
+                failures.push(format!("{case}\non {backend} gave\n{answer}"));
+            }
         }
     }
+    assert!(failures.is_empty(), "{} failed:\n\n{}", failures.len(), failures.join("\n\n"));
 }
