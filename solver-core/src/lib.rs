@@ -27,8 +27,8 @@ pub use explain::{Blamed, Bound, Bounds, Ranking, Support, Suspect};
 pub use language::{
     Alternative, Base, Choice, Constraint, Constructor, Direction, Error, ErrorKind, Features,
     Function, Head, Hierarchy, Inheritance, Key, Knots, Label, Lines, Location, Lookup, Misfit,
-    Model, Order, Origin, PartPair, Prefer, Printer, Problem, Progress, RecentTexts, Relation,
-    Selection, Step, Subject, Term, Terms, Theory, TheoryBuilder, Var, Variance, View,
+    Model, Order, Origin, PartPair, Predicate, Prefer, Printer, Problem, Progress, RecentTexts,
+    Relation, Selection, Step, Subject, Term, Terms, Theory, TheoryBuilder, Var, Variance, View,
     is_name_char, nearest, normalise, printable,
 };
 pub use search::Diagnosis;

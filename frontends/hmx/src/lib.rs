@@ -41,10 +41,10 @@ use std::sync::LazyLock;
 pub use solver_core::{
     Alternative, Answer, Base, Blamed, Bound, Bounds, Budget, Cancel, Cause, Choice, Conflict,
     Constraint, Constructor, Diagnosis, Direction, Error, ErrorKind, Features, Function, Headway,
-    Hierarchy, Inheritance, Label, Level, Lines, Location, Model, Origin, Prefer, Printer, Problem,
-    Ranking, Reason, Rejection, Relation, Report, Scheme, Selection, Session, Snapshot, Solver,
-    Step, Subject, Substitution, Support, Suspect, Term, Terms, Theory, TheoryBuilder, Unknown,
-    UnknownReason, Var, Variance, Verdict, View, Violation, printable,
+    Hierarchy, Inheritance, Label, Level, Lines, Location, Model, Origin, Predicate, Prefer,
+    Printer, Problem, Ranking, Reason, Rejection, Relation, Report, Scheme, Selection, Session,
+    Snapshot, Solver, Step, Subject, Substitution, Support, Suspect, Term, Terms, Theory,
+    TheoryBuilder, Unknown, UnknownReason, Var, Variance, Verdict, View, Violation, printable,
 };
 pub use text::{MAX_INPUT_BYTES, decode};
 pub use warnings::warnings;

@@ -32,7 +32,10 @@ impl Demand<'_> {
             let Some(bound) = self.terms.bound(var) else { continue };
             features |= Features::BOUNDS | self.of_term(bound);
         }
-        features |= self.result.map_or(Features::empty(), |result| self.of_term(result));
+        if let Some(result) = self.result {
+            features |=
+                if self.terms.is_type(result) { self.of_term(result) } else { Features::INVALID };
+        }
         let of_stretch = |stretch| self.with_those_of(features, &self.constraints[stretch]);
         let found = parallel::in_stretches(self.constraints.len(), STRETCH, of_stretch);
         found.into_iter().fold(features, Features::union)
@@ -42,7 +45,9 @@ impl Demand<'_> {
         for constraint in constraints {
             // Nearly every constraint brings nothing new, and that is quick to see.
             let sides = self.of_term(constraint.left()) | self.of_term(constraint.right());
-            if !features.contains(sides) || constraint.witness().is_some() {
+            let is_unusual = sides.intersects(Features::PREDICATES | Features::SET_TERMS)
+                || constraint.witness().or(constraint.goal()).is_some();
+            if is_unusual || !features.contains(sides) {
                 features |= self.of_constraint(constraint);
             }
         }
@@ -61,6 +66,9 @@ impl Demand<'_> {
 
     #[inline(never)]
     fn of_constraint(&self, constraint: &Constraint) -> Features {
+        if !constraint.is_well_formed(self.terms) {
+            return Features::INVALID;
+        }
         let witness = constraint.witness().map_or(Features::empty(), |witness| {
             if self.terms.is_unknown(witness) { Features::EXISTS } else { Features::INVALID }
         });
@@ -75,7 +83,7 @@ impl Demand<'_> {
             };
             let unsplittable =
                 constraint.inequalities().any(|(sub, sup)| stuck(sub, true) || stuck(sup, false));
-            features.set(Features::MEETS_AND_JOINS, unsplittable);
+            features.set(Features::MEETS_AND_JOINS, unsplittable || constraint.goal().is_some());
         }
         features
     }
@@ -92,6 +100,7 @@ impl Demand<'_> {
             let chosen = named(backends, name)?;
             return self.admit(features, &**chosen, backends).map(|()| chosen);
         }
+        self.require_sets(features)?;
         let mut able: Vec<&Arc<dyn Backend>> = backends
             .iter()
             .filter(|backend| features.beyond(backend.capabilities()).is_empty())
@@ -158,6 +167,7 @@ impl Demand<'_> {
         if features.contains(Features::INVALID) {
             return Err(self.foreign_term());
         }
+        self.require_sets(features)?;
         if lacking == Features::BOT && capabilities.contains(Features::OPTIONAL_BOT) {
             return Err(self.bot_needs_its_key());
         }
@@ -189,8 +199,17 @@ impl Demand<'_> {
         Ok(())
     }
 
+    fn require_sets(&self, features: Features) -> Result<(), Error> {
+        if !features.contains(Features::SET_TERMS) {
+            return Ok(());
+        }
+        let what = (features & (Features::SET_TERMS | Features::DYNAMIC)).describe().1;
+        let required = self.terms.theory().require_sets(what);
+        required.map_err(|error| self.blame(Features::SET_TERMS, |_| error))
+    }
+
     fn foreign_term(&self) -> Error {
-        let message = "a term belongs to another problem, or uses a binder outside its function";
+        let message = "a term belongs to another problem, or uses a binder outside its function, or a predicate, an optional field or a range is out of place";
         self.blame(Features::INVALID, |_| Error::invalid(message))
     }
 

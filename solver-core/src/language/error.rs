@@ -79,6 +79,14 @@ pub enum Subject {
     Backend,
     /// The rule of inheritance with this index.
     Rule(usize),
+    /// The choice of types as sets.
+    Sets,
+    /// The interface with this index.
+    Interface(usize),
+    /// The final class with this index.
+    Final(usize),
+    /// The alias with this index.
+    Alias(usize),
 }
 
 /// Input that hmx cannot take, with the cause and, where it is known, the place.

@@ -48,6 +48,14 @@ bitflags::bitflags! {
         /// For a back end only: it takes [`MEETS_AND_JOINS`](Self::MEETS_AND_JOINS) as bounds
         /// among the base types.
         const BASE_LATTICE = 1 << 20;
+        /// Predicates, such as `Eq('a)`.
+        const PREDICATES = 1 << 21;
+        /// A theory whose types are sets of values.
+        const SETS = 1 << 22;
+        /// Negations, optional fields, ranges and `?`.
+        const SET_TERMS = 1 << 23;
+        /// `?`, which is also among [`SET_TERMS`](Self::SET_TERMS).
+        const DYNAMIC = 1 << 24;
     }
 }
 
@@ -103,6 +111,10 @@ impl Features {
     pub(crate) fn describe(self) -> (Features, &'static str) {
         let names = [
             (Features::RESULT, "a result to minimise"),
+            (Features::SETS, "types as sets (`sets`)"),
+            (Features::PREDICATES, "a predicate"),
+            (Features::DYNAMIC, "the unchecked type `?`"),
+            (Features::SET_TERMS, "a negation, an optional field or a range"),
             (Features::TYPE_PARAMETERS, "a polymorphic function type"),
             (Features::INHERITANCE, "generic supertypes (`inherits`)"),
             (Features::SELF_BOUNDS, "a bound that may mention its own variable"),

@@ -32,8 +32,10 @@ impl Term {
     /// reports it as an error.
     #[doc(hidden)]
     pub const INVALID: Term = Term::new(Tag::Constant, 4);
+    /// `?`, the unchecked type of a gradual language. It needs a theory with sets.
+    pub const DYNAMIC: Term = Term::new(Tag::Constant, 5);
     /// De Bruijn indices follow the other constants.
-    pub(crate) const FIRST_BOUND: u32 = 5;
+    pub(crate) const FIRST_BOUND: u32 = 6;
     pub(crate) const MAX_INDEX: usize = (1 << 30) - 1;
 
     #[inline]
@@ -104,6 +106,11 @@ pub struct Base(pub(crate) u32);
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Label(pub(crate) u32);
 
+/// The name of a predicate, such as `Eq`. It is numbered among the labels, so that it too means
+/// the same in an excerpt, and in every arena of a theory that mentions it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Predicate(pub(crate) u32);
+
 macro_rules! numbered {
     ($($handle:ident),*) => {$(
         impl $handle {
@@ -121,7 +128,7 @@ macro_rules! numbered {
         }
     )*};
 }
-numbered!(Var, Base, Label);
+numbered!(Var, Base, Label, Predicate);
 
 impl From<Var> for Term {
     #[inline]
@@ -191,6 +198,16 @@ pub enum View<'a> {
     /// A recursive type, and its body, whose parts may lead back to this very handle. A walk
     /// through it must remember where it has been.
     Rec(Term),
+    /// A predicate and its arguments. It is no type: see [`Constraint::holds`](crate::Constraint::holds).
+    Goal(Predicate, &'a [Term]),
+    /// Every value that is not in this type.
+    Not(Term),
+    /// A record's field that is absent, or of this type.
+    Optional(Term),
+    /// An invariant argument: the first type may be written to it, and the second is read from it.
+    Range(Term, Term),
+    /// `?`, the unchecked type.
+    Dynamic,
 }
 
 /// One step from a type into a part of it. Positions count from 0.

@@ -26,7 +26,7 @@ pub(crate) use entries::{Conjunction, Entries, EntryId, Options, Pick};
 pub use error::{Error, ErrorKind, Lines, Location, Subject};
 pub use features::Features;
 pub(crate) use handles::Tag;
-pub use handles::{Base, Constructor, Function, Label, Step, Term, Var, View};
+pub use handles::{Base, Constructor, Function, Label, Predicate, Step, Term, Var, View};
 pub use heads::{Head, Key};
 pub use hierarchy::{Hierarchy, Inheritance};
 pub use lookup::Lookup;

@@ -173,6 +173,7 @@ impl<'a> Printer<'a> {
             Relation::Joinable => ("joinable(", ", ", ")"),
             Relation::Meetable => ("meetable(", ", ", ")"),
             Relation::Choice => return text.push_str("any(...)"),
+            Relation::Holds => return self.write(text, constraint.left()),
         };
         text.push_str(open);
         self.write(text, constraint.left());
@@ -274,7 +275,21 @@ impl<'a> Printer<'a> {
                     out.binders.iter().rev().nth(index as usize).map_or("_", |name| name),
                 );
             }
-            View::Invalid => out.text.push('?'),
+            View::Goal(predicate, arguments) => {
+                write_name(out.text, self.terms.predicate_name(predicate));
+                out.text.push('(');
+                self.list(out, arguments, ", ", Binding::Arrow);
+                out.text.push(')');
+            }
+            View::Not(operand) => {
+                out.text.push('~');
+                self.part(out, operand, Binding::Atom);
+            }
+            // Its record writes the `?`, after the label.
+            View::Optional(field) => self.part(out, field, context),
+            View::Range(lower, upper) => self.list(out, &[lower, upper], "..", Binding::Join),
+            View::Dynamic => out.text.push('?'),
+            View::Invalid => out.text.push_str("<invalid>"),
         }
         if binding < context {
             out.text.push(')');
@@ -297,6 +312,9 @@ impl<'a> Printer<'a> {
         out.text.push(brackets[0]);
         self.separated(out, &fields, ", ", |out, (name, field)| {
             write_name(out.text, name);
+            if !self.terms.is_type(field) {
+                out.text.push('?');
+            }
             out.text.push_str(": ");
             self.part(out, field, Binding::Arrow);
         });

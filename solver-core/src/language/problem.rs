@@ -5,7 +5,7 @@ use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
-use crate::language::{Choice, Entries, Error, Options, Selection, Term, Terms, Theory};
+use crate::language::{Choice, Entries, Error, Options, Selection, Term, Terms, Theory, View};
 
 /// How the two sides of a constraint are related.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -22,6 +22,8 @@ pub enum Relation {
     /// The entry is a [`Choice`], which [`Problem::choice`] gives. Its sides mean nothing, and a
     /// back end is never given it.
     Choice,
+    /// A predicate holds. Both sides are its [goal](Constraint::goal).
+    Holds,
 }
 
 /// One constraint between two terms.
@@ -60,12 +62,35 @@ impl Constraint {
         Constraint { relation: Relation::Equal, ..Constraint::subtype(left, right) }
     }
 
+    /// The predicate `goal` holds, where that is made by [`Terms::goal`].
+    #[inline]
+    pub fn holds(goal: Term) -> Self {
+        Constraint { relation: Relation::Holds, ..Constraint::subtype(goal, goal) }
+    }
+
+    /// The goal, if this is a predicate.
+    #[inline]
+    pub fn goal(&self) -> Option<Term> {
+        (self.relation == Relation::Holds).then_some(self.left)
+    }
+
+    /// Whether a predicate has a goal, and any other constraint has types for its sides.
+    #[doc(hidden)]
+    #[inline]
+    pub fn is_well_formed(&self, terms: &Terms) -> bool {
+        match self.goal() {
+            Some(goal) => matches!(terms.view(goal), View::Goal(..)),
+            None => terms.is_type(self.left) && terms.is_type(self.right),
+        }
+    }
+
     /// A constraint of any relation. `joinable` and `meetable` get a new variable in `terms`.
     #[inline]
     pub fn new(terms: &mut Terms, left: Term, relation: Relation, right: Term) -> Self {
         let witness = match relation {
             Relation::Subtype | Relation::Equal => Term::TOP,
             Relation::Choice => return Constraint::CHOICE,
+            Relation::Holds => return Constraint::holds(left),
             Relation::Joinable | Relation::Meetable => terms.witness(),
         };
         Constraint { relation, left, right, witness }
@@ -95,23 +120,26 @@ impl Constraint {
         matches!(self.relation, Relation::Joinable | Relation::Meetable).then_some(self.witness)
     }
 
-    /// The one or two (subtype, supertype) pairs that say the same as this constraint.
+    /// The one or two (subtype, supertype) pairs that say the same as this constraint. A
+    /// predicate has none.
     #[inline]
     pub fn inequalities(&self) -> impl Iterator<Item = (Term, Term)> + Clone + use<> {
         let Constraint { left, right, witness, .. } = *self;
         let (first, second) = match self.relation {
-            Relation::Subtype | Relation::Choice => ((left, right), None),
-            Relation::Equal => ((left, right), Some((right, left))),
-            Relation::Joinable => ((left, witness), Some((right, witness))),
-            Relation::Meetable => ((witness, left), Some((witness, right))),
+            Relation::Subtype | Relation::Choice => (Some((left, right)), None),
+            Relation::Equal => (Some((left, right)), Some((right, left))),
+            Relation::Joinable => (Some((left, witness)), Some((right, witness))),
+            Relation::Meetable => (Some((witness, left)), Some((witness, right))),
+            Relation::Holds => (None, None),
         };
-        std::iter::once(first).chain(second)
+        first.into_iter().chain(second)
     }
 
     /// The same relation between rewritten terms. The witness is rewritten too.
     #[must_use]
     pub fn map(&self, mut rewrite: impl FnMut(Term) -> Term) -> Self {
-        let (left, right) = (rewrite(self.left), rewrite(self.right));
+        let left = rewrite(self.left);
+        let right = if self.relation == Relation::Holds { left } else { rewrite(self.right) };
         Constraint { left, right, witness: self.witness().map_or(Term::TOP, rewrite), ..*self }
     }
 }

@@ -35,7 +35,7 @@ impl Sharing {
             }
             // Every cycle passes a knot, so sharing the long ones keeps `rec` binders from nesting.
             let repeats = uses[index] > 1 || terms.is_knot(term);
-            if repeats && length >= SHARED_LENGTH && terms.is_closed(term) {
+            if repeats && length >= SHARED_LENGTH && terms.is_closed(term) && terms.is_type(term) {
                 sharing.terms.push(term);
                 sharing.numbers[index] = NonZeroU32::new(sharing.terms.len() as u32);
                 length = NAME_LENGTH;

@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use crate::language::{
-    Base, Constructor, Direction, Error, ErrorKind, Features, Hierarchy, Names, Order, Subject,
-    nearest,
+    Base, Constructor, Direction, Error, ErrorKind, Features, Hierarchy, Inheritance, Names, Order,
+    Subject, Terms, nearest,
 };
+use crate::util::Set;
 
 /// How a constructor's argument is related when the whole is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,6 +20,15 @@ pub enum Variance {
 }
 
 impl Variance {
+    /// Its name, for messages.
+    pub(crate) fn word(self) -> &'static str {
+        match self {
+            Variance::Covariant => "covariant",
+            Variance::Contravariant => "contravariant",
+            Variance::Invariant => "invariant",
+        }
+    }
+
     /// The variance of an `inner` position within a position of this variance.
     #[inline]
     #[must_use]
@@ -68,6 +78,12 @@ struct Tables {
     constructors: Names,
     variances: Vec<Vec<Variance>>,
     hierarchy: Option<Arc<Hierarchy>>,
+    sets: bool,
+    /// Classes of the hierarchy.
+    interfaces: Set<Base>,
+    finals: Set<Base>,
+    /// The labels and predicates of the declarations, with which every arena starts.
+    labels: Option<Arc<Names>>,
 }
 
 impl Default for Theory {
@@ -114,7 +130,26 @@ impl Theory {
         self.0.recursive
     }
 
-    /// The generic supertypes, if an [`Inheritance`](crate::Inheritance) has given it any.
+    /// Whether types are sets of values, with unions, intersections and negation.
+    #[inline]
+    pub fn has_sets(&self) -> bool {
+        self.0.sets
+    }
+
+    /// Whether any object may have this [class](Hierarchy::class_of) beside its own.
+    #[inline]
+    pub fn is_interface(&self, class: Base) -> bool {
+        self.0.interfaces.contains(&class)
+    }
+
+    /// Whether the objects of this [class](Hierarchy::class_of) have only its declared interfaces.
+    #[inline]
+    pub fn is_final(&self, class: Base) -> bool {
+        self.0.finals.contains(&class)
+    }
+
+    /// The generic supertypes, if an [`Inheritance`] has given it any. A theory with sets always
+    /// has a hierarchy.
     #[inline]
     pub fn hierarchy(&self) -> Option<&Hierarchy> {
         self.0.hierarchy.as_deref()
@@ -127,6 +162,31 @@ impl Theory {
 
     pub(crate) fn with_hierarchy(&self, hierarchy: Option<Hierarchy>) -> Theory {
         Theory(Arc::new(Tables { hierarchy: hierarchy.map(Arc::new), ..Tables::clone(&self.0) }))
+    }
+
+    pub(crate) fn labels(&self) -> Option<Arc<Names>> {
+        self.0.labels.clone()
+    }
+
+    /// Makes the labels and predicates of `declarations`, an arena of this theory, mean the same in
+    /// all its later arenas.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_labels_of(mut self, declarations: &Terms) -> Theory {
+        Arc::make_mut(&mut self.0).labels = declarations.labels();
+        self
+    }
+
+    /// For a reader that has met `what`, such as "a negation".
+    ///
+    /// # Errors
+    /// If types are not sets.
+    #[doc(hidden)]
+    pub fn require_sets(&self, what: &str) -> Result<(), Error> {
+        if self.has_sets() {
+            return Ok(());
+        }
+        Err(Error::invalid(format!("{what} is not part of this theory; set \"sets\": true")))
     }
 
     /// For a reader that has met a recursive type.
@@ -145,7 +205,9 @@ impl Theory {
     pub(crate) fn features(&self) -> Features {
         let mut features = Features::empty();
         features.set(Features::OPTIONAL_BOT, self.has_bot());
-        features.set(Features::INHERITANCE, self.0.hierarchy.is_some());
+        let inherits = self.hierarchy().is_some_and(|hierarchy| !hierarchy.rules().is_empty());
+        features.set(Features::INHERITANCE, inherits);
+        features.set(Features::SETS, self.has_sets());
         features.set(Features::RECURSION, self.is_recursive());
         features
     }
@@ -167,7 +229,10 @@ impl Theory {
     /// If there is none.
     pub fn constructor(&self, name: &str) -> Result<Constructor, Error> {
         let names = &self.0.constructors;
-        names.find(name).map(Constructor).ok_or_else(|| undeclared("constructor", name, names))
+        names
+            .find(name)
+            .map(Constructor)
+            .ok_or_else(|| undeclared("constructor", name, names.iter()))
     }
 
     /// The name of a constructor.
@@ -187,18 +252,22 @@ impl Theory {
             Some(base) => Ok(base),
             None if self.is_open() => {
                 check_size(self.order().names.len() + 1)?;
-                Ok(Arc::make_mut(&mut self.0).order.add_unrelated(name))
+                let tables = Arc::make_mut(&mut self.0);
+                if let Some(hierarchy) = tables.hierarchy.as_mut().filter(|_| tables.sets) {
+                    Arc::make_mut(hierarchy).add_unrelated(name);
+                }
+                Ok(tables.order.add_unrelated(name))
             }
             None if self.0.constructors.find(name).is_some() => Err(Error::invalid(format!(
                 "{name} is a constructor, and needs its arguments: {name}[...]"
             ))),
-            None => Err(undeclared("base type", name, &self.order().names)),
+            None => Err(undeclared("base type", name, self.order().names.iter())),
         }
     }
 }
 
-fn undeclared(kind: &str, name: &str, known: &Names) -> Error {
-    Error::invalid(match nearest(name, known.iter()) {
+fn undeclared<'a>(kind: &str, name: &str, known: impl Iterator<Item = &'a str>) -> Error {
+    Error::invalid(match nearest(name, known) {
         Some(hint) => format!("unknown {kind} {name}; did you mean {hint}?"),
         None => format!("unknown {kind} {name}; declare it first"),
     })
@@ -223,6 +292,9 @@ pub struct TheoryBuilder {
     recursive: bool,
     invariant_arrow: bool,
     constructors: Vec<(String, Vec<Variance>)>,
+    sets: bool,
+    interfaces: Vec<String>,
+    finals: Vec<String>,
 }
 
 impl TheoryBuilder {
@@ -274,10 +346,32 @@ impl TheoryBuilder {
         self
     }
 
+    /// Says whether types are sets of values. If so, `Top`, `Bot` and recursive types exist.
+    pub fn sets(&mut self, sets: bool) -> &mut Self {
+        self.sets = sets;
+        self
+    }
+
+    /// With sets, makes a base type or a constructor an interface: a class that any object may
+    /// have beside its own.
+    pub fn interface(&mut self, name: &str) -> &mut Self {
+        self.interfaces.push(name.to_owned());
+        self
+    }
+
+    /// With sets, makes a base type or a constructor final: its objects have no interface that
+    /// is not declared.
+    pub fn final_class(&mut self, name: &str) -> &mut Self {
+        self.finals.push(name.to_owned());
+        self
+    }
+
     /// Builds the theory.
     ///
     /// # Errors
     /// If the order has a cycle or is too large, or a constructor is declared twice or is in the order.
+    /// If an interface or a final class is undeclared or there are no sets, or if there are sets and
+    /// arrows are invariant.
     pub fn build(&self) -> Result<Theory, Error> {
         check_size(self.bases.len())?;
         let mut constructors = Names::default();
@@ -293,16 +387,58 @@ impl TheoryBuilder {
             }
             constructors.push(name);
         }
-        Ok(Theory(Arc::new(Tables {
+        if self.sets && self.invariant_arrow {
+            let message = "with \"sets\", a function is contravariant in its parameters, and \"arrow\" cannot be invariant";
+            return Err(Error::invalid(message).about(Subject::Sets));
+        }
+        let mut theory = Theory(Arc::new(Tables {
             order: Order::new(self.bases.clone(), self.edges.clone())?,
             open: !self.closed,
-            top: self.top,
-            bot: self.bot,
-            recursive: self.recursive,
+            top: self.top || self.sets,
+            bot: self.bot || self.sets,
+            recursive: self.recursive || self.sets,
             arrow: if self.invariant_arrow { Variance::Invariant } else { Variance::Contravariant },
             constructors,
             variances: self.constructors.iter().map(|(_, variances)| variances.clone()).collect(),
             hierarchy: None,
-        })))
+            sets: self.sets,
+            interfaces: Set::default(),
+            finals: Set::default(),
+            labels: None,
+        }));
+        let interfaces =
+            classes(&mut theory, &self.interfaces, "an interface", Subject::Interface)?;
+        let finals = classes(&mut theory, &self.finals, "a final class", Subject::Final)?;
+        if !self.sets {
+            return Ok(theory);
+        }
+        let tables = Arc::make_mut(&mut theory.0);
+        (tables.interfaces, tables.finals) = (interfaces, finals);
+        Inheritance::new(theory).build()
     }
+}
+
+/// The classes with these names, numbered as a [`Hierarchy`] does it.
+fn classes(
+    theory: &mut Theory,
+    names: &[String],
+    what: &str,
+    subject: fn(usize) -> Subject,
+) -> Result<Set<Base>, Error> {
+    let mut classes = Set::default();
+    for (at, name) in names.iter().enumerate() {
+        theory.require_sets(what).map_err(|error| error.about(subject(at)))?;
+        let index = match theory.0.constructors.find(name) {
+            Some(constructor) => constructor as usize,
+            None => {
+                let base = theory.base(name).map_err(|_| {
+                    let known = theory.order().names.iter().chain(theory.0.constructors.iter());
+                    undeclared("class", name, known).about(subject(at))
+                })?;
+                theory.0.constructors.len() + base.index()
+            }
+        };
+        classes.insert(Base::from_index(index));
+    }
+    Ok(classes)
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use smallvec::SmallVec;
 
 use super::{Kind, Terms};
-use crate::language::{Constructor, Error, Label, Term};
+use crate::language::{Constructor, Error, Label, Predicate, Term, Variance, View};
 
 impl Terms {
     /// The base type with this name.
@@ -21,6 +21,34 @@ impl Terms {
     pub fn label(&mut self, name: &str) -> Label {
         let labels = self.labels.get_or_insert_default();
         Label(labels.find(name).unwrap_or_else(|| Arc::make_mut(labels).push(name)))
+    }
+
+    /// The predicate with this name.
+    pub fn predicate(&mut self, name: &str) -> Predicate {
+        Predicate(self.label(name).0)
+    }
+
+    /// `Name(A, B, ...)`, for [`Constraint::holds`](crate::Constraint::holds). It is no type:
+    /// solving reports any other use of it as an error.
+    pub fn goal(&mut self, predicate: Predicate, arguments: &[Term]) -> Term {
+        self.intern(Kind::Goal, predicate.0, &[], arguments)
+    }
+
+    /// `~A`: every value that is not in `A`. It needs a theory with sets.
+    pub fn not(&mut self, operand: Term) -> Term {
+        self.intern(Kind::Not, 0, &[], &[operand])
+    }
+
+    /// The field `x?: A` of a [`record`](Self::record), which is absent or in `A`. It needs a theory
+    /// with sets, and solving reports any other use of it as an error.
+    pub fn optional(&mut self, field: Term) -> Term {
+        self.intern(Kind::Optional, 0, &[], &[field])
+    }
+
+    /// `L..U`, as an invariant argument of [`app`](Self::app). It needs a theory with sets, and
+    /// solving reports any other use of it as an error.
+    pub fn range(&mut self, lower: Term, upper: Term) -> Term {
+        self.intern(Kind::Range, 0, &[], &[lower, upper])
     }
 
     /// `parameter -> result`.
@@ -107,7 +135,7 @@ impl Terms {
     /// A declared constructor applied to arguments.
     ///
     /// # Errors
-    /// If the number of arguments is not the declared one.
+    /// If the number of arguments is not the declared one, or one that is not invariant is a range.
     pub fn app(&mut self, constructor: Constructor, arguments: &[Term]) -> Result<Term, Error> {
         let (wanted, given) = (self.theory.variances(constructor).len(), arguments.len());
         if wanted != given {
@@ -115,7 +143,26 @@ impl Terms {
             let noun = if wanted == 1 { "argument" } else { "arguments" };
             return Err(Error::invalid(format!("{name} takes {wanted} {noun}, not {given}")));
         }
-        Ok(self.intern(Kind::App, constructor.0, &[], arguments))
+        match self.intern(Kind::App, constructor.0, &[], arguments) {
+            Term::INVALID => self.refuse_ranges(constructor, arguments).map(|()| Term::INVALID),
+            term => Ok(term),
+        }
+    }
+
+    fn refuse_ranges(&self, constructor: Constructor, arguments: &[Term]) -> Result<(), Error> {
+        for (at, variance) in self.theory.variances(constructor).iter().enumerate() {
+            if *variance != Variance::Invariant
+                && matches!(self.view(arguments[at]), View::Range(..))
+            {
+                let name = self.theory.constructor_name(constructor);
+                return Err(Error::invalid(format!(
+                    "a range stands only as an invariant argument, and argument {} of {name} is {}",
+                    at + 1,
+                    variance.word()
+                )));
+            }
+        }
+        Ok(())
     }
 
     /// `A & B & ...`. The meet of one term is that term, and the meet of none is the bit 1.

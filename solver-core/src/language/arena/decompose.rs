@@ -52,6 +52,7 @@ impl Terms {
             Kind::Variant => Some(Head::Variant),
             Kind::App => Some(Head::App(Constructor(node.detail))),
             Kind::Meet | Kind::Join | Kind::Knot => None,
+            Kind::Goal | Kind::Not | Kind::Optional | Kind::Range => None,
         }
     }
 
@@ -133,8 +134,14 @@ impl Terms {
     /// The variance of one of a term's [`parts`](Self::parts).
     #[inline]
     pub fn variance(&self, term: Term, part: usize) -> Variance {
-        let by_head = |head: Head| head.variance(&self.theory, self.key(term, part));
-        self.head(term).map_or(Variance::Covariant, by_head)
+        if let Some(head) = self.head(term) {
+            return head.variance(&self.theory, self.key(term, part));
+        }
+        match (self.node(term).map(|node| node.kind), part) {
+            (Some(Kind::Not), _) | (Some(Kind::Range), 0) => Variance::Contravariant,
+            (Some(Kind::Goal), _) => Variance::Invariant,
+            _ => Variance::Covariant,
+        }
     }
 
     /// The step from a term to one of its [`parts`](Self::parts).
@@ -142,7 +149,7 @@ impl Terms {
         self.head(term).map_or(Step::Item(part), |head| head.step(self.key(term, part)))
     }
 
-    /// Whether both terms have one [`Head`], or are meets or joins of as many operands.
+    /// Whether both terms have one [`Head`], or are one operator or predicate on as many operands.
     #[inline]
     pub fn same_head(&self, a: Term, b: Term) -> bool {
         let (Some(a), Some(b)) = (self.node(a), self.node(b)) else { return false };

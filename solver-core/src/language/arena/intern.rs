@@ -6,7 +6,7 @@
 use std::hash::Hasher as _;
 
 use super::{Facts, Kind, Node, Terms};
-use crate::language::{Features, Label, Tag, Term};
+use crate::language::{Constructor, Features, Head, Key, Label, Tag, Term, Variance};
 use crate::util::NONE;
 
 impl Terms {
@@ -130,7 +130,7 @@ impl Terms {
         }
     }
 
-    /// Makes a node of a draft, unless a part is foreign or the arena is full.
+    /// Makes a node of a draft, unless a part is foreign or out of place, or the arena is full.
     #[inline(always)]
     fn keep(&mut self, draft: &Node) -> Term {
         let parts = self.parts_of(draft);
@@ -142,6 +142,8 @@ impl Terms {
             }
             Kind::Function if parts.len() != 2 => Features::STRUCTURE | Features::POLYMORPHISM,
             Kind::Variant => Features::STRUCTURE | Features::VARIANTS,
+            Kind::Goal => Features::PREDICATES,
+            Kind::Not | Kind::Optional | Kind::Range => Features::SET_TERMS,
             _ => Features::STRUCTURE,
         });
         for (at, &part) in parts.iter().enumerate() {
@@ -153,11 +155,28 @@ impl Terms {
             }
         }
         let is_full = self.nodes.len().max(self.parts.len() / 2) >= Term::MAX_INDEX;
-        if is_full || facts.features().contains(Features::INVALID) {
+        let needs_a_look = Features::INVALID | Features::PREDICATES | Features::SET_TERMS;
+        if is_full || facts.features().intersects(needs_a_look) && !self.has_legal_parts(draft) {
             self.discard(draft);
             return Term::INVALID;
         }
         self.nodes.push(Node { facts, ..*draft });
         Term::new(Tag::Compound, self.nodes.len() as u32 - 1)
+    }
+
+    fn has_legal_parts(&self, draft: &Node) -> bool {
+        self.parts_of(draft).iter().enumerate().all(|(at, &part)| {
+            let is_in_place = match self.node(part).map(|node| node.kind) {
+                Some(Kind::Goal) => false,
+                Some(Kind::Optional) => draft.kind == Kind::Record,
+                Some(Kind::Range) => {
+                    let head = Head::App(Constructor(draft.detail));
+                    draft.kind == Kind::App
+                        && head.variance(&self.theory, Key::at(at)) == Variance::Invariant
+                }
+                _ => true,
+            };
+            is_in_place && !self.features(part).contains(Features::INVALID)
+        })
     }
 }

@@ -126,7 +126,8 @@ impl Terms {
             for &member in members {
                 let term = Term::new(Tag::Compound, first as u32 + member);
                 self.parts(term).iter().for_each(|&part| shared.include(self.facts(part)));
-                if self.is_knot(term) && !self.is_closed(self.unfold(term)) {
+                let body = self.unfold(term);
+                if self.is_knot(term) && !(self.is_closed(body) && self.is_type(body)) {
                     shared.include(Facts::of(Features::INVALID));
                 }
                 shared.include(self.facts(term));

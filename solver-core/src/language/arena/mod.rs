@@ -2,6 +2,7 @@
 
 mod binders;
 mod build;
+mod copy;
 mod decompose;
 mod index;
 mod intern;
@@ -12,7 +13,7 @@ mod walk;
 use std::sync::Arc;
 
 use crate::language::{
-    Base, Constructor, Features, Function, Label, Names, Tag, Term, Theory, Var, View,
+    Base, Constructor, Features, Function, Label, Names, Predicate, Tag, Term, Theory, Var, View,
 };
 pub use decompose::{Misfit, PartPair};
 use index::Index;
@@ -58,6 +59,10 @@ pub(crate) enum Kind {
     Join,
     Variant,
     Knot,
+    Goal,
+    Not,
+    Optional,
+    Range,
 }
 
 impl Kind {
@@ -70,7 +75,8 @@ impl Kind {
 #[derive(Clone, Copy, Debug)]
 struct Node {
     kind: Kind,
-    /// A function's number of binders, the place of the labels in `label_runs`, or a constructor.
+    /// A function's number of binders, the place of the labels in `label_runs`, a constructor or
+    /// a predicate.
     detail: u32,
     /// Where its parts lie in `parts`.
     start: u32,
@@ -81,12 +87,15 @@ struct Node {
     first_parent: u32,
 }
 
-/// What is known about a term without looking inside it.
+const _: () = assert!(size_of::<Node>() == 28, "a larger node slows the reading of large files");
+
+/// What is known about a term without looking inside it. It is packed to leave room for a node's kind.
 #[derive(Clone, Copy, Debug, Default)]
+#[repr(C, packed(2))]
 pub(crate) struct Facts {
     /// The greatest scope of any variable in it.
     pub(crate) scope: u32,
-    features: u16,
+    features: u32,
     /// How many binders it needs around it.
     pub(crate) loose: u16,
 }
@@ -94,7 +103,7 @@ pub(crate) struct Facts {
 impl Facts {
     #[inline]
     fn of(features: Features) -> Facts {
-        Facts { features: features.bits() as u16, ..Facts::default() }
+        Facts { features: features.bits(), ..Facts::default() }
     }
 
     /// Adds the features and the scope of a part.
@@ -106,15 +115,14 @@ impl Facts {
 
     #[inline]
     pub(crate) fn features(self) -> Features {
-        Features::from_bits_retain(self.features.into())
+        Features::from_bits_retain(self.features)
     }
 }
 
 impl Terms {
     /// An arena with no variables.
     pub fn new(theory: Theory) -> Self {
-        // The labels in the rules of inheritance mean the same in every arena.
-        let labels = theory.hierarchy().and_then(|hierarchy| hierarchy.terms().labels.clone());
+        let labels = theory.labels();
         Terms {
             theory,
             nodes: Vec::new(),
@@ -144,7 +152,13 @@ impl Terms {
 
     /// The same terms over a theory that has all of this one's bases and constructors.
     pub(crate) fn over(&self, theory: Theory) -> Self {
-        Terms { theory, ..self.clone() }
+        let tables = [self.labels.clone(), theory.labels()].into_iter().flatten();
+        Terms { labels: tables.max_by_key(|labels| labels.len()), theory, ..self.clone() }
+    }
+
+    /// The names of the labels and predicates so far.
+    pub(crate) fn labels(&self) -> Option<Arc<Names>> {
+        self.labels.clone()
     }
 
     /// The theory.
@@ -171,6 +185,21 @@ impl Terms {
     #[inline]
     pub fn label_name(&self, label: Label) -> &str {
         self.labels.as_ref().map_or("", |labels| labels.get(label.0))
+    }
+
+    /// The name of a predicate.
+    #[inline]
+    pub fn predicate_name(&self, predicate: Predicate) -> &str {
+        self.label_name(Label(predicate.0))
+    }
+
+    /// Whether a term can be a side of a constraint or the value of an unknown, as a goal, an
+    /// optional field and a range cannot.
+    #[inline]
+    pub fn is_type(&self, term: Term) -> bool {
+        !self
+            .node(term)
+            .is_some_and(|it| matches!(it.kind, Kind::Goal | Kind::Optional | Kind::Range))
     }
 
     #[inline]
@@ -213,6 +242,7 @@ impl Terms {
                 Term::BOT => View::Bot,
                 Term::ZERO => View::Bit(false),
                 Term::ONE => View::Bit(true),
+                Term::DYNAMIC => View::Dynamic,
                 _ => View::Invalid,
             },
         }
@@ -233,6 +263,10 @@ impl Terms {
             Kind::Join => View::Join(parts),
             Kind::Variant => View::Variant(self.labels_of(node), parts),
             Kind::Knot => View::Rec(parts[0]),
+            Kind::Goal => View::Goal(Predicate(node.detail), parts),
+            Kind::Not => View::Not(parts[0]),
+            Kind::Optional => View::Optional(parts[0]),
+            Kind::Range => View::Range(parts[0], parts[1]),
         }
     }
 
@@ -290,6 +324,7 @@ impl Terms {
             View::Top => Facts::of(Features::TOP),
             View::Bot => Facts::of(Features::BOT),
             View::Bit(_) => Facts::of(Features::BITS),
+            View::Dynamic => Facts::of(Features::SET_TERMS | Features::DYNAMIC),
             View::Bound(index) if index < u16::MAX.into() => {
                 Facts { loose: index as u16 + 1, ..Facts::default() }
             }

@@ -75,14 +75,14 @@ impl Terms {
                 "only the latest universal variable can be given a bound, and only once",
             ));
         };
-        let (name, outermost) = (|| self.show(universal), self.unfold(bound));
-        if self.head(outermost).is_none() && self.variables_in(&[outermost]).contains(&var) {
+        let name = || self.show(universal);
+        if self.has_outermost(bound, universal) {
             return Err(Error::invalid(format!(
                 "the bound of {} may mention it only under a constructor",
                 name()
             )));
         }
-        if self.features(bound).contains(Features::INVALID) {
+        if self.features(bound).contains(Features::INVALID) || !self.is_type(bound) {
             return Err(Error::invalid(format!(
                 "the bound of {} belongs to another problem",
                 name()
@@ -175,7 +175,7 @@ impl Terms {
         }
         // A bound that is foreign now must not come to mean something, least of all this variable.
         let bound = bound.map(|bound| {
-            let foreign = self.features(bound).contains(Features::INVALID);
+            let foreign = self.features(bound).contains(Features::INVALID) || !self.is_type(bound);
             if foreign { Term::INVALID } else { bound }
         });
         let var = Var(match name {

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
-use crate::language::{Constraint, Features, Term, Terms, Var, Variance};
+use crate::language::{Constraint, Features, Term, Terms, Var, Variance, View};
 use crate::util::RUN;
 use crate::util::{Set, ShortMap, deep};
 
@@ -92,15 +92,32 @@ impl Terms {
         deep(|| self.parts(term).iter().for_each(|&part| self.visit(part, seen, found)));
     }
 
+    /// Whether `inner` is `term`, or is in it under no constructor.
+    pub(crate) fn has_outermost(&self, term: Term, inner: Term) -> bool {
+        let (mut seen, mut pending) = (Seen::default(), vec![term]);
+        while let Some(term) = pending.pop() {
+            if term == inner {
+                return true;
+            }
+            if self.head(term).is_none() && seen.insert(term, ()) {
+                pending.extend_from_slice(self.parts(term));
+            }
+        }
+        false
+    }
+
     /// The variances at which each unknown occurs in a term.
     pub fn polarities(&self, root: Term) -> Set<(Term, Variance)> {
         let (mut found, mut stack) = (Set::default(), vec![(root, Variance::Covariant)]);
         while let Some((term, variance)) = stack.pop() {
             if self.features(term).contains(Features::EXISTS) && found.insert((term, variance)) {
-                let parts = self.parts(term).iter().enumerate();
-                stack.extend(
-                    parts.map(|(at, &part)| (part, variance.then(self.variance(term, at)))),
-                );
+                for (at, &part) in self.parts(term).iter().enumerate() {
+                    // Each end of a range has a variance of its own.
+                    let is_range = matches!(self.view(part), View::Range(..));
+                    let inner =
+                        if is_range { Variance::Covariant } else { self.variance(term, at) };
+                    stack.push((part, variance.then(inner)));
+                }
             }
         }
         found

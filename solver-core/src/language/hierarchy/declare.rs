@@ -4,9 +4,9 @@ use std::ops::{Deref, DerefMut};
 
 use petgraph::unionfind::UnionFind;
 
-use super::{Hierarchy, copy_with, soundness};
+use super::{Hierarchy, soundness};
 use crate::language::{
-    Base, Direction, Error, Features, Names, Order, Printer, Subject, Term, Terms, Theory,
+    Base, Direction, Error, Features, Names, Order, Printer, Subject, Term, Terms, Theory, Var,
     Variance, View,
 };
 use crate::util::Map;
@@ -41,14 +41,15 @@ impl Inheritance {
         match theory.hierarchy() {
             Some(old) => Inheritance {
                 terms: old.terms.over(theory.with_hierarchy(None)),
-                rules: old.rules.clone(),
+                rules: [&old.rules[..], &old.member_rules].concat(),
             },
             None => Inheritance { terms: Terms::new(theory), rules: Vec::new() },
         }
     }
 
     /// Adds the rule `sub <: sup`. The left is a base type, or a constructor on distinct variables.
-    /// The right is a base type or a constructor's application, over those variables.
+    /// The right is a base type or a constructor's application, over those variables. With sets,
+    /// it may also be a record, which gives the class those members.
     ///
     /// # Errors
     /// If it has another form, or the supertype breaks a variance of the subtype.
@@ -61,7 +62,12 @@ impl Inheritance {
 
     fn check_form(&self, sub: Term, sup: Term) -> Result<(), String> {
         let (terms, theory) = (&self.terms, self.terms.theory());
-        for side in [sub, sup] {
+        let is_member = matches!(terms.view(sup), View::Record(..));
+        if is_member {
+            let member = "a member (a record on the right of a rule)";
+            theory.require_sets(member).map_err(|error| error.message().to_owned())?;
+        }
+        for side in [sub].into_iter().chain((!is_member).then_some(sup)) {
             if !matches!(terms.view(side), View::Base(_) | View::App(..)) {
                 return Err(format!(
                     "only base types and constructors take part in inheritance, and {} is neither",
@@ -94,6 +100,9 @@ impl Inheritance {
             | Features::POLYMORPHISM;
         allowed.set(Features::TOP, theory.has_top());
         allowed.set(Features::BOT, theory.has_bot());
+        if theory.has_sets() {
+            allowed |= Features::MEETS_AND_JOINS | Features::SET_TERMS | Features::RECURSION;
+        }
         match terms.features(sup) - allowed {
             beyond if beyond.is_empty() => Ok(()),
             Features::TOP => Err(format!("the supertype of {name} has Top; set \"top\": true")),
@@ -106,8 +115,6 @@ impl Inheritance {
     fn check_variances(&self, sub: Term, sup: Term) -> Result<(), String> {
         let terms = &self.terms;
         let polarities = terms.polarities(sup);
-        let word =
-            |variance: Variance| ["covariant", "contravariant", "invariant"][variance as usize];
         for (at, &parameter) in terms.parts(sub).iter().enumerate() {
             let declared = terms.variance(sub, at);
             let places =
@@ -119,8 +126,8 @@ impl Inheritance {
                     (class_name(terms, sub), terms.show(parameter), terms.show(sup));
                 return Err(format!(
                     "{name} is {} in {parameter}, but its supertype {sup} is {} in it",
-                    word(declared),
-                    word(place)
+                    declared.word(),
+                    place.word()
                 ));
             }
         }
@@ -134,10 +141,47 @@ impl Inheritance {
     /// expansively. [`Error::subject`] is the rule, where one is at fault.
     pub fn build(&self) -> Result<Theory, Error> {
         let theory = self.terms.theory();
-        if self.rules.is_empty() {
+        if self.rules.is_empty() && !theory.has_sets() {
             return Ok(theory.clone());
         }
-        let (terms, rules) = self.canonical_rules();
+        let (terms, all) = self.canonical_rules();
+        let is_member = |rule: &(Term, Term)| matches!(terms.view(rule.1), View::Record(..));
+        let places: Vec<usize> = (0..all.len()).filter(|&at| !is_member(&all[at])).collect();
+        let (member_rules, rules) = all.into_iter().partition(is_member);
+        let hierarchy =
+            Hierarchy::new(terms, rules, member_rules).map_err(|error| match error.subject() {
+                Some(Subject::Rule(rule)) => error.about(Subject::Rule(places[rule])),
+                _ => error,
+            })?;
+        Ok(theory.with_hierarchy(Some(hierarchy)).with_labels_of(&self.terms))
+    }
+
+    /// The rules in an arena whose variables are the parameters, by their positions.
+    fn canonical_rules(&self) -> (Terms, Vec<(Term, Term)>) {
+        let mut terms = self.terms.sibling(0);
+        let count = self.rules.iter().map(|rule| self.terms.parts(rule.0).len()).max().unwrap_or(0);
+        let parameters: Vec<Term> =
+            (0..count).map(|at| terms.new_named_var(&Printer::letter(at), None)).collect();
+        let mut rules = Vec::with_capacity(self.rules.len());
+        for &(sub, sup) in &self.rules {
+            let own = self.terms.parts(sub);
+            let parameter =
+                |var: Var| own.iter().position(|&own| own == var.into()).map(|at| parameters[at]);
+            rules
+                .push([sub, sup].map(|side| terms.copy_from(&self.terms, side, &parameter)).into());
+        }
+        (terms, rules)
+    }
+}
+
+impl Hierarchy {
+    /// The [`Subject::Rule`] of an error counts among `rules` alone.
+    fn new(
+        terms: Terms,
+        rules: Vec<(Term, Term)>,
+        member_rules: Vec<(Term, Term)>,
+    ) -> Result<Self, Error> {
+        let theory = terms.theory();
         let constructors = theory.constructors().count();
         let class = |term: Term| match terms.view(term) {
             View::App(constructor, _) => constructor.0,
@@ -157,35 +201,27 @@ impl Inheritance {
         let related = related_classes(names.len(), &edges, rules.len());
         let has_labels = terms.compounds().any(|term| !terms.fields(term).is_empty());
         let order = Order::new(names, edges)?;
-        let hierarchy =
-            Hierarchy { terms, rules, order, constructors, supertypes, related, has_labels };
-        soundness::refuse_expansion(&hierarchy)?;
-        soundness::refuse_two_views(&hierarchy)?;
-        Ok(theory.with_hierarchy(Some(hierarchy)))
-    }
-
-    /// The rules in an arena whose variables are the parameters, by their positions.
-    fn canonical_rules(&self) -> (Terms, Vec<(Term, Term)>) {
-        let mut terms = self.terms.sibling(0);
-        let count = self.rules.iter().map(|rule| self.terms.parts(rule.0).len()).max().unwrap_or(0);
-        let parameters: Vec<Term> =
-            (0..count).map(|at| terms.new_named_var(&Printer::letter(at), None)).collect();
-        let mut rules = Vec::with_capacity(self.rules.len());
-        for &(sub, sup) in &self.rules {
-            let own = self.terms.parts(sub);
-            let parameter = |var: usize| {
-                let position =
-                    own.iter().position(|own| own.as_var().is_some_and(|own| own.index() == var));
-                position.map(|at| parameters[at])
-            };
-            let mut copies = Map::default();
-            rules.push(
-                [sub, sup]
-                    .map(|side| copy_with(&mut terms, &self.terms, side, &parameter, &mut copies))
-                    .into(),
-            );
+        let mut members = Map::<Base, Vec<Term>>::default();
+        for &(sub, record) in &member_rules {
+            members.entry(Base(class(sub))).or_default().push(record);
         }
-        (terms, rules)
+        let hierarchy = Hierarchy {
+            terms,
+            rules,
+            order,
+            constructors,
+            supertypes,
+            related,
+            has_labels,
+            member_rules,
+            members,
+        };
+        soundness::refuse_expansion(&hierarchy)?;
+        // As sets, a class may have any views of one name: they are never merged.
+        if !hierarchy.terms.theory().has_sets() {
+            soundness::refuse_two_views(&hierarchy)?;
+        }
+        Ok(hierarchy)
     }
 }
 

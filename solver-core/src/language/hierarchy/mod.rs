@@ -12,7 +12,7 @@ use crate::util::{Map, deep};
 pub use declare::Inheritance;
 
 /// The classes of a theory, and what each inherits from.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub struct Hierarchy {
     terms: Terms,
     rules: Vec<(Term, Term)>,
@@ -24,12 +24,44 @@ pub struct Hierarchy {
     /// For each class, whether some rule is about it or a class that the order links it to.
     related: Vec<bool>,
     has_labels: bool,
+    /// The rules that have a record on the right.
+    member_rules: Vec<(Term, Term)>,
+    /// Those records, for each class.
+    members: Map<Base, Vec<Term>>,
 }
 
 impl Hierarchy {
     /// The rules, as (subtype, supertype) among [`terms`](Self::terms).
     pub fn rules(&self) -> &[(Term, Term)] {
         &self.rules
+    }
+
+    /// With sets, the rules that give a class members, as (class, record) among
+    /// [`terms`](Self::terms). They are not among the [`rules`](Self::rules).
+    pub fn member_rules(&self) -> &[(Term, Term)] {
+        &self.member_rules
+    }
+
+    /// The records that a class's own rules give it, among [`terms`](Self::terms). It also has
+    /// those of its ancestors.
+    pub fn members(&self, class: Base) -> &[Term] {
+        self.members.get(&class).map_or(&[], Vec::as_slice)
+    }
+
+    /// A class's direct supertypes, among [`terms`](Self::terms).
+    pub fn supertypes(&self, class: Base) -> impl Iterator<Item = Term> + Clone {
+        let is_known = class.index() < self.related.len();
+        is_known.then(|| self.supertypes.of(class.0)).into_iter().flatten().flatten().copied()
+    }
+
+    /// A copy in `terms` of a supertype or a member, with `arguments` for its class's parameters.
+    pub fn instantiate(&self, terms: &mut Terms, template: Term, arguments: &[Term]) -> Term {
+        terms.copy_from(&self.terms, template, &|var| arguments.get(var.index()).copied())
+    }
+
+    /// Follows an open theory that has gained a base type.
+    pub(super) fn add_unrelated(&mut self, name: &str) {
+        self.order.add_unrelated(name);
     }
 
     /// The terms of the rules. The variable with the number `n` is a class's parameter `n`.
@@ -76,7 +108,7 @@ impl Hierarchy {
     /// Views are unique, so any such way gives the same one.
     #[doc(hidden)]
     pub fn step(&self, class: Base, ancestor: Base) -> Option<Term> {
-        self.supertypes.of(class.0).iter().flatten().copied().find(|&supertype| {
+        self.supertypes(class).find(|&supertype| {
             let class = self.class_of(&self.terms, supertype);
             class.is_some_and(|class| self.order.is_below(class, ancestor))
         })
@@ -99,13 +131,7 @@ impl Hierarchy {
     pub(crate) fn supertype(&self, terms: &mut Terms, term: Term, ancestor: Base) -> Option<Term> {
         let template = self.step(self.class_of(terms, term)?, ancestor)?;
         let arguments: Parts = terms.parts(term).into();
-        Some(copy_with(
-            terms,
-            &self.terms,
-            template,
-            &|var| arguments.get(var).copied(),
-            &mut Map::default(),
-        ))
+        Some(self.instantiate(terms, template, &arguments))
     }
 
     /// The view of `term` with this class, if it has one. `known` remembers views.
@@ -142,28 +168,4 @@ impl Terms {
         let wanted = hierarchy.class_of(self, like)?;
         hierarchy.view(self, term, wanted, &mut Map::default())
     }
-}
-
-/// Copies a finite term of a sibling arena, with `value` of its number for each variable.
-fn copy_with(
-    target: &mut Terms,
-    source: &Terms,
-    term: Term,
-    value: &impl Fn(usize) -> Option<Term>,
-    copies: &mut Map<Term, Term>,
-) -> Term {
-    if let Some(var) = term.as_var() {
-        return value(var.index()).unwrap_or(Term::INVALID);
-    }
-    if term.as_compound().is_none() {
-        return term;
-    }
-    if let Some(&copy) = copies.get(&term) {
-        return copy;
-    }
-    let copy_part = |&part: &Term| deep(|| copy_with(target, source, part, value, copies));
-    let parts: Parts = source.parts(term).iter().map(copy_part).collect();
-    let copy = target.with_head_from(source, term, &parts);
-    copies.insert(term, copy);
-    copy
 }
