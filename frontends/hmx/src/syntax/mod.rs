@@ -27,7 +27,9 @@ pub use lex::{name_at, skip_blanks_and_comments};
 pub use solver_core::nearest;
 
 /// How deep terms and expressions may be nested, counting each bracket and each arrow.
-pub const MAX_DEPTH: usize = 50_000;
+///
+/// It is lower in WebAssembly, whose engines have a call stack of their own that cannot grow.
+pub const MAX_DEPTH: usize = if cfg!(target_family = "wasm") { 1_000 } else { 50_000 };
 
 /// Runs one level of a recursion over nested input, on more stack if this is nearly used up.
 pub use solver_core::util::deep;

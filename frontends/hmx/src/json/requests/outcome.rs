@@ -1,7 +1,9 @@
 //! Solving a whole problem, and what comes of that or of a check.
 
 use std::io::{self, Write};
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use solver_core::util::Instant;
 
 use super::invalid;
 use crate::json::{Writer, locate, read_problem};
