@@ -5,8 +5,7 @@ use std::time::{Duration, Instant};
 
 use annotate_snippets::Level;
 use hmx::{Error, ErrorKind, Location, printable};
-use hmx_lang::{Binding, Diagnostic, Inference, Options, Suspect};
-use serde::Serialize;
+use hmx_lang::{Diagnostic, Inference, Options, Suspect};
 
 use crate::args::{Ambiguous, Common, Infer, System};
 use crate::output::{COLOUR, Failure, Status, count, faint, json_line, remark};
@@ -26,13 +25,13 @@ pub(crate) fn run(
     let source = Source::read(&arguments.program)?;
     let inference = while_showing("inferring", 1, |_| hmx_lang::infer(&source.text, &options))
         .map_err(|error| source.failure(hint_at_ocaml(error, arguments, &source, &options)))?;
-    let (status, word) = match (&inference.unknown, inference.errors.is_empty()) {
-        (Some(_), _) => (Status::Unknown, "unknown"),
-        (None, true) => (Status::Holds, "ok"),
-        (None, false) => (Status::Fails, "ill-typed"),
+    let status = match (&inference.unknown, inference.errors.is_empty()) {
+        (Some(_), _) => Status::Unknown,
+        (None, true) => Status::Holds,
+        (None, false) => Status::Fails,
     };
     if common.json {
-        json_line(out, &Answer::new(word, &inference))?;
+        json_line(out, &hmx_lang::json::answer(&inference))?;
     } else {
         write_for_people(out, &inference, &source, options.system)?;
     }
@@ -74,22 +73,6 @@ fn options(arguments: &Infer, common: &Common) -> Result<Options, Failure> {
         System::Finite
     };
     let system = arguments.system.unwrap_or(by_extension);
-    // Each option, and the systems that take it. One that has `Top` or `Bot` anyway takes that too.
-    let takers: [(bool, &str, &[System]); 7] = [
-        (arguments.top, "--top", &[System::Finite, System::Positive, System::Local]),
-        (arguments.bot, "--bot", &[System::Finite, System::Positive, System::Local]),
-        (arguments.recursive, "--recursive", &[System::Finite, System::Positive]),
-        (!arguments.assume.is_empty(), "--assume", &[System::Strictness]),
-        (arguments.tree, "--tree", &[System::Strictness]),
-        (arguments.ambiguous == Ambiguous::Least, "--ambiguous", &[System::Local]),
-        (arguments.elaborate, "--elaborate", &[System::Local]),
-    ];
-    for (given, option, systems) in takers {
-        if given && !systems.contains(&system) {
-            let owner = format!("{:?}", systems[0]).to_lowercase();
-            return Err(Failure::usage(format!("{option} belongs to --system {owner}")));
-        }
-    }
     if let Some((number, _)) =
         arguments.assume.iter().find(|&&(number, bit)| arguments.assume.contains(&(number, !bit)))
     {
@@ -110,7 +93,12 @@ fn options(arguments: &Infer, common: &Common) -> Result<Options, Failure> {
     options.least_if_ambiguous = arguments.ambiguous == Ambiguous::Least;
     options.budget = common.budget();
     options.assumptions.clone_from(&arguments.assume);
-    Ok(options)
+    match options.misplaced() {
+        Some((option, owner)) => {
+            Err(Failure::usage(format!("--{option} belongs to --system {owner}")))
+        }
+        None => Ok(options),
+    }
 }
 
 fn write_for_people(
@@ -189,142 +177,4 @@ fn write_suspects(out: &mut impl Write, error: &Diagnostic, source: &Source) -> 
     let title = "the likeliest mistake";
     let note = Message { title, source: Some(source), places: &places, help: None };
     writeln!(out, "{}", note.render_as(Level::NOTE, *COLOUR))
-}
-
-#[derive(Serialize)]
-struct Answer<'a> {
-    status: &'a str,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    reason: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    message: Option<&'a str>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    errors: Vec<Placed<'a>>,
-    bindings: Vec<Typed<'a>>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    elaborated: Option<&'a str>,
-}
-
-#[derive(Serialize)]
-struct Placed<'a> {
-    message: String,
-    line: usize,
-    column: usize,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    help: Option<&'a str>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    related: Option<Vec<Placed<'a>>>,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    suspects: Vec<Suspected<'a>>,
-}
-
-#[derive(Serialize)]
-struct Suspected<'a> {
-    message: &'a str,
-    line: usize,
-    column: usize,
-    end_line: usize,
-    end_column: usize,
-}
-
-#[derive(Serialize)]
-struct Typed<'a> {
-    name: &'a str,
-    r#type: &'a str,
-    r#where: &'a [String],
-    #[serde(skip_serializing_if = "Option::is_none")]
-    arrows: Option<&'a [String]>,
-    #[serde(skip_serializing_if = "<[String]>::is_empty", serialize_with = "numbered")]
-    shared: &'a [String],
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    tree: Vec<Node<'a>>,
-}
-
-#[derive(Serialize)]
-struct Node<'a> {
-    depth: usize,
-    line: usize,
-    column: usize,
-    text: &'a str,
-    annotated: &'a str,
-    arrows: &'a [String],
-}
-
-fn numbered<S: serde::Serializer>(
-    definitions: &[String],
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    serializer.collect_map(
-        (1..)
-            .zip(definitions)
-            .map(|(number, definition): (usize, _)| (format!("${number}"), definition)),
-    )
-}
-
-impl<'a> Answer<'a> {
-    fn new(status: &'a str, inference: &'a Inference) -> Self {
-        Answer {
-            status,
-            reason: inference.unknown.as_ref().map(|unknown| unknown.reason.to_string()),
-            message: inference.unknown.as_ref().map(|unknown| unknown.message.as_str()),
-            errors: inference.errors.iter().map(Placed::error).collect(),
-            bindings: inference.bindings.iter().map(Typed::new).collect(),
-            elaborated: inference.elaborated.as_deref(),
-        }
-    }
-}
-
-impl<'a> Placed<'a> {
-    fn at(message: String, location: &Location) -> Self {
-        let (line, column) = (location.line, location.column);
-        Placed { message, line, column, help: None, related: None, suspects: Vec::new() }
-    }
-
-    /// The message ends with the help, since many programs show nothing but the message.
-    fn error(error: &'a Diagnostic) -> Self {
-        let message = match &error.help {
-            Some(help) => format!("{}; {help}", error.message),
-            None => error.message.clone(),
-        };
-        let related = error
-            .related
-            .iter()
-            .map(|note| Placed::at(note.message.clone(), &note.location))
-            .collect();
-        Placed {
-            help: error.help.as_deref(),
-            related: Some(related),
-            suspects: error.suspects.iter().map(Suspected::new).collect(),
-            ..Placed::at(message, &error.location)
-        }
-    }
-}
-
-impl<'a> Suspected<'a> {
-    fn new(Suspect { message, location, end, .. }: &'a Suspect) -> Self {
-        let (line, column) = (location.line, location.column);
-        Suspected { message, line, column, end_line: end.line, end_column: end.column }
-    }
-}
-
-impl<'a> Typed<'a> {
-    fn new(binding: &'a Binding) -> Self {
-        let tree = binding.tree.iter().map(|node| Node {
-            depth: node.depth,
-            line: node.location.line,
-            column: node.location.column,
-            text: &node.text,
-            annotated: &node.display,
-            arrows: &node.arrows,
-        });
-        let Binding { name, ty, constraints, arrows, shared, .. } = binding;
-        Typed {
-            name,
-            r#type: ty,
-            r#where: constraints,
-            arrows: arrows.as_deref(),
-            shared,
-            tree: tree.collect(),
-        }
-    }
 }

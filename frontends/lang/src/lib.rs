@@ -13,6 +13,9 @@ mod ast;
 mod blame;
 mod excerpt;
 mod fsub;
+#[cfg(feature = "json")]
+#[doc(hidden)]
+pub mod json;
 mod ml;
 mod ocaml;
 mod outcome;
@@ -87,6 +90,25 @@ impl Options {
             elaborate: false,
             budget: Budget::default(),
         }
+    }
+
+    /// A setting that the system would ignore, and a system that reads it, as users name them.
+    #[doc(hidden)]
+    pub fn misplaced(&self) -> Option<(&'static str, String)> {
+        use System::{Finite, Local, Positive, Strictness};
+        // Each setting, and the systems that take it. One that has `Top` or `Bot` anyway takes that too.
+        let takers: [(bool, &str, &[System]); 7] = [
+            (self.top, "top", &[Finite, Positive, Local]),
+            (self.bot, "bot", &[Finite, Positive, Local]),
+            (self.recursive, "recursive", &[Finite, Positive]),
+            (!self.assumptions.is_empty(), "assume", &[Strictness]),
+            (self.tree, "tree", &[Strictness]),
+            (self.least_if_ambiguous, "ambiguous", &[Local]),
+            (self.elaborate, "elaborate", &[Local]),
+        ];
+        let (_, setting, systems) =
+            takers.into_iter().find(|(given, _, systems)| *given && !systems.contains(&self.system))?;
+        Some((setting, format!("{:?}", systems[0]).to_lowercase()))
     }
 }
 
