@@ -106,8 +106,9 @@ impl Options {
             (self.least_if_ambiguous, "ambiguous", &[Local]),
             (self.elaborate, "elaborate", &[Local]),
         ];
-        let (_, setting, systems) =
-            takers.into_iter().find(|(given, _, systems)| *given && !systems.contains(&self.system))?;
+        let (_, setting, systems) = takers
+            .into_iter()
+            .find(|(given, _, systems)| *given && !systems.contains(&self.system))?;
         Some((setting, format!("{:?}", systems[0]).to_lowercase()))
     }
 }
