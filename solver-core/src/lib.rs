@@ -1,29 +1,28 @@
-//! The constraint language of hmx, and everything that its back ends share.
+//! What holds for every X of hmx's HM(X): terms, problems, the contracts of a theory, cores,
+//! choices and sessions.
 //!
 //! Depend on the `hmx` crate, which re-exports the stable part of this one.
 //!
-//! Data goes one way: a [`Problem`] is handed to a [`Backend`] by a [`Solver`], which checks
-//! the model or minimises the core before it gives an [`Answer`].
+//! Data goes one way: a [`Job`] hands a [`Problem`] to a [`Backend`], and checks the model against
+//! its [`Meaning`] or minimises the core before it gives an [`Answer`].
 //!
-//! Each folder uses only those before it: `util`, `language`, `types`, `check`, `driver`,
-//! `explain`, `search`, `session`, `text`. The [`Solver`] puts them together.
+//! Each folder uses only those before it: `util`, `language`, `types`, `meaning`, `driver`,
+//! `explain`, `search`, `job`, `session`, `text`.
 
-mod check;
 mod driver;
 mod explain;
+mod job;
 mod language;
+mod meaning;
 mod search;
 mod session;
-mod solver;
 mod text;
 mod types;
 pub mod util;
 
-pub use check::Violation;
-pub use driver::{
-    Answer, Backend, Cause, Conflict, Draft, Failure, Reason, Refutation, Rejection, Task,
-};
+pub use driver::{Answer, Backend, Conflict, Draft, Engine, Failure, Refutation, Task};
 pub use explain::{Blamed, Bound, Bounds, Ranking, Support, Suspect};
+pub use job::{Decision, Job};
 pub use language::{
     Alternative, Base, Choice, Constraint, Constructor, Direction, Error, ErrorKind, Features,
     Function, Head, Hierarchy, Inheritance, Key, Knots, Label, Lines, Location, Lookup, Misfit,
@@ -31,9 +30,12 @@ pub use language::{
     Relation, Selection, Step, Subject, Term, Terms, Theory, TheoryBuilder, Var, Variance, View,
     is_name_char, nearest, normalise, printable,
 };
+pub use meaning::{
+    Abstraction, Cause, Comparison, Domain, Fault, Meaning, Reason, Rejection, Shortcuts, SlotId,
+    Test, Values, Violation,
+};
 pub use search::Diagnosis;
 pub use session::{Level, Scheme, Session, Snapshot, Verdict};
-pub use solver::Solver;
 pub use text::Report;
-pub use types::{Lattice, Substitution, operands};
+pub use types::{Substitution, TermTable, operands};
 pub use util::{Budget, Cancel, Headway, Meter, Unknown, UnknownReason};

@@ -3,8 +3,9 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 9] =
-    ["util", "language", "types", "check", "driver", "explain", "search", "session", "text"];
+const LAYERS: [&str; 10] = [
+    "util", "language", "types", "meaning", "driver", "explain", "search", "job", "session", "text",
+];
 
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let mut files = Vec::new();

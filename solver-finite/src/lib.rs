@@ -15,9 +15,13 @@ mod phases;
 mod simplify;
 mod trace;
 
+use std::sync::Arc;
+
 use solver_core::{
-    Backend, Constraint, Draft, Error, ErrorKind, Failure, Features, Meter, Model, Task, Terms,
+    Backend, Constraint, Draft, Error, ErrorKind, Failure, Features, Meaning, Meter, Model, Task,
+    Terms,
 };
+use solver_structural::Structural;
 
 /// Shapes, then distances: the two back ends that decide subtyping between types. They
 /// give a problem the same meaning and the same model.
@@ -55,6 +59,10 @@ impl Backend for Subtyping {
             | Features::BASE_LATTICE
             | Features::INHERITANCE
             | self.prefix
+    }
+
+    fn meaning(&self) -> Option<Arc<dyn Meaning>> {
+        Some(Structural::meaning(self.capabilities()))
     }
 
     fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {

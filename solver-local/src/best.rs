@@ -1,7 +1,8 @@
 //! Choosing from each interval so that the result type is smallest (Pierce and Turner, 3.6).
 
 use solver_core::util::{Set, deep};
-use solver_core::{Lattice, Prefer, Term, Terms, Variance, View};
+use solver_core::{Prefer, Term, Terms, Variance, View};
+use solver_structural::Lattice;
 
 use crate::intervals::Interval;
 

@@ -6,8 +6,9 @@
 
 use solver_core::util::{Map, Set, deep};
 use solver_core::{
-    Cause, Direction, Features, Lattice, Misfit, Refutation, Step, Term, Terms, Variance, View,
+    Cause, Direction, Features, Misfit, Refutation, Step, Term, Terms, Variance, View,
 };
+use solver_structural::Lattice;
 
 /// The types that an unknown can be.
 #[derive(Clone, Debug)]

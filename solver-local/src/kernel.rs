@@ -3,9 +3,9 @@
 use std::ops::{Deref, DerefMut};
 
 use solver_core::{
-    Cause, Direction, Error, Features, Lattice, Prefer, Step, Substitution, Term, Terms, Theory,
-    View,
+    Cause, Direction, Error, Features, Prefer, Step, Substitution, Term, Terms, Theory, View,
 };
+use solver_structural::Lattice;
 
 use crate::admission::require_lattice;
 use crate::best::{Choice, Chooser};

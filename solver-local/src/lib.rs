@@ -8,10 +8,13 @@ mod best;
 mod intervals;
 mod kernel;
 
+use std::sync::Arc;
+
 use solver_core::{
-    Backend, Constraint, Direction, Error, Failure, Features, Lattice, Model, Relation,
+    Backend, Constraint, Direction, Error, Failure, Features, Meaning, Model, Relation,
     Substitution, Task, Term, Terms,
 };
+use solver_structural::{Lattice, Structural};
 
 use admission::{require_lattice, require_matching};
 use best::Chooser;
@@ -34,6 +37,10 @@ impl Backend for Local {
         let compounds = Features::STRUCTURE | Features::POLYMORPHISM | Features::VARIANTS;
         // A theory may allow recursive types: matching finite ones never needs any.
         variables | atoms | compounds | Features::RECURSION | Features::RESULT | Features::GREATEST
+    }
+
+    fn meaning(&self) -> Option<Arc<dyn Meaning>> {
+        Some(Structural::meaning(self.capabilities()))
     }
 
     fn admits(&self, terms: &Terms, constraints: &[Constraint]) -> Result<(), Error> {

@@ -10,13 +10,17 @@ mod diagrams;
 mod examples;
 mod fixpoint;
 mod horn;
+mod meaning;
 mod products;
 mod search;
 mod summary;
 mod tables;
 
+use std::sync::Arc;
+
 use solver_core::{
-    Backend, Cause, Draft, Failure, Features, Meter, Model, Refutation, Task, Term, Terms, Var,
+    Backend, Cause, Draft, Failure, Features, Meaning, Meter, Model, Refutation, Task, Term, Terms,
+    Var,
 };
 
 use circuit::{Check, Circuit};
@@ -25,6 +29,7 @@ use fixpoint::{Functions, Schedule};
 use horn::Horn;
 use tables::Tables;
 
+pub use meaning::Bits;
 pub use summary::{Instance, Summary};
 
 /// The back end for constraints over `0 <: 1`.
@@ -38,6 +43,10 @@ impl Backend for Strictness {
 
     fn capabilities(&self) -> Features {
         Features::EXISTS | Features::FORALL | Features::BITS | Features::MEETS_AND_JOINS
+    }
+
+    fn meaning(&self) -> Option<Arc<dyn Meaning>> {
+        Some(Bits::meaning())
     }
 
     fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {

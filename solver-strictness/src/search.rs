@@ -2,9 +2,9 @@
 //! the lower bounds fails it. That is a choice, so it takes a search: one copy of the circuit
 //! for each value of the parameters, tied together by monotonicity.
 
-use solver_core::util::Map;
 use solver_core::util::sat::{Lit, Sat};
-use solver_core::{Cause, Failure, Model, Refutation, Task, Term, Unknown, UnknownReason};
+use solver_core::util::{Map, deep};
+use solver_core::{Cause, Failure, Model, Refutation, Task, Term, Terms, Unknown, UnknownReason};
 
 use crate::circuit::{Check, Circuit};
 use crate::fixpoint::{Functions, Slot};
@@ -58,8 +58,8 @@ pub(crate) fn minimal_model(
         );
         for (sub, sup) in task.constraints.iter().flat_map(|constraint| constraint.inequalities()) {
             let (sub, sup) = (
-                sat.encode(task.terms, sub, &mut known)?,
-                sat.encode(task.terms, sup, &mut known)?,
+                encode(&mut sat, task.terms, sub, &mut known)?,
+                encode(&mut sat, task.terms, sup, &mut known)?,
             );
             sat.require([!sub, sup])?;
         }
@@ -96,4 +96,27 @@ pub(crate) fn minimal_model(
         model.set(var, value);
     }
     Ok(model)
+}
+
+/// A literal for a term on one row, where `known` has those of the variables.
+fn encode(
+    sat: &mut Sat,
+    terms: &Terms,
+    term: Term,
+    known: &mut Map<Term, Lit>,
+) -> Result<Lit, Unknown> {
+    if let Some(&literal) = known.get(&term) {
+        return Ok(literal);
+    }
+    if term.as_compound().is_none() {
+        return Ok(sat.constant(term == Term::ONE));
+    }
+    // A meet fails just when one of its operands does.
+    let (is_meet, mut inputs) = (terms.is_meet(term), Vec::new());
+    for &operand in terms.parts(term) {
+        inputs.push(deep(|| encode(sat, terms, operand, known))? ^ is_meet);
+    }
+    let output = sat.any(&inputs)? ^ is_meet;
+    known.insert(term, output);
+    Ok(output)
 }

@@ -2,12 +2,12 @@
 
 use solver_core::util::{Map, deep};
 use solver_core::{
-    Answer, Budget, Constraint, Draft, Error, ErrorKind, Meter, Problem, Solver, Substitution,
+    Answer, Budget, Constraint, Draft, Engine, Error, ErrorKind, Meter, Problem, Substitution,
     Term, Terms, Unknown, UnknownReason, Variance, View, operands,
 };
 
-use crate::Strictness;
 use crate::circuit::Gate;
+use crate::{Bits, Strictness};
 
 /// Some outputs as their least functions of some parameters, and the conditions that the
 /// parameters must meet. It is a small circuit that owes nothing to the problem it came from.
@@ -77,8 +77,8 @@ impl Summary {
             .iter()
             .map(|&output| copy.term(output).map(|term| copy.probe(&[term])))
             .collect::<Result<_, _>>()?;
-        let solver = Solver::default().with_backend(Strictness).with_budget(budget.clone());
-        let model = match solver.solve(&mut copy.problem)? {
+        let engine = Engine::new(Strictness, |_| Bits::meaning());
+        let model = match engine.job(&copy.problem, budget)?.solve(&mut copy.problem)? {
             Answer::Sat(model) => model,
             Answer::Unknown(unknown) => return Ok(Err(unknown)),
             Answer::Unsat(_) => {

@@ -104,8 +104,9 @@ impl Job<'_> {
             });
             let model =
                 answer.model().or(diagnosis.as_ref().and_then(|it| it.remainder.as_ref().ok()));
-            let bounds =
-                bounds.map(|variable| solver.bounds(&problem, model, variable)).transpose()?;
+            let bounds = bounds
+                .map(|variable| solver.all_bounds(&mut problem, model, variable))
+                .transpose()?;
             Ok((backend, answer, diagnosis, why.transpose()?, bounds))
         };
         let (backend, answer, diagnosis, why, bounds) =

@@ -29,31 +29,37 @@
 //! | infer type arguments at a call | [`local::Kernel`] |
 //! | summarise boolean constraints | [`strictness::Summary`] |
 //! | read and write text | [`json`], [`syntax`], [`Printer`] |
-//! | add a decision procedure | [`backend::Backend`] |
+//! | add a theory or a decision procedure | [`backend::Meaning`], [`backend::Backend`] |
 
 pub mod json;
+mod solver;
 pub mod syntax;
 mod text;
 mod warnings;
 
 use std::sync::LazyLock;
 
+pub use solver::Solver;
 pub use solver_core::{
     Alternative, Answer, Base, Blamed, Bound, Bounds, Budget, Cancel, Cause, Choice, Conflict,
-    Constraint, Constructor, Diagnosis, Direction, Error, ErrorKind, Features, Function, Headway,
-    Hierarchy, Inheritance, Label, Level, Lines, Location, Model, Origin, Predicate, Prefer,
-    Printer, Problem, Ranking, Reason, Rejection, Relation, Report, Scheme, Selection, Session,
-    Snapshot, Solver, Step, Subject, Substitution, Support, Suspect, Term, Terms, Theory,
+    Constraint, Constructor, Diagnosis, Direction, Error, ErrorKind, Fault, Features, Function,
+    Headway, Hierarchy, Inheritance, Label, Level, Lines, Location, Model, Origin, Predicate,
+    Prefer, Printer, Problem, Ranking, Reason, Rejection, Relation, Report, Scheme, Selection,
+    Session, Snapshot, Step, Subject, Substitution, Support, Suspect, Term, Terms, Theory,
     TheoryBuilder, Unknown, UnknownReason, Var, Variance, Verdict, View, Violation, printable,
 };
 pub use text::{MAX_INPUT_BYTES, decode};
 pub use warnings::warnings;
 
-/// What a crate needs to implement a back end of its own.
+/// What a crate needs to implement a theory of its own: a [`Meaning`](backend::Meaning), and a
+/// [`Backend`](backend::Backend) that names it.
 pub mod backend {
     pub use solver_core::{
-        Backend, Draft, Failure, Head, Key, Meter, Misfit, PartPair, Refutation, Task,
+        Abstraction, Backend, Comparison, Domain, Draft, Failure, Head, Key, Meaning, Meter,
+        Misfit, PartPair, Refutation, Shortcuts, SlotId, Task, Test, Values,
     };
+
+    pub use crate::solver::default_meaning;
 }
 
 /// The order on base types, its shape, and distances in it.

@@ -1,13 +1,18 @@
 //! The contract between the solver and a decision procedure.
 
-use crate::driver::{Cause, Draft};
-use crate::language::{Constraint, Error, Features, Model, Prefer, Relation, Step, Term, Terms};
+use std::sync::Arc;
+
+use crate::driver::Draft;
+use crate::language::{
+    Constraint, Error, ErrorKind, Features, Model, Prefer, Relation, Step, Term, Terms,
+};
+use crate::meaning::{Cause, Meaning};
 use crate::types::operands;
 use crate::util::{Meter, Unknown};
 
 /// A decision procedure.
 ///
-/// A back end only decides. The [`Solver`](crate::Solver) checks its models and minimises its
+/// A back end only decides. The solver checks its models against its [`Meaning`] and minimises its
 /// cores, for which it calls [`solve`](Self::solve) again on subsets of the constraints.
 pub trait Backend: Send + Sync {
     /// The name by which problems and the command line ask for it.
@@ -15,6 +20,12 @@ pub trait Backend: Send + Sync {
 
     /// The features that it can take. It is given no problem that uses others.
     fn capabilities(&self) -> Features;
+
+    /// What its problems mean. With `None`, the default, they mean what they do to the built-in
+    /// back end that is most like it: subtyping between types, or the order of bits if it has those.
+    fn meaning(&self) -> Option<Arc<dyn Meaning>> {
+        None
+    }
 
     /// Refuses a problem that it cannot take although it has the features, so that dispatch can
     /// try another back end. The default refuses none.
@@ -24,6 +35,16 @@ pub trait Backend: Send + Sync {
     fn admits(&self, terms: &Terms, constraints: &[Constraint]) -> Result<(), Error> {
         _ = (terms, constraints);
         Ok(())
+    }
+
+    /// Says which predicates it takes, if it has [`Features::PREDICATES`]. It is asked about the
+    /// [goal](Constraint::goal) of each such constraint. The default refuses all.
+    ///
+    /// # Errors
+    /// With the reason, such as an unknown name or a wrong number of arguments.
+    fn admits_goal(&self, terms: &Terms, goal: Term) -> Result<(), Error> {
+        let message = format!("the {} back end cannot take {}", self.name(), terms.show(goal));
+        Err(Error::new(ErrorKind::Unsupported, message))
     }
 
     /// Finds a value for every unknown of `task.terms`, and for every constraint's witness.
@@ -127,11 +148,13 @@ pub struct Refutation {
     /// search for a core starts there, and widens if they are not enough.
     pub suspects: Vec<u32>,
     /// Has no effect: the solver itself shows each core to be minimal.
+    #[deprecated(note = "it has no effect")]
     pub minimal: bool,
 }
 
 impl Refutation {
     /// A cause and its suspects, with no place.
+    #[allow(deprecated)]
     pub fn new(cause: Cause, suspects: Vec<u32>) -> Self {
         Refutation { cause, place: Vec::new(), suspects, minimal: false }
     }

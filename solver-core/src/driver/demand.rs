@@ -1,11 +1,7 @@
 //! What a problem asks of a back end, and which back end can give it.
 
-use std::sync::Arc;
-
-use crate::driver::Backend;
-use crate::language::{
-    Constraint, Error, ErrorKind, Features, Prefer, Subject, Term, Terms, nearest,
-};
+use crate::driver::Engine;
+use crate::language::{Constraint, Error, ErrorKind, Features, Prefer, Subject, Term, Terms};
 use crate::types::operands;
 use crate::util::parallel;
 
@@ -88,62 +84,60 @@ impl Demand<'_> {
         features
     }
 
-    /// The back end with this name. Without one, the first that is made for the problem, or else
+    /// The back end with this name. Without one, the first whose meaning suits the problem, or else
     /// the first that can take it.
     pub(crate) fn choose<'b>(
         &self,
         features: Features,
-        backends: &'b [Arc<dyn Backend>],
+        engines: &'b [Engine],
         name: Option<&str>,
-    ) -> Result<&'b Arc<dyn Backend>, Error> {
+    ) -> Result<&'b Engine, Error> {
         if let Some(name) = name {
-            let chosen = named(backends, name)?;
-            return self.admit(features, &**chosen, backends).map(|()| chosen);
+            let chosen = Engine::named(engines, name)?;
+            return self.admit(features, chosen, engines).map(|()| chosen);
         }
         self.require_sets(features)?;
-        let mut able: Vec<&Arc<dyn Backend>> = backends
-            .iter()
-            .filter(|backend| features.beyond(backend.capabilities()).is_empty())
-            .collect();
-        able.sort_by_key(|backend| !features.are_native_to(backend.capabilities()));
+        let mut able: Vec<&Engine> =
+            engines.iter().filter(|engine| engine.lacks(features).is_empty()).collect();
+        able.sort_by_key(|engine| !engine.meaning.suits(features));
         let mut refusal = None;
-        for backend in able {
-            let accepted = (self.admit(features, &**backend, backends))
-                .and_then(|()| backend.admits(self.terms, self.constraints));
+        for engine in able {
+            let accepted = (self.admit(features, engine, engines))
+                .and_then(|()| engine.backend.admits(self.terms, self.constraints));
             match accepted {
-                Ok(()) => return Ok(backend),
+                Ok(()) => return Ok(engine),
                 // A theory that lacks what the problem mentions is not mended by another back end.
                 Err(error) if error.kind() == ErrorKind::Invalid => return Err(error),
                 Err(error) => refusal = refusal.or(Some(error)),
             }
         }
         let with_the_key = features | Features::OPTIONAL_BOT;
-        let needs_only_the_key = |backend: &Arc<dyn Backend>| {
-            !backend.capabilities().contains(Features::BOT)
-                && with_the_key.beyond(backend.capabilities()).is_empty()
+        let needs_only_the_key = |engine: &Engine| {
+            !engine.backend.capabilities().contains(Features::BOT)
+                && engine.lacks(with_the_key).is_empty()
         };
-        if features.contains(Features::BOT) && backends.iter().any(needs_only_the_key) {
+        if features.contains(Features::BOT) && engines.iter().any(needs_only_the_key) {
             return Err(self.bot_needs_its_key());
         }
-        Err(refusal.unwrap_or_else(|| self.nobody_takes(features, backends)))
+        Err(refusal.unwrap_or_else(|| self.nobody_takes(features, engines)))
     }
 
     /// Blames the rarest feature that stands between the problem and some back end.
-    fn nobody_takes(&self, features: Features, backends: &[Arc<dyn Backend>]) -> Error {
+    fn nobody_takes(&self, features: Features, engines: &[Engine]) -> Error {
         if features.contains(Features::INVALID) {
             return self.foreign_term();
         }
-        let obstacles = |backend: &&Arc<dyn Backend>| {
-            let lacking = features.beyond(backend.capabilities());
+        let obstacles = |engine: &&Engine| {
+            let lacking = engine.lacks(features);
             let uses =
                 |constraint: &&Constraint| self.of_constraint(constraint).intersects(lacking);
             (self.constraints.iter().filter(uses).count(), lacking.bits().count_ones())
         };
-        let Some(closest) = backends.iter().min_by_key(obstacles) else {
+        let Some(closest) = engines.iter().min_by_key(obstacles) else {
             return Error::invalid("the solver has no back end");
         };
-        let (feature, description) = features.beyond(closest.capabilities()).describe();
-        let rest = backends.iter().map(|other| features.beyond(other.capabilities()));
+        let (feature, description) = closest.lacks(features).describe();
+        let rest = engines.iter().map(|other| other.lacks(features));
         let rest = rest.filter(|lacking| !lacking.intersects(feature));
         let together = match rest.min_by_key(|lacking| lacking.bits().count_ones()) {
             Some(lacking) => format!(" together with {}", lacking.describe().1),
@@ -155,15 +149,15 @@ impl Demand<'_> {
         })
     }
 
-    /// Refuses a problem that `backend` cannot take, saying which of `others` can.
+    /// Refuses a problem that `engine` cannot take, saying which of `others` can.
     pub(crate) fn admit(
         &self,
         features: Features,
-        backend: &dyn Backend,
-        others: &[Arc<dyn Backend>],
+        engine: &Engine,
+        others: &[Engine],
     ) -> Result<(), Error> {
-        let (capabilities, theory) = (backend.capabilities(), self.terms.theory());
-        let lacking = features.beyond(capabilities);
+        let (capabilities, theory) = (engine.backend.capabilities(), self.terms.theory());
+        let lacking = engine.lacks(features);
         if features.contains(Features::INVALID) {
             return Err(self.foreign_term());
         }
@@ -173,13 +167,13 @@ impl Demand<'_> {
         }
         if !lacking.is_empty() {
             let (feature, description) = lacking.describe();
-            let able = others.iter().find(|other| features.beyond(other.capabilities()).is_empty());
+            let able = others.iter().find(|other| other.lacks(features).is_empty());
             let advice = match able {
-                Some(other) => format!("; the {} back end can", other.name()),
+                Some(other) => format!("; the {} back end can", other.backend.name()),
                 None => String::new(),
             };
             return Err(self.blame(feature, |example| {
-                let name = backend.name();
+                let name = engine.backend.name();
                 let message =
                     format!("the {name} back end cannot take {description}{example}{advice}");
                 Error::new(ErrorKind::Unsupported, message)
@@ -195,6 +189,13 @@ impl Demand<'_> {
             && !capabilities.contains(Features::BOT)
         {
             return Err(self.needs_its_key(Features::TOP, "Top"));
+        }
+        if features.contains(Features::PREDICATES) {
+            for (index, constraint) in self.constraints.iter().enumerate() {
+                let Some(goal) = constraint.goal() else { continue };
+                let admitted = engine.backend.admits_goal(self.terms, goal);
+                admitted.map_err(|error| error.in_constraint(index))?;
+            }
         }
         Ok(())
     }
@@ -249,18 +250,4 @@ impl Demand<'_> {
         };
         error(&example).in_constraint(index)
     }
-}
-
-pub(crate) fn named<'b>(
-    backends: &'b [Arc<dyn Backend>],
-    name: &str,
-) -> Result<&'b Arc<dyn Backend>, Error> {
-    backends.iter().find(|backend| backend.name().eq_ignore_ascii_case(name)).ok_or_else(|| {
-        let names: Vec<&str> = backends.iter().map(|backend| backend.name()).collect();
-        Error::invalid(match nearest(name, names.iter().copied()) {
-            Some(hint) => format!("unknown back end {name}; did you mean {hint}?"),
-            None => format!("unknown back end {name}; the choices are {}", names.join(", ")),
-        })
-        .about(Subject::Backend)
-    })
 }

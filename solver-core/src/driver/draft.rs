@@ -1,6 +1,6 @@
 //! What a back end sees of a scheme that it may simplify.
 
-use crate::language::{Term, Var};
+use crate::language::{Constraint, Term, Var};
 use crate::util::Set;
 
 /// A scheme on its way to being generalised, for [`Backend::simplify`](crate::Backend::simplify).
@@ -12,8 +12,11 @@ use crate::util::Set;
 pub struct Draft {
     /// The type.
     pub body: Term,
-    /// Its constraints, as (subtype, supertype).
+    /// Its constraints, as (subtype, supertype), where the meaning says that `<:` is a
+    /// [preorder](crate::Shortcuts::is_preorder).
     pub constraints: Vec<(Term, Term)>,
+    /// The others, as they were added: predicates, and under any other meaning all constraints.
+    pub whole: Vec<Constraint>,
     /// Whether the caller has promised that no universal variable is bounded by a base type.
     pub sealed_bases: bool,
     pub(crate) first_quantified: usize,
@@ -26,5 +29,18 @@ impl Draft {
     #[inline]
     pub fn quantifies(&self, var: Var) -> bool {
         var.index() >= self.first_quantified && !self.held.contains(&var)
+    }
+
+    /// Lets `simplify` work as if these variables were not quantified. That is how a layer keeps
+    /// the back end below it from touching the variables of constraints which it does not see.
+    pub fn holding(
+        &mut self,
+        variables: impl IntoIterator<Item = Var>,
+        simplify: impl FnOnce(&mut Draft),
+    ) {
+        let before = self.held.clone();
+        self.held.extend(variables);
+        simplify(self);
+        self.held = before;
     }
 }

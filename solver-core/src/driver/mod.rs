@@ -5,11 +5,16 @@ mod backend;
 mod conflict;
 mod demand;
 mod draft;
+mod engine;
+mod obligations;
 mod run;
 
 pub use answer::Answer;
 pub use backend::{Backend, Failure, Refutation, Task};
-pub use conflict::{Cause, Conflict, Reason, Rejection};
-pub(crate) use demand::{Demand, named};
+pub use conflict::Conflict;
+pub(crate) use conflict::Wording;
+pub(crate) use demand::Demand;
 pub use draft::Draft;
+pub use engine::Engine;
+pub(crate) use obligations::obligations;
 pub(crate) use run::{Run, among};

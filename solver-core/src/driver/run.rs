@@ -1,19 +1,39 @@
 //! Running one back end, and checking its models.
 
-use crate::check::{Violation, check};
-use crate::driver::{Backend, Demand, Failure, Task};
-use crate::language::{Constraint, Error, ErrorKind, Features, Model, Prefer, Term, Terms, Var};
+use crate::driver::{Backend, Demand, Engine, Failure, Task, Wording};
+use crate::language::{
+    Constraint, Error, ErrorKind, Features, Model, Prefer, Problem, Term, Terms, Var,
+};
+use crate::meaning::{Shortcuts, Violation};
 use crate::types::Excerpt;
-use crate::util::Meter;
+use crate::util::{Budget, Meter};
 
 /// One back end at work within one budget.
 pub(crate) struct Run<'a> {
-    pub(crate) backend: &'a dyn Backend,
+    pub(crate) engine: &'a Engine,
     pub(crate) prefer: Prefer,
     pub(crate) meter: Meter,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    /// Starts the budget of one call.
+    pub(crate) fn start(engine: &'a Engine, problem: &Problem, budget: &Budget) -> Self {
+        let input = problem.memory() + size_of_val(problem.constraints());
+        Run { engine, prefer: problem.prefer, meter: budget.start().allowing_for(input) }
+    }
+
+    pub(crate) fn backend(&self) -> &'a dyn Backend {
+        self.engine.backend()
+    }
+
+    pub(crate) fn shortcuts(&self) -> &'a dyn Shortcuts {
+        self.engine.meaning.shortcuts()
+    }
+
+    pub(crate) fn wording(&self) -> Wording {
+        Wording(self.engine.meaning.clone())
+    }
+
     /// Solves, and lets no model through unchecked.
     pub(crate) fn decide(
         &self,
@@ -25,13 +45,13 @@ impl Run<'_> {
         self.meter.check()?;
         let mut task =
             Task { terms, constraints, features, prefer: self.prefer, result, meter: &self.meter };
-        let model = self.backend.solve(&mut task)?;
+        let model = self.backend().solve(&mut task)?;
         let _span = tracing::trace_span!("check").entered();
-        match check(terms, constraints, &model, self.backend.capabilities(), &self.meter) {
+        match self.engine.check(terms, constraints, &model, &self.meter) {
             Ok(()) => Ok(model),
             Err(Violation::Unknown(unknown)) => Err(unknown.into()),
             Err(violation) => {
-                let (name, fault) = (self.backend.name(), violation.describe(terms));
+                let (name, fault) = (self.backend().name(), violation.describe(terms));
                 Err(Error::new(
                     ErrorKind::Backend,
                     format!("the {name} back end has a bug: {fault}"),
@@ -53,11 +73,7 @@ impl Run<'_> {
     ) -> Result<(Model, Excerpt), Failure> {
         let (mut excerpt, part) = Excerpt::of(terms, constraints, indices, pinned);
         let result = result.map(|result| excerpt.import(terms, result, pinned));
-        let demand =
-            Demand { terms: &excerpt.terms, constraints: &part, result, prefer: self.prefer };
-        let features = demand.features();
-        let admitted = demand.admit(features, self.backend, &[]).map_err(Failure::from);
-        match admitted.and_then(|()| self.decide(&mut excerpt.terms, &part, result, features)) {
+        match self.admit_and_decide(&mut excerpt.terms, &part, result) {
             Ok(model) => Ok((model, excerpt)),
             Err(Failure::Unsat(mut refutation)) => {
                 refutation
@@ -71,18 +87,17 @@ impl Run<'_> {
         }
     }
 
-    /// Whether `Top` is a type that an unknown may have.
-    pub(crate) fn has_top(&self, terms: &Terms) -> bool {
-        terms.theory().has_top() || self.backend.capabilities().contains(Features::BOT)
-    }
-
-    /// Whether `Bot` is.
-    pub(crate) fn has_bot(&self, terms: &Terms) -> bool {
-        terms.theory().has_bot() || self.backend.capabilities().contains(Features::BOT)
-    }
-
-    pub(crate) fn is_boolean(&self) -> bool {
-        self.backend.capabilities().contains(Features::BITS)
+    /// [`decide`](Self::decide), for constraints that the back end is not yet known to take.
+    pub(crate) fn admit_and_decide(
+        &self,
+        terms: &mut Terms,
+        constraints: &[Constraint],
+        result: Option<Term>,
+    ) -> Result<Model, Failure> {
+        let demand = Demand { terms, constraints, result, prefer: self.prefer };
+        let features = demand.features();
+        demand.admit(features, self.engine, &[])?;
+        self.decide(terms, constraints, result, features)
     }
 }
 

@@ -4,7 +4,6 @@ use fixedbitset::FixedBitSet;
 use tracing::debug_span;
 
 use super::minimise::Minimiser;
-use super::path::is_broken_flow;
 use crate::driver::{Conflict, Failure, Refutation, Run, among};
 use crate::language::{Constraint, Error, Terms};
 use crate::types::Excerpt;
@@ -20,7 +19,7 @@ impl Run<'_> {
     ) -> Result<Conflict, Error> {
         let _span = debug_span!("minimise", suspects = refutation.suspects.len()).entered();
         let mut unfinished = None;
-        if !is_broken_flow(terms, constraints, &refutation.suspects) {
+        if !self.shortcuts().is_minimal_core(terms, constraints, &refutation.suspects) {
             let test = |terms: &mut Terms, indices: &[u32]| match self.decide_part(
                 terms,
                 constraints,
@@ -53,7 +52,8 @@ impl Run<'_> {
         let mut core = Vec::with_capacity(steps.len());
         core.extend(members.ones());
         let Refutation { cause, place, .. } = refutation;
-        Ok(Conflict { core, minimal: unfinished.is_none(), unfinished, steps, cause, place })
+        let (minimal, wording) = (unfinished.is_none(), self.wording());
+        Ok(Conflict { core, minimal, unfinished, steps, cause, place, wording })
     }
 
     /// [`explain`](Self::explain), for a refutation of the constraints at `indices`. It costs

@@ -1,15 +1,52 @@
-//! Which types flow where: the closure of some constraints under transitivity and decomposition.
+//! Which terms flow where: the closure of some constraints under transitivity, and under the steps
+//! that their meaning [offers](Shortcuts::compare).
 //!
-//! Each fact follows from the constraints in every theory, so a clash here is a conflict for every
-//! back end. The converse fails, and the closure can be quadratic, so it decides nothing. It gives
-//! the bounds of an unknown, and many conflicts at once.
+//! Each fact follows from the constraints, so a clash here is a conflict. The converse fails, and
+//! the closure can be quadratic, so it decides nothing. It gives the bounds of an unknown, and many
+//! conflicts at once.
+
+use std::borrow::Cow;
+use std::ops::Deref;
 
 use smallvec::SmallVec;
 
+use crate::driver::Run;
 use crate::language::{Conjunction, Direction, EntryId, Features, Term, Terms};
-use crate::types::{Outcome, TermTable, compare, operands};
+use crate::meaning::{Comparison, Shortcuts};
+use crate::types::{TermTable, operands};
 use crate::util::graph::Adjacency;
-use crate::util::{Map, Meter, Set, Unknown};
+use crate::util::{Map, Set, Unknown};
+
+/// The terms of a closure. Where they may only be read, it builds new ones in a copy.
+pub(crate) enum Arena<'a> {
+    Shared(Cow<'a, Terms>),
+    Own(&'a mut Terms),
+}
+
+impl<'a> Arena<'a> {
+    pub(crate) fn shared(terms: &'a Terms) -> Self {
+        Arena::Shared(Cow::Borrowed(terms))
+    }
+
+    fn for_building(&mut self) -> &mut Terms {
+        match self {
+            Arena::Shared(terms) => terms.to_mut(),
+            Arena::Own(terms) => terms,
+        }
+    }
+}
+
+impl Deref for Arena<'_> {
+    type Target = Terms;
+
+    #[inline]
+    fn deref(&self) -> &Terms {
+        match self {
+            Arena::Shared(terms) => terms,
+            Arena::Own(terms) => terms,
+        }
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct FactId(u32);
@@ -59,7 +96,7 @@ struct Neighbours {
 /// What a closure is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Purpose {
-    /// The fields of a record flow on even where it lacks another.
+    /// The fields of a record flow on even where it lacks another, and classes flow as their views.
     Bounds,
     Conflicts,
     /// Every way to derive a fact is kept, and not only the first.
@@ -67,7 +104,8 @@ pub(super) enum Purpose {
 }
 
 pub(super) struct Flows<'a> {
-    terms: &'a Terms,
+    terms: Arena<'a>,
+    shortcuts: &'a dyn Shortcuts,
     purpose: Purpose,
     /// Oldest first. That is the order in which they are worked off, so derivations are short.
     facts: Vec<Fact>,
@@ -84,29 +122,30 @@ pub(super) struct Flows<'a> {
 impl<'a> Flows<'a> {
     /// Closes the constraints, or stops early after `most_steps`.
     pub(super) fn new(
-        terms: &'a Terms,
+        run: &Run<'a>,
+        terms: Arena<'a>,
         conjunction: &Conjunction,
         most_steps: usize,
         purpose: Purpose,
-        meter: &Meter,
     ) -> Result<Self, Unknown> {
-        let size = conjunction.constraints.len();
+        let (size, meter) = (conjunction.constraints.len(), &run.meter);
         let mut flows = Flows {
+            unknowns: TermTable::new(&terms, size),
             terms,
+            shortcuts: run.shortcuts(),
             facts: Vec::with_capacity(2 * size),
             purpose,
             known: Map::with_capacity_and_hasher(2 * size, Default::default()),
             later_reasons: Vec::new(),
             verdicts: Map::default(),
-            unknowns: TermTable::new(terms, size),
             neighbours: Vec::new(),
             clashes: Vec::new(),
             steps: 0,
         };
         for (constraint, &entry) in conjunction.constraints.iter().zip(&conjunction.owners) {
             for (sub, sup) in constraint.inequalities() {
-                let sups = operands(terms, sup, false);
-                for sub in operands(terms, sub, true) {
+                let sups = operands(&flows.terms, sup, false);
+                for sub in operands(&flows.terms, sub, true) {
                     sups.iter().for_each(|&sup| flows.add(sub, sup, Reason::Given(entry)));
                     meter.hold(flows.memory(), "the flows between types")?;
                 }
@@ -123,6 +162,7 @@ impl<'a> Flows<'a> {
 
     fn memory(&self) -> usize {
         self.facts.len() * (size_of::<Fact>() + 24)
+            + self.verdicts.len() * 16
             + self.later_reasons.len() * size_of::<(FactId, Reason)>()
     }
 
@@ -155,16 +195,18 @@ impl<'a> Flows<'a> {
 
     /// Whether `sub <: sup` fails, for types without unknowns.
     fn clash_outright(&mut self, sub: Term, sup: Term) -> bool {
-        let terms = self.terms;
+        let (terms, shortcuts) = (&*self.terms, self.shortcuts);
         if sub.as_base().is_some() {
-            return compare(terms, sub, sup, |_, _, _| {}) == Outcome::Clash;
+            return shortcuts.compare(terms, sub, sup, &mut |_, _, _| {}) == Comparison::Clash;
         }
         *self.verdicts.entry((sub, sup)).or_insert_with(|| {
             let (mut goals, mut seen) = (vec![(sub, sup)], Set::default());
             while let Some((sub, sup)) = goals.pop() {
                 self.steps += 1;
-                let follows = |low, high, _| goals.push((low, high));
-                if seen.insert((sub, sup)) && compare(terms, sub, sup, follows) == Outcome::Clash {
+                let follows = &mut |low, high, _| goals.push((low, high));
+                if seen.insert((sub, sup))
+                    && shortcuts.compare(terms, sub, sup, follows) == Comparison::Clash
+                {
                     return true;
                 }
             }
@@ -182,7 +224,7 @@ impl<'a> Flows<'a> {
     }
 
     fn work_off(&mut self, id: FactId) {
-        let (terms, Fact { sub, sup, .. }) = (self.terms, self.fact(id));
+        let (terms, Fact { sub, sup, .. }) = (&*self.terms, self.fact(id));
         if terms.is_unknown(sub) {
             let place = self.place_of(sub);
             self.neighbours[place].upper.push(id);
@@ -197,10 +239,18 @@ impl<'a> Flows<'a> {
             }
         } else if (terms.features(sub) | terms.features(sup)).contains(Features::EXISTS) {
             let mut parts = SmallVec::<[(Term, Term, bool); 4]>::new();
-            let outcome =
-                compare(terms, sub, sup, |low, high, turned| parts.push((low, high, turned)));
-            self.clashes.extend((outcome == Outcome::Clash).then_some(id));
-            if outcome != Outcome::Clash || self.purpose == Purpose::Bounds {
+            let outcome = self
+                .shortcuts
+                .compare(terms, sub, sup, &mut |low, high, turned| parts.push((low, high, turned)));
+            if outcome == Comparison::Opaque
+                && self.purpose == Purpose::Bounds
+                && self.shortcuts.has_upcasts(terms)
+            {
+                let upcast = self.shortcuts.upcast(self.terms.for_building(), sub, sup);
+                parts.extend(upcast.map(|upcast| (upcast, sup, false)));
+            }
+            self.clashes.extend((outcome == Comparison::Clash).then_some(id));
+            if outcome != Comparison::Clash || self.purpose == Purpose::Bounds {
                 for (low, high, turned) in parts {
                     self.add(low, high, Reason::Part { of: id, turned });
                 }

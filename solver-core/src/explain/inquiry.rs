@@ -13,6 +13,11 @@ pub(crate) enum Stop {
 }
 
 impl Stop {
+    pub(crate) fn contradiction() -> Stop {
+        let message = "the back end both refutes some constraints and gives a model of them";
+        Unknown::new(UnknownReason::Incomplete, message).into()
+    }
+
     /// Whether the back end could not tell, though it may for other constraints.
     pub(crate) fn is_incomplete(&self) -> bool {
         matches!(self, Stop::Unknown(unknown) if unknown.reason == UnknownReason::Incomplete)
@@ -36,6 +41,17 @@ impl From<Unknown> for Stop {
 impl From<Error> for Stop {
     fn from(error: Error) -> Self {
         Stop::Refused(error)
+    }
+}
+
+/// For a call of the back end in which unsat is no possible answer.
+impl From<Failure> for Stop {
+    fn from(failure: Failure) -> Self {
+        match failure {
+            Failure::Unknown(unknown) => unknown.into(),
+            Failure::Refused(error) => error.into(),
+            Failure::Unsat(_) => Stop::contradiction(),
+        }
     }
 }
 

@@ -98,6 +98,20 @@ impl<'a> Links<'a> {
         self.neighbourhoods(&[vec![seed]], |_| usize::MAX).pop().unwrap_or_default()
     }
 
+    /// All members: those at the distinct positions `seeds`, then those that are linked to them or to
+    /// `term`, nearest first, and then the rest.
+    pub(crate) fn by_distance(&self, seeds: &[u32], term: Option<Term>) -> Vec<EntryId> {
+        let mut queue = seeds.to_vec();
+        queue.extend(term.and_then(|term| self.nodes.get(term)));
+        let mut seen = vec![false; self.graph.keys()];
+        queue.iter().for_each(|&node| seen[node as usize] = true);
+        self.spread(&mut queue, usize::MAX, |node| {
+            !std::mem::replace(&mut seen[node as usize], true)
+        });
+        queue.extend((0..self.members.len() as u32).filter(|&node| !seen[node as usize]));
+        self.entries_among(&queue).collect()
+    }
+
     /// Searches breadth first, until it has found `limit` more entries.
     fn spread(&self, queue: &mut Vec<u32>, limit: usize, mut is_new: impl FnMut(u32) -> bool) {
         let (mut next, mut entries) = (0, 0);

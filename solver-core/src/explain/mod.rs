@@ -1,4 +1,4 @@
-//! Explanations that hold for any back end: minimal cores, every conflict, whom to blame, why a
+//! Explanations that hold for any meaning: minimal cores, every conflict, whom to blame, why a
 //! variable has its value, and its bounds.
 
 mod bounds;
@@ -8,9 +8,8 @@ mod flows;
 mod inquiry;
 mod links;
 mod minimise;
-mod path;
 mod rotate;
-mod shapes;
+mod shrink;
 mod suspects;
 mod sweep;
 mod why;
@@ -19,9 +18,10 @@ pub(crate) use bounds::bounds;
 pub use bounds::{Bound, Bounds};
 pub use every::Blamed;
 pub(crate) use every::{Lead, Triage};
+pub(crate) use flows::Arena;
 pub(crate) use inquiry::{Inquiry, Stop, core_of, separate};
 pub(crate) use links::Links;
-pub(crate) use shapes::{Class, Shapes};
+pub(crate) use shrink::{Property, Trial, shrink};
 pub(crate) use suspects::Groups;
 pub use suspects::{Ranking, Suspect};
 pub(crate) use sweep::sweep;

@@ -68,10 +68,6 @@ impl Features {
     #[doc(hidden)]
     pub const INVALID: Features = Features::from_bits_retain(1 << 15);
 
-    /// What a theory's keys say about types.
-    const OF_THE_THEORY: Features =
-        Features::OPTIONAL_BOT.union(Features::RECURSION).union(Features::INHERITANCE);
-
     /// Those of a problem's features that a back end with these capabilities cannot take.
     pub(crate) fn beyond(self, capabilities: Features) -> Features {
         let has = |capability: Features| capabilities.contains(capability);
@@ -84,7 +80,6 @@ impl Features {
             (has(Features::BASE_LATTICE), Features::MEETS_AND_JOINS),
             (has(Features::BOT), Features::OPTIONAL_BOT),
             (has(Features::OPTIONAL_BOT) && self.contains(Features::OPTIONAL_BOT), Features::BOT),
-            (has(Features::BITS), Features::OF_THE_THEORY),
         ];
         let mut lacking = self - capabilities;
         for (holds, offered) in implied {
@@ -93,18 +88,6 @@ impl Features {
             }
         }
         lacking
-    }
-
-    /// Whether a back end that can take these features is also made for them. So meets and joins
-    /// go to bits before they go to bases, and `Bot` and several parameters go to local inference,
-    /// unless the problem has keys or variants that speak for a declared theory.
-    pub(crate) fn are_native_to(self, capabilities: Features) -> bool {
-        let is_declared = self.intersects(Features::OF_THE_THEORY | Features::VARIANTS);
-        let mut telling = Features::MEETS_AND_JOINS;
-        if !is_declared {
-            telling |= Features::BOT | Features::POLYMORPHISM;
-        }
-        capabilities.contains(self & telling)
     }
 
     /// Names one of these features, the most telling first, and gives it.

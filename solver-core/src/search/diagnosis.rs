@@ -1,7 +1,7 @@
 //! Going on after a conflict.
 
 use super::refute::refute;
-use super::solve::{Aim, Search, parts_disagree};
+use super::solve::{Aim, Planner, parts_disagree};
 use crate::driver::{Answer, Conflict};
 use crate::explain::{Blamed, Lead, Stop, Triage};
 use crate::language::{Error, Model};
@@ -41,7 +41,7 @@ impl Diagnosis {
     }
 }
 
-pub(crate) fn keep_going(search: &mut Search<'_>) -> Result<Diagnosis, Error> {
+pub(crate) fn keep_going(search: &mut Planner<'_>) -> Result<Diagnosis, Error> {
     let entries = search.inquiry.entries;
     let required = entries.ids().filter(|&entry| !entries.is_wish(entry));
     let (mut triage, mut first) = (Triage::new(refute, required.collect()), None);
@@ -59,13 +59,13 @@ pub(crate) fn keep_going(search: &mut Search<'_>) -> Result<Diagnosis, Error> {
 /// Follows one lead after another, until what is not blamed has a model. `first` gets a conflict
 /// as soon as one is known, in case the budget ends before any is resolved.
 fn remainder(
-    search: &mut Search<'_>,
+    search: &mut Planner<'_>,
     triage: &mut Triage,
     first: &mut Option<Conflict>,
 ) -> Result<Model, Stop> {
-    for lead in [Lead::Shapes, Lead::Flows, Lead::Parts] {
+    for lead in [Lead::Misfits, Lead::Flows, Lead::Parts] {
         // The first lead costs much less than solving, so it comes even before the first try.
-        if !triage.follow(&mut search.inquiry, lead)? && !matches!(lead, Lead::Shapes) {
+        if !triage.follow(&mut search.inquiry, lead)? && !matches!(lead, Lead::Misfits) {
             continue;
         }
         let dropped = triage.dropped();

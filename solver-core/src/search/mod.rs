@@ -15,4 +15,4 @@ pub use diagnosis::Diagnosis;
 pub(crate) use diagnosis::keep_going;
 pub(crate) use part::forced_picks;
 pub(crate) use refute::refute;
-pub(crate) use solve::{Aim, Search};
+pub(crate) use solve::{Aim, Planner};

@@ -26,7 +26,8 @@ pub(super) enum Quality {
     Refuted,
 }
 
-pub(super) struct Part {
+/// An independent part that has choices or wishes.
+pub(super) struct Subproblem {
     /// Near entries stand together.
     pub(super) members: Vec<EntryId>,
     pub(super) quality: Quality,
@@ -40,7 +41,7 @@ pub(super) struct Part {
     doubts: Vec<Stop>,
 }
 
-impl Part {
+impl Subproblem {
     /// Makes a first plan, without asking the back end.
     pub(super) fn new(inquiry: &Inquiry<'_>, members: Vec<EntryId>) -> Result<Self, Stop> {
         let (network, meter) = (Network::new(inquiry, &members)?, &inquiry.run.meter);
@@ -55,7 +56,7 @@ impl Part {
             },
         };
         let (nogoods, doubts) = Default::default();
-        Ok(Part { members, quality, network, plan, failed_rule, nogoods, doubts })
+        Ok(Subproblem { members, quality, network, plan, failed_rule, nogoods, doubts })
     }
 
     pub(super) fn picks(&self) -> impl Iterator<Item = (EntryId, Pick)> {

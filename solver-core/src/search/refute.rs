@@ -1,9 +1,10 @@
 //! Minimal cores in which a choice counts as one member, and why its alternatives fail.
 
-use super::part::Part;
-use crate::driver::{Cause, Conflict, Rejection};
-use crate::explain::{Inquiry, Links, Stop};
+use super::part::Subproblem;
+use crate::driver::Conflict;
+use crate::explain::{Inquiry, Links, Property, Stop, Trial, shrink};
 use crate::language::{Conjunction, EntryId, Error, Pick, Var};
+use crate::meaning::{Cause, Rejection};
 use crate::util::{Map, UnknownReason};
 
 /// A conflict says why this many alternatives fail.
@@ -26,7 +27,7 @@ pub(crate) fn refute(
     let mut doubt = None;
     for members in Links::new(inquiry.terms, entries, members).parts().lists() {
         let outcome = if members.iter().any(|&entry| entries.is_choice(entry)) {
-            let mut part = Part::new(inquiry, members.to_vec())?;
+            let mut part = Subproblem::new(inquiry, members.to_vec())?;
             match part.satisfy(inquiry) {
                 Ok(false) => Ok(Some(explain(inquiry, &part)?)),
                 other => other.map(|_| None),
@@ -44,7 +45,7 @@ pub(crate) fn refute(
 }
 
 /// The minimal conflict of a part that has no solution.
-pub(super) fn explain(inquiry: &mut Inquiry<'_>, part: &Part) -> Result<Conflict, Error> {
+pub(super) fn explain(inquiry: &mut Inquiry<'_>, part: &Subproblem) -> Result<Conflict, Error> {
     let _span = tracing::debug_span!("minimise choices").entered();
     let entries = inquiry.entries;
     // A conflict that needs no choice is the simpler story.
@@ -57,7 +58,12 @@ pub(super) fn explain(inquiry: &mut Inquiry<'_>, part: &Part) -> Result<Conflict
     core.retain(|&entry| !entries.is_wish(entry));
     let mut unfinished = None;
     if !is_minimal {
-        unfinished = tolerate(shrink(inquiry, &mut core))?.unwrap_or_else(Some);
+        let mut set = core.iter().map(|entry| entry.0).collect();
+        unfinished = match tolerate(shrink(&mut Unsatisfiable(inquiry), &mut set))? {
+            Ok(is_minimal) => (!is_minimal).then_some(UnknownReason::Incomplete),
+            Err(reason) => Some(reason),
+        };
+        core = set.into_iter().map(EntryId).collect();
         is_minimal = unfinished.is_none();
     }
     core.sort_unstable();
@@ -75,6 +81,7 @@ pub(super) fn explain(inquiry: &mut Inquiry<'_>, part: &Part) -> Result<Conflict
         steps: steps.iter().rev().map(|entry| entry.index()).collect(),
         cause: Cause::NoAlternative { choice: named.index(), nearest },
         place: Vec::new(),
+        wording: inquiry.run.wording(),
     })
 }
 
@@ -86,32 +93,22 @@ fn tolerate<T>(outcome: Result<T, Stop>) -> Result<Result<T, UnknownReason>, Err
     }
 }
 
-/// Deletes as many entries at a time as can go, from the end, until each that is left is needed.
-/// Says so if the back end could not tell of one.
-fn shrink(
-    inquiry: &mut Inquiry<'_>,
-    core: &mut Vec<EntryId>,
-) -> Result<Option<UnknownReason>, Stop> {
-    let (mut untried, mut chunk, mut unfinished) = (core.len(), core.len() / 2, None);
-    while untried > 0 {
-        chunk = chunk.clamp(1, untried);
-        let rest = [&core[..untried - chunk], &core[untried..]].concat();
-        let holds = match Part::new(inquiry, rest.clone())?.satisfy(inquiry) {
-            Err(stop) if stop.is_incomplete() => {
-                unfinished = unfinished.or((chunk == 1).then_some(UnknownReason::Incomplete));
-                true
+/// Having no solution, whichever alternatives are taken.
+struct Unsatisfiable<'a, 'i>(&'a mut Inquiry<'i>);
+
+impl Property for Unsatisfiable<'_, '_> {
+    fn adopt(&mut self, trial: Vec<u32>, set: &mut Vec<u32>) -> Result<Trial, Stop> {
+        let members = trial.iter().copied().map(EntryId).collect();
+        match Subproblem::new(self.0, members)?.satisfy(self.0) {
+            Ok(true) => Ok(Trial::LacksIt),
+            Ok(false) => {
+                *set = trial;
+                Ok(Trial::HasIt)
             }
-            outcome => outcome?,
-        };
-        if !holds {
-            (*core, untried, chunk) = (rest, untried - chunk, chunk * 2);
-        } else if chunk > 1 {
-            chunk /= 2;
-        } else {
-            untried -= 1;
+            Err(stop) if stop.is_incomplete() => Ok(Trial::Undecided),
+            Err(stop) => Err(stop),
         }
     }
-    Ok(unfinished)
 }
 
 /// The choice that shares the most unknowns with the rest of a core, and of those the latest. In
@@ -136,7 +133,8 @@ fn rejections(
     named: EntryId,
 ) -> Result<Vec<Rejection>, Stop> {
     let entries = inquiry.entries;
-    let mut others = Part::new(inquiry, core.iter().copied().filter(|&it| it != named).collect())?;
+    let mut others =
+        Subproblem::new(inquiry, core.iter().copied().filter(|&it| it != named).collect())?;
     let Some(choice) = entries.choice(named) else { return Ok(Vec::new()) };
     if !others.satisfy(inquiry)? {
         return Ok(Vec::new());

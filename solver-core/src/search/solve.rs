@@ -1,9 +1,8 @@
 //! Solving a whole problem that may have choices and wishes.
 
-use super::part::{Part, Quality};
+use super::part::{Quality, Subproblem};
 use super::refute::explain;
-use crate::check::obligations;
-use crate::driver::{Conflict, Refutation, Run};
+use crate::driver::{Conflict, Refutation, Run, obligations};
 use crate::explain::{Inquiry, Links, Stop, separate};
 use crate::language::{
     Conjunction, EntryId, Error, ErrorKind, Features, Model, Pick, Selection, Term,
@@ -17,7 +16,8 @@ pub(crate) enum Aim {
     LeastCost,
 }
 
-pub(crate) struct Search<'a> {
+/// Decides which alternatives to take and which wishes to give up.
+pub(crate) struct Planner<'a> {
     pub(crate) inquiry: Inquiry<'a>,
     /// Those of all the entries' constraints.
     pub(crate) features: Features,
@@ -29,10 +29,10 @@ pub(crate) struct Unsat(Evidence);
 
 enum Evidence {
     Plain(Conjunction, Refutation),
-    Part(Box<Part>),
+    Subproblem(Box<Subproblem>),
 }
 
-impl Search<'_> {
+impl Planner<'_> {
     /// Solves all entries but those at the ascending indices `excused`.
     pub(crate) fn solve(
         &mut self,
@@ -46,7 +46,7 @@ impl Search<'_> {
             let members = without(entries.ids(), excused);
             for members in Links::new(self.inquiry.terms, entries, &members).parts().lists() {
                 if members.iter().any(|&entry| !entries.is_plain(entry)) {
-                    parts.push(Part::new(&self.inquiry, members.to_vec())?);
+                    parts.push(Subproblem::new(&self.inquiry, members.to_vec())?);
                 }
             }
         }
@@ -79,14 +79,14 @@ impl Search<'_> {
             Evidence::Plain(conjunction, refutation) => {
                 self.inquiry.explain(&conjunction, refutation)
             }
-            Evidence::Part(part) => explain(&mut self.inquiry, &part),
+            Evidence::Subproblem(part) => explain(&mut self.inquiry, &part),
         }
     }
 
     /// Gives each part a plan that the back end accepts.
     fn satisfy(
         &mut self,
-        parts: &mut Vec<Part>,
+        parts: &mut Vec<Subproblem>,
         excused: &[usize],
     ) -> Result<Result<Model, Unsat>, Stop> {
         let entries = self.inquiry.entries;
@@ -103,7 +103,9 @@ impl Search<'_> {
         for at in 0..parts.len() {
             match parts[at].satisfy(&mut self.inquiry) {
                 Ok(true) => {}
-                Ok(false) => return Ok(Err(Unsat(Evidence::Part(parts.swap_remove(at).into())))),
+                Ok(false) => {
+                    return Ok(Err(Unsat(Evidence::Subproblem(parts.swap_remove(at).into()))));
+                }
                 Err(stop) if stop.is_incomplete() => doubt = Some(stop),
                 Err(stop) => return Err(stop),
             }
@@ -118,7 +120,11 @@ impl Search<'_> {
     }
 
     /// The best model that can be found in the time. Some of that is kept back for the model itself.
-    fn optimise(&mut self, parts: &mut [Part], excused: &[usize]) -> Result<Option<Model>, Error> {
+    fn optimise(
+        &mut self,
+        parts: &mut [Subproblem],
+        excused: &[usize],
+    ) -> Result<Option<Model>, Error> {
         let Inquiry { run, entries, .. } = self.inquiry;
         let hurried = Run { meter: run.meter.with_time_to_spare(), ..*run };
         let mut inquiry = Inquiry { run: &hurried, terms: self.inquiry.terms, entries };
@@ -135,9 +141,13 @@ impl Search<'_> {
     }
 
     /// The back end's model for the parts' plans. The checker says which constraints they come to.
-    fn model(&mut self, parts: &[Part], excused: &[usize]) -> Result<Result<Model, Unsat>, Stop> {
+    fn model(
+        &mut self,
+        parts: &[Subproblem],
+        excused: &[usize],
+    ) -> Result<Result<Model, Unsat>, Stop> {
         let Inquiry { run, entries, .. } = self.inquiry;
-        let picks = parts.iter().flat_map(Part::picks);
+        let picks = parts.iter().flat_map(Subproblem::picks);
         let mut picks: Vec<_> = picks.filter(|&(entry, _)| !entries.is_plain(entry)).collect();
         picks.sort_unstable_by_key(|&(entry, _)| entry);
         let optimal = parts.iter().all(|part| part.quality == Quality::Best);

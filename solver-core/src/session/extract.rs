@@ -5,9 +5,8 @@ use crate::explain::{Inquiry, Stop};
 use crate::language::{
     Conjunction, Constraint, Entries, EntryId, Error, Options, Selection, Term, Terms, Var,
 };
-use crate::search::{Aim, Search};
+use crate::search::{Aim, Planner};
 use crate::types::Excerpt;
-use crate::util::{Unknown, UnknownReason};
 
 /// A solution of some entries, in the session's own terms.
 pub(super) struct Extract {
@@ -67,13 +66,13 @@ pub(super) fn search<'a>(
     terms: &'a mut Terms,
     entries: Entries<'a>,
     result: Option<Term>,
-) -> Result<Search<'a>, Error> {
+) -> Result<Planner<'a>, Error> {
     let features = entries.with_all_constraints(|constraints| {
         let demand = Demand { terms, constraints, result, prefer: run.prefer };
         let features = demand.features();
-        demand.admit(features, run.backend, &[]).map(|()| features)
+        demand.admit(features, run.engine, &[]).map(|()| features)
     })?;
-    Ok(Search { inquiry: Inquiry { run, terms, entries }, features, result })
+    Ok(Planner { inquiry: Inquiry { run, terms, entries }, features, result })
 }
 
 /// Refuses entries that the back end cannot take, without solving them.
@@ -82,10 +81,10 @@ pub(super) fn admit(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Result<(), Er
         return Ok(());
     }
     let all = Conjunction::of_all(inquiry.entries, members.iter().copied());
-    let Run { backend, prefer, .. } = *inquiry.run;
+    let Run { engine, prefer, .. } = *inquiry.run;
     let admit = |terms: &Terms, constraints: &[Constraint]| {
         let demand = Demand { terms, constraints, result: None, prefer };
-        demand.admit(demand.features(), backend, &[]).map_err(|error| all.blame_owner(error))
+        demand.admit(demand.features(), engine, &[]).map_err(|error| all.blame_owner(error))
     };
     if inquiry.terms.universals().is_empty() {
         return admit(inquiry.terms, &all.constraints);
@@ -94,9 +93,4 @@ pub(super) fn admit(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Result<(), Er
     let indices: Vec<u32> = (0..all.constraints.len() as u32).collect();
     let (excerpt, copies) = Excerpt::of(inquiry.terms, &all.constraints, &indices, &|_| None);
     admit(&excerpt.terms, &copies)
-}
-
-pub(super) fn contradiction() -> Unknown {
-    let message = "the back end both refutes some constraints and gives a model of them";
-    Unknown::new(UnknownReason::Incomplete, message)
 }

@@ -1,26 +1,18 @@
 //! Let-polymorphism: levels, and the schemes that they end in.
 
+use super::outline::{Line, lines_of};
 use super::scheme::{Open, Scheme, finish};
-use super::{Session, take};
+use super::{Mark, Session, take};
 use crate::driver::{Draft, Run};
 use crate::explain::Inquiry;
 use crate::language::{Constraint, Entries, Error, Options, Origin, Term};
 use crate::search::forced_picks;
+use crate::util::Set;
 
 /// The inside of a `let`. [`Session::generalise`] or [`Session::leave`] consumes it.
 #[derive(Debug)]
 #[must_use = "generalise or leave it"]
 pub struct Level(u64);
-
-/// A line of a session's outline.
-#[derive(Clone, Copy, Debug)]
-pub(super) enum Line {
-    Below(Term, Term),
-    /// The choice or wish with this index.
-    Open(usize),
-    /// The lines from this one on are summarised by those that follow.
-    Summarised(usize),
-}
 
 impl Session {
     /// Begins a level. The variables made from now on are those that it can generalise.
@@ -40,28 +32,13 @@ impl Session {
     /// If the level has ended, or is another session's.
     pub fn generalise(&mut self, level: Level, body: Term) -> Result<Scheme, Error> {
         let mark = take(&mut self.levels, level.0, "level")?;
-        let (mut constraints, mut open, mut at) = (Vec::new(), Vec::new(), self.outline.len());
-        while at > mark.outline {
-            at -= 1;
-            match self.outline[at] {
-                Line::Below(sub, sup) => constraints.push((sub, sup)),
-                Line::Open(index) => open.push(Open::at(&self.problem, index)),
-                Line::Summarised(from) => at = from,
-            }
-        }
-        constraints.reverse();
-        open.reverse();
-        self.close_forced(&mut constraints, &mut open);
+        let _span = tracing::debug_span!("generalise").entered();
+        let (mut draft, mut open) = self.draft_since(mark, body);
+        self.close_forced(&mut draft, &mut open);
+        // The back end sees no choice, so it must leave their variables alone.
         let roots: Vec<Term> = open.iter().flat_map(Open::terms).collect();
-        let mut draft = Draft {
-            body,
-            constraints,
-            sealed_bases: self.seal.is_some(),
-            first_quantified: mark.variables,
-            // The back end sees no choice, so it must leave their variables alone.
-            held: self.variables_through_bounds(&roots).into_iter().collect(),
-        };
-        self.backend.simplify(&mut self.problem, &mut draft, &self.budget.start());
+        draft.held.extend(self.variables_through_bounds(&roots));
+        self.engine.backend.simplify(&mut self.problem, &mut draft, &self.budget.start());
         draft.held.clear();
         let (scheme, context) = finish(draft, open, self);
         self.outline.push(Line::Summarised(mark.outline));
@@ -132,8 +109,34 @@ impl Session {
         Ok(())
     }
 
-    /// Replaces each choice that `constraints` leave with one free alternative by that alternative.
-    fn close_forced(&mut self, constraints: &mut Vec<(Term, Term)>, open: &mut Vec<Open>) {
+    /// The constraints since a mark, and apart from them the choices and wishes.
+    fn draft_since(&self, mark: Mark, body: Term) -> (Draft, Vec<Open>) {
+        let mut draft = Draft {
+            body,
+            constraints: Vec::new(),
+            whole: Vec::new(),
+            sealed_bases: self.seal.is_some(),
+            first_quantified: mark.variables,
+            held: Set::default(),
+        };
+        let (mut open, mut at) = (Vec::new(), self.outline.len());
+        while at > mark.outline {
+            at -= 1;
+            match self.outline[at] {
+                Line::Below(sub, sup) => draft.constraints.push((sub, sup)),
+                Line::Whole(constraint) => draft.whole.push(constraint),
+                Line::Open(index) => open.push(Open::at(&self.problem, index)),
+                Line::Summarised(from) => at = from,
+            }
+        }
+        draft.constraints.reverse();
+        draft.whole.reverse();
+        open.reverse();
+        (draft, open)
+    }
+
+    /// Replaces each choice that the draft leaves with one free alternative by that alternative.
+    fn close_forced(&mut self, draft: &mut Draft, open: &mut Vec<Open>) {
         if open.iter().all(|open| open.weight.is_some()) {
             return;
         }
@@ -143,21 +146,26 @@ impl Session {
             options.set_choice(at, open.choice.clone());
             open.weight.into_iter().for_each(|weight| options.set_weight(at, weight));
         }
-        own.extend(constraints.iter().map(|&(sub, sup)| Constraint::subtype(sub, sup)));
-        let (backend, prefer) = (&*self.backend, self.problem.prefer);
-        let run = Run { backend, prefer, meter: self.budget.start() };
+        own.extend(draft.constraints.iter().map(|&(sub, sup)| Constraint::subtype(sub, sup)));
+        own.extend(&draft.whole);
+        let run = Run::start(&self.engine, &self.problem, &self.budget);
         let entries = Entries { constraints: &own, options: &options };
         let inquiry = Inquiry { run: &run, terms: &mut self.problem.terms, entries };
         let mut forced = forced_picks(&inquiry).into_iter().zip(entries.ids());
-        open.retain(|open| match forced.next() {
-            Some((Some(pick), entry))
-                if open.weight.is_none() && entries.cost(entry, pick) == 0 =>
-            {
-                constraints
-                    .extend(entries.required(entry, pick).iter().flat_map(|it| it.inequalities()));
-                false
+        open.retain(|open| {
+            let Some((Some(pick), entry)) = forced.next() else { return true };
+            if open.weight.is_some() || entries.cost(entry, pick) > 0 {
+                return true;
             }
-            _ => true,
+            for &constraint in entries.required(entry, pick) {
+                for line in lines_of(&self.engine, constraint) {
+                    match line {
+                        Line::Below(sub, sup) => draft.constraints.push((sub, sup)),
+                        _ => draft.whole.push(constraint),
+                    }
+                }
+            }
+            false
         });
     }
 }

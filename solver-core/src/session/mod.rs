@@ -2,6 +2,7 @@
 
 mod extract;
 mod levels;
+mod outline;
 mod region;
 mod repair;
 mod residue;
@@ -12,17 +13,16 @@ mod values;
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::driver::{Backend, Conflict, Run};
-use crate::explain::{Bounds, Groups, Inquiry, Ranking, Stop, bounds};
+use crate::driver::{Conflict, Engine, Run};
+use crate::explain::{Arena, Bounds, Groups, Inquiry, Ranking, Stop, bounds};
 use crate::language::{Choice, Constraint, Error, Model, Origin, Problem, Term, Terms};
 use crate::search::{Diagnosis, keep_going, refute};
 use crate::types::Substitution;
 use crate::util::{Budget, Unknown};
 pub use levels::Level;
-use levels::Line;
+use outline::{Line, lines_of};
 use repair::Solution;
 pub use scheme::Scheme;
 use seal::Seal;
@@ -34,7 +34,7 @@ use values::Values;
 /// variables, so handles and [`Scheme`]s stay valid for the life of the session.
 pub struct Session {
     problem: Problem,
-    backend: Arc<dyn Backend>,
+    engine: Engine,
     budget: Budget,
     solution: Solution,
     values: Values,
@@ -76,13 +76,15 @@ pub enum Verdict {
 }
 
 impl Session {
-    pub(crate) fn new(mut problem: Problem, backend: Arc<dyn Backend>, budget: Budget) -> Self {
-        problem.backend = Some(backend.name().to_owned());
+    /// For hmx's solver, which has chosen the engine.
+    #[doc(hidden)]
+    pub fn new(mut problem: Problem, engine: Engine, budget: Budget) -> Self {
+        problem.backend = Some(engine.backend().name().to_owned());
         let (solution, values, remainder, outline, snapshots, levels, seal) = Default::default();
         // No level can reach back to the problem's own constraints, so the outline starts empty.
         Session {
             problem,
-            backend,
+            engine,
             budget,
             solution,
             values,
@@ -114,7 +116,7 @@ impl Session {
 
     /// Adds a constraint, and gives its index.
     pub fn add(&mut self, constraint: Constraint) -> usize {
-        self.outline.extend(constraint.inequalities().map(|(sub, sup)| Line::Below(sub, sup)));
+        self.outline.extend(lines_of(&self.engine, constraint));
         self.problem.add(constraint)
     }
 
@@ -168,7 +170,7 @@ impl Session {
             return Ok(Verdict::Sat);
         }
         let was_settled = self.values.are_settled(&self.solution.uses);
-        let run = start(&*self.backend, &self.budget, &self.problem);
+        let run = Run::start(&self.engine, &self.problem, &self.budget);
         let (terms, entries) = self.problem.split();
         Ok(match self.solution.repair(&mut Inquiry { run: &run, terms, entries }) {
             Ok(Ok(repair)) => {
@@ -200,7 +202,7 @@ impl Session {
         Ok(Verdict::Sat)
     }
 
-    /// Finds every conflict, as [`Solver::keep_going`](crate::Solver::keep_going) does, and
+    /// Finds every conflict, as `Solver::keep_going` does, and
     /// removes nothing. Until the next check or rollback, values are those of its model.
     ///
     /// # Errors
@@ -208,14 +210,14 @@ impl Session {
     pub fn keep_going(&mut self) -> Result<Diagnosis, Error> {
         self.verify_seal()?;
         let (run, result) =
-            (start(&*self.backend, &self.budget, &self.problem), self.problem.result);
+            (Run::start(&self.engine, &self.problem, &self.budget), self.problem.result);
         let (terms, entries) = self.problem.split();
         let diagnosis = keep_going(&mut extract::search(&run, terms, entries, result)?)?;
         self.remainder = diagnosis.remainder.clone().ok();
         Ok(diagnosis)
     }
 
-    /// Ranks the origins of the conflicts, as [`Solver::suspects`](crate::Solver::suspects) does.
+    /// Ranks the origins of the conflicts, as `Solver::suspects` does.
     ///
     /// # Errors
     /// As for [`check`](Self::check).
@@ -224,7 +226,7 @@ impl Session {
         group: impl FnMut(&Origin) -> Option<T>,
     ) -> Result<Ranking<T>, Error> {
         self.verify_seal()?;
-        let run = start(&*self.backend, &self.budget, &self.problem);
+        let run = Run::start(&self.engine, &self.problem, &self.budget);
         let groups = Groups::of(&self.problem, group);
         let (terms, entries) = self.problem.split();
         groups.rank(Inquiry { run: &run, terms, entries }, refute)
@@ -263,14 +265,29 @@ impl Session {
     /// # Errors
     /// If `variable` is no unknown.
     pub fn bounds(&self, variable: Term) -> Result<Bounds, Error> {
-        let selection = self.model().and_then(|model| model.selection.as_ref());
-        let meter = start(&*self.backend, &self.budget, &self.problem).meter;
-        bounds(&self.problem, selection, variable, &meter)
+        self.engine.bounds(&self.problem, self.model(), variable, &self.budget)
+    }
+
+    /// [`bounds`](Self::bounds), with those too that are inherited and are no term yet.
+    ///
+    /// # Errors
+    /// If `variable` is no unknown.
+    pub fn all_bounds(&mut self, variable: Term) -> Result<Bounds, Error> {
+        let model = self.remainder.as_ref().or(self.is_solved.then_some(&self.values.model));
+        let run = Run::start(&self.engine, &self.problem, &self.budget);
+        let (terms, entries) = self.problem.split();
+        bounds(
+            &run,
+            Arena::Own(terms),
+            entries,
+            model.and_then(|it| it.selection.as_ref()),
+            variable,
+        )
     }
 
     fn settle(&mut self) -> Result<(), Stop> {
         let (run, result) =
-            (start(&*self.backend, &self.budget, &self.problem), self.problem.result);
+            (Run::start(&self.engine, &self.problem, &self.budget), self.problem.result);
         let (terms, entries) = self.problem.split();
         self.values.settle(&mut Inquiry { run: &run, terms, entries }, &self.solution, result)
     }
@@ -318,11 +335,6 @@ impl Session {
     pub fn commit(&mut self, snapshot: Snapshot) -> Result<(), Error> {
         take(&mut self.snapshots, snapshot.0, "snapshot").map(drop)
     }
-}
-
-/// Starts the budget of one call.
-fn start<'a>(backend: &'a dyn Backend, budget: &Budget, problem: &Problem) -> Run<'a> {
-    Run { backend, prefer: problem.prefer, meter: budget.start().allowing_for(problem.memory()) }
 }
 
 /// Removes a mark and all later ones.

@@ -18,10 +18,10 @@ use super::extract;
 use super::region::Region;
 use super::residue::{self, residue};
 use super::uses::{Uses, unknowns_of};
-use crate::check::{Violation, check_subtyping};
 use crate::driver::{Conflict, Failure};
 use crate::explain::{Inquiry, Stop, separate};
 use crate::language::{Conjunction, Constraint, EntryId, Error, ErrorKind, Model, Pick, Term, Var};
+use crate::meaning::Violation;
 use crate::search::{Aim, refute};
 
 /// A region up to this size is always tried without its pins too.
@@ -104,7 +104,7 @@ impl Solution {
                 refuted_at = size;
                 match refute(inquiry, &region.entries) {
                     Ok(Some(conflict)) => return Ok(Err(conflict)),
-                    Ok(None) if !any_pinned.get() => return Err(extract::contradiction().into()),
+                    Ok(None) if !any_pinned.get() => return Err(Stop::contradiction()),
                     Err(stop) if !any_pinned.get() || !stop.is_incomplete() => return Err(stop),
                     _ => {}
                 }
@@ -134,9 +134,10 @@ impl Solution {
             value.inspect(|_| any_pinned.set(true))
         };
         let Inquiry { run, entries, .. } = *inquiry;
+        let in_place = run.shortcuts().checks_in_place();
         // Most attempts fail at the border, and that shows without a look at the rest.
-        if !run.is_boolean()
-            && let Err(broken) = residue(inquiry.terms, entries, doubtful, &pin, &run.meter)?
+        if in_place
+            && let Err(broken) = residue(inquiry.terms, entries, doubtful, &pin, run)?
             && any_pinned.get()
         {
             return Ok(Attempt::Failed(broken));
@@ -146,7 +147,10 @@ impl Solution {
             let solved = extract::solve(inquiry, &region.entries, None, &pin, Aim::Any)?;
             return Ok(solved.map_or(Attempt::Failed(Vec::new()), |it| Attempt::Solved(it.values)));
         }
-        if !run.is_boolean()
+        // A predicate's evidence would be left behind with the residue's model.
+        let is_predicate = |entry: &EntryId| entries.constraints[entry.index()].goal().is_some();
+        if in_place
+            && !region.entries.iter().any(is_predicate)
             && (residue::meets_a_pinned_type(entries, &region.entries, &pin)
                 || residue::meets_a_known_type(inquiry.terms, entries, &region.entries))
         {
@@ -180,7 +184,7 @@ impl Solution {
         pin: &impl Fn(Var) -> Option<Term>,
     ) -> Result<Attempt, Stop> {
         let Inquiry { run, entries, .. } = *inquiry;
-        let mut rest = match residue(inquiry.terms, entries, &region.entries, pin, &run.meter)? {
+        let mut rest = match residue(inquiry.terms, entries, &region.entries, pin, run)? {
             Ok(rest) => rest,
             Err(broken) => return Ok(Attempt::Failed(broken)),
         };
@@ -217,7 +221,12 @@ impl Solution {
         let written = Conjunction::of(inquiry.entries, picks).constraints;
         let old: Vec<_> = values.iter().map(|&(var, _)| (var, self.value(var))).collect();
         values.iter().for_each(|&(var, value)| self.model.set(var, value));
-        let outcome = check_subtyping(inquiry.terms, &written, &self.model, &inquiry.run.meter);
+        let outcome = inquiry.run.engine.meaning.check(
+            inquiry.terms,
+            &written,
+            &self.model,
+            &inquiry.run.meter,
+        );
         old.into_iter().for_each(|(var, old)| self.model.set(var, old.unwrap_or(Term::INVALID)));
         match outcome {
             Ok(()) => Ok(()),

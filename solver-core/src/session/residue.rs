@@ -3,11 +3,12 @@
 //! A pinned value or a known type can be far larger than what is asked of it, as a wide record is
 //! with one selection. Taking the two apart where they lie spares copying it to the back end.
 
+use crate::driver::Run;
 use crate::language::{
     Conjunction, Constraint, Entries, EntryId, Features, Relation, Term, Terms, Var,
 };
-use crate::types::{Outcome, compare};
-use crate::util::{Meter, Set, Unknown};
+use crate::meaning::Comparison;
+use crate::util::{Set, Unknown};
 
 /// A type with more parts than this costs more to copy than to take apart.
 const NARROW: usize = 16;
@@ -41,7 +42,7 @@ pub(super) fn residue(
     entries: Entries<'_>,
     members: &[EntryId],
     pinned: &impl Fn(Var) -> Option<Term>,
-    meter: &Meter,
+    run: &Run<'_>,
 ) -> Result<Result<Conjunction, Vec<EntryId>>, Unknown> {
     let resolve = |term: Term| term.as_var().and_then(pinned).unwrap_or(term);
     let (mut residue, mut goals, mut broken) = (Conjunction::default(), Vec::new(), Vec::new());
@@ -58,23 +59,24 @@ pub(super) fn residue(
         }
         goals.push((constraint.left(), constraint.right()));
         while let Some((sub, sup)) = goals.pop() {
-            meter.tick()?;
+            run.meter.tick()?;
             let (sub, sup) = (resolve(sub), resolve(sup));
             if sub == sup || !seen.insert((sub, sup)) {
                 continue;
             }
             let outcome = if terms.is_unknown(sub) || terms.is_unknown(sup) {
-                Outcome::Opaque
+                Comparison::Opaque
             } else {
-                compare(terms, sub, sup, |low, high, _| goals.push((low, high)))
+                run.shortcuts()
+                    .compare(terms, sub, sup, &mut |low, high, _| goals.push((low, high)))
             };
             match outcome {
-                Outcome::Reduced => {}
-                Outcome::Clash => {
+                Comparison::Reduced => {}
+                Comparison::Clash => {
                     broken.push(entry);
                     goals.clear();
                 }
-                Outcome::Opaque => residue.extend(entry, [&Constraint::subtype(sub, sup)]),
+                Comparison::Opaque => residue.extend(entry, [&Constraint::subtype(sub, sup)]),
             }
         }
     }

@@ -1,12 +1,10 @@
 //! Constrained type schemes: `forall variables. body where constraints`.
 
-use petgraph::unionfind::UnionFind;
-
-use super::levels::Line;
+use super::outline::Line;
 use crate::driver::Draft;
-use crate::language::{Choice, Constraint, Error, Parts, Problem, Relation, Term, Terms, Var};
+use crate::language::{Choice, Constraint, Error, Parts, Problem, Relation, Term, Terms};
 use crate::types::Substitution;
-use crate::util::{Map, deep};
+use crate::util::{Map, Overlaps, deep};
 
 /// A type with quantified variables, and the constraints that each use must meet.
 ///
@@ -213,33 +211,35 @@ impl Open {
 /// context must go on satisfying, which are those linked to its variables.
 pub(super) fn finish(draft: Draft, open: Vec<Open>, terms: &Terms) -> (Scheme, Vec<Line>) {
     // The members are the constraints, then the choices and wishes, and last the body.
-    let pairs = draft.constraints.iter().map(|&(sub, sup)| Parts::from_slice(&[sub, sup]));
-    let members = pairs.chain(open.iter().map(|open| open.terms().collect()));
-    let body = draft.constraints.len() + open.len();
-    let (mut groups, mut anchored) = (UnionFind::<usize>::new(body + 1), Vec::new());
-    let mut first_uses: Map<Var, usize> = Map::default();
+    let pairs = draft.constraints.iter().map(|&(sub, sup)| Line::Below(sub, sup));
+    let lines: Vec<Line> = pairs.chain(draft.whole.iter().copied().map(Line::Whole)).collect();
+    let constraints = lines.iter().filter_map(Line::constraint);
+    let sides = constraints.clone().map(|it| Parts::from_slice(&[it.left(), it.right()]));
+    let members = sides.chain(open.iter().map(|open| open.terms().collect()));
+    let body = lines.len() + open.len();
+    let (mut overlaps, mut anchored) = (Overlaps::new(body + 1), Vec::new());
     for (at, roots) in members.chain([Parts::from_slice(&[draft.body])]).enumerate() {
         terms.each_variable_through_bounds(roots, |var| {
             if draft.quantifies(var) {
-                groups.union(at, *first_uses.entry(var).or_insert(at));
+                overlaps.add(at, var);
             } else if at < body {
                 anchored.push(at);
             }
         });
     }
-    let group = groups.into_labeling();
+    let (group, of_variables) = overlaps.finish();
     let mut in_context = vec![false; body + 1];
-    anchored.into_iter().for_each(|at| in_context[group[at]] = true);
-    let linked = first_uses.into_iter().filter(|&(_, at)| group[at] == group[body]);
+    anchored.into_iter().for_each(|at| in_context[group[at] as usize] = true);
+    let linked = of_variables.into_iter().filter(|&(_, own)| own == group[body]);
     let mut variables: Vec<Term> = linked.map(|(var, _)| var.into()).collect();
     variables.sort_unstable_by_key(|&it| (terms.scope(it), terms.is_unknown(it), it));
     let (mut scheme, mut context) = (Scheme::new(variables, Vec::new(), draft.body), Vec::new());
-    for (&(sub, sup), &own) in draft.constraints.iter().zip(&group) {
-        context.extend(in_context[own].then_some(Line::Below(sub, sup)));
-        scheme.constraints.extend((own == group[body]).then(|| Constraint::subtype(sub, sup)));
+    for ((&line, constraint), &own) in lines.iter().zip(constraints).zip(&group) {
+        context.extend(in_context[own as usize].then_some(line));
+        scheme.constraints.extend((own == group[body]).then_some(constraint));
     }
-    for (open, &own) in open.into_iter().zip(&group[draft.constraints.len()..]) {
-        context.extend(in_context[own].then_some(Line::Open(open.index)));
+    for (open, &own) in open.into_iter().zip(&group[lines.len()..]) {
+        context.extend(in_context[own as usize].then_some(Line::Open(open.index)));
         match open.weight {
             _ if own != group[body] => {}
             None => scheme.choices.push(open.choice),

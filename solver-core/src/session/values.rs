@@ -73,7 +73,7 @@ impl Values {
             self.model.set(var, kept.unwrap_or(Term::INVALID));
         }
         let solved = extract::solve(inquiry, &members, result, &|_| None, Aim::LeastCost)?;
-        let extract = solved.ok_or_else(extract::contradiction)?;
+        let extract = solved.ok_or_else(Stop::contradiction)?;
         self.adopt(&extract.values, uses.listed());
         (self.model.best, self.model.result) = (extract.best, extract.result);
         self.orphans.clear();

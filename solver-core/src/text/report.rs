@@ -2,11 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use crate::driver::{Cause, Conflict, Rejection};
-use crate::language::{
-    Direction, Features, Printer, Problem, Role, Step, Term, Var, Variance, View,
-};
-use crate::util::Set;
+use crate::driver::Conflict;
+use crate::language::{Direction, Printer, Problem, Role, Step, Term, Var, Variance, View};
+use crate::meaning::{Cause, Meaning, Rejection};
 use crate::util::{is_cold, warm};
 
 /// Lists in a message are cut off after this many members.
@@ -39,7 +37,9 @@ impl<'a> Report<'a> {
     /// One sentence that says what goes wrong, and where in the types.
     pub fn message(&self) -> String {
         let mut message = self.placed(&self.conflict.cause, &self.conflict.place);
-        if let Some(hint) = self.hint() {
+        if let Some(hint) =
+            self.meaning().hint(self.problem, &self.conflict.cause, &self.conflict.core)
+        {
             _ = write!(message, "; {hint}");
         }
         message
@@ -56,45 +56,6 @@ impl<'a> Report<'a> {
         Some(format!(
             "{article} {kind}-fence of length {length} links {from} to {to}, but their {kind}-distance in the order is {distance}"
         ))
-    }
-
-    /// What a person who meets this conflict may not know.
-    fn hint(&self) -> Option<&'static str> {
-        let problem = self.problem;
-        let is_opaque = |term: Term| {
-            problem.is_universal(term) && term.as_var().and_then(|var| problem.bound(var)).is_none()
-        };
-        match self.conflict.cause {
-            Cause::Occurs { .. } => {
-                Some("types are finite unless \"recursive\" is set, which may or may not be enough")
-            }
-            Cause::Mismatch { left, right } if is_opaque(left) && is_opaque(right) => {
-                Some("give each a bound, or use --backend strictness if they are bits")
-            }
-            Cause::Bits { .. } | Cause::Other(_) => None,
-            _ => self.has_join().then_some("`|` is the join of its operands, not a union"),
-        }
-    }
-
-    /// Whether a constraint of the core has a `|`.
-    fn has_join(&self) -> bool {
-        let problem = self.problem;
-        let core = self.conflict.core.iter().filter_map(|&index| problem.constraints().get(index));
-        let sides = core.flat_map(|constraint| [constraint.left(), constraint.right()]);
-        let has_operation = |term: &Term| {
-            term.as_compound().is_some()
-                && problem.features(*term).contains(Features::MEETS_AND_JOINS)
-        };
-        let (mut pending, mut seen) = (Vec::from_iter(sides.filter(has_operation)), Set::default());
-        while let Some(term) = pending.pop() {
-            if let View::Join(_) = problem.view(term) {
-                return true;
-            }
-            if seen.insert(term) {
-                pending.extend(problem.parts(term).iter().copied().filter(has_operation));
-            }
-        }
-        false
     }
 
     /// For hmx's writer: fetches what these steps will read. Those of a long path lie all over memory.
@@ -114,6 +75,10 @@ impl<'a> Report<'a> {
         if let Some(origin) = self.problem.origin(index) {
             _ = write!(text, "  (from {origin})");
         }
+    }
+
+    fn meaning(&self) -> &dyn Meaning {
+        &*self.conflict.wording.0
     }
 
     fn placed(&self, cause: &Cause, place: &[Step]) -> String {
@@ -147,6 +112,9 @@ impl<'a> Report<'a> {
     }
 
     fn cause(&self, cause: &Cause) -> String {
+        if let Some(own) = self.meaning().word(self.problem, cause, &self.printer) {
+            return own;
+        }
         let show = |term: &Term| self.printer.term(*term);
         let all = |terms: &[Term]| abridged(terms, ", ", show);
         match cause {
@@ -165,7 +133,8 @@ impl<'a> Report<'a> {
                     }
                     _ => String::new(),
                 };
-                format!("{} is a {}{class}, so {}", show(sub), show(view), self.cause(inner))
+                let (sub, view) = (show(sub), show(view));
+                format!("{sub} is {} {view}{class}, so {}", article(&view), self.cause(inner))
             }
             Cause::Flow { sub, sup } => format!("{} flows into {}", show(sub), show(sup)),
             Cause::MissingField { record, label } => {
@@ -232,22 +201,8 @@ impl<'a> Report<'a> {
             Cause::Escape { universal, unknown } => {
                 format!("{} would escape its scope{}", show(universal), self.destination(*unknown))
             }
-            Cause::Bits { sub, sup, parameters } => {
-                let setting = |(parameter, bit): &(Term, bool)| {
-                    format!("{} = {}", show(parameter), u8::from(*bit))
-                };
-                let settings: Vec<String> = parameters.iter().map(setting).collect();
-                let when = if settings.is_empty() {
-                    String::new()
-                } else {
-                    format!(" when {}", settings.join(", "))
-                };
-                format!(
-                    "{} <: {} fails{when}: the left side is 1 and the right side is 0",
-                    show(sub),
-                    show(sup)
-                )
-            }
+            Cause::Bits { sub, sup, .. } => format!("{} <: {} fails", show(sub), show(sup)),
+            Cause::Own(fault) => format!("{}: {}", fault.kind, all(&fault.terms)),
             Cause::Other(message) => message.clone(),
         }
     }
@@ -283,6 +238,13 @@ impl<'a> Report<'a> {
             }
         })
     }
+}
+
+/// "a" or "an". A `U` is most often spoken as in "Unit" or "User".
+fn article(name: &str) -> &'static str {
+    let name = name.trim_start_matches('`').to_ascii_lowercase();
+    let is_short_u = name.starts_with("up") || name.starts_with("un") && !name.starts_with("uni");
+    if is_short_u || name.starts_with(['a', 'e', 'i', 'o']) { "an" } else { "a" }
 }
 
 fn abridged<T>(items: &[T], separator: &str, show: impl Fn(&T) -> String) -> String {

@@ -7,6 +7,7 @@ mod clock;
 mod cut;
 pub mod graph;
 mod ids;
+mod overlaps;
 pub mod parallel;
 pub mod sat;
 mod stack;
@@ -21,5 +22,6 @@ pub use budget::{Budget, Cancel, Headway, Meter, Unknown, UnknownReason};
 #[cfg(all(target_family = "wasm", target_os = "unknown"))]
 pub use clock::Instant;
 pub(crate) use cut::Cut;
+pub use overlaps::Overlaps;
 pub use stack::deep;
 pub use tables::{Hasher, Map, NONE, RUN, Set, ShortMap, distinct, is_cold, warm};

@@ -4,10 +4,13 @@
 mod classes;
 mod unifier;
 
+use std::sync::Arc;
+
 use solver_core::{
-    Backend, Constraint, Error, ErrorKind, Failure, Features, Model, Refutation, Relation, Task,
-    Terms,
+    Backend, Constraint, Error, ErrorKind, Failure, Features, Meaning, Model, Refutation, Relation,
+    Task, Terms,
 };
+use solver_structural::Structural;
 
 use classes::Classes;
 pub use unifier::{Checkpoint, Unifier};
@@ -24,6 +27,10 @@ impl Backend for Unification {
 
     fn capabilities(&self) -> Features {
         Features::EXISTS | Features::BASES | Features::STRUCTURE
+    }
+
+    fn meaning(&self) -> Option<Arc<dyn Meaning>> {
+        Some(Structural::meaning(self.capabilities()))
     }
 
     fn admits(&self, terms: &Terms, constraints: &[Constraint]) -> Result<(), Error> {

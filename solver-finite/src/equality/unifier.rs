@@ -6,9 +6,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use smallvec::SmallVec;
 use solver_core::util::{Map, deep};
 use solver_core::{
-    Answer, Budget, Constraint, Error, ErrorKind, Features, Meter, Problem, Scheme, Solver, Term,
+    Answer, Budget, Constraint, Engine, Error, ErrorKind, Features, Meter, Problem, Scheme, Term,
     Terms, Unknown, Violation,
 };
+use solver_structural::Structural;
 
 use super::Unification;
 use super::classes::{Classes, Mark};
@@ -247,13 +248,13 @@ impl Unifier {
     }
 
     fn answer(&self, problem: &mut Problem) -> Result<Answer, Error> {
-        let solver =
-            Solver::default().with_backend(Unification).with_budget(self.meter.remaining());
+        let engine = Engine::new(Unification, Structural::meaning);
+        let job = engine.job(problem, &self.meter.remaining())?;
         if !self.clashes.is_empty() {
-            return solver.solve(problem);
+            return job.solve(problem);
         }
         let model = self.classes.model(problem);
-        match solver.check(problem, &model)? {
+        match job.check_without(problem, &model, &[])? {
             None => Ok(Answer::Sat(model)),
             Some(Violation::Unknown(unknown)) => Ok(Answer::Unknown(unknown)),
             Some(violation) => {

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 use solver_core::util::{Map, Set};
-use solver_core::{Direction, Features, Head, Key, Lattice, Term};
+use solver_core::{Direction, Features, Head, Key, Term};
+use solver_structural::Lattice;
 
 use super::Simplifier;
 use super::survey::Survey;

@@ -12,8 +12,9 @@ use smallvec::SmallVec;
 use solver_core::util::graph::{Adjacency, Components};
 use solver_core::util::{Map, Set, deep};
 use solver_core::{
-    Direction, Draft, Features, Head, Lattice, Meter, Substitution, Term, Terms, View, operands,
+    Direction, Draft, Features, Head, Meter, Substitution, Term, Terms, View, operands,
 };
+use solver_structural::Lattice;
 
 use survey::Survey;
 

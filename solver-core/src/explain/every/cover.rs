@@ -2,11 +2,9 @@
 
 use std::collections::BinaryHeap;
 
-use petgraph::unionfind::UnionFind;
-
 use crate::language::EntryId;
 use crate::util::graph::Adjacency;
-use crate::util::{Map, Meter, Set, Unknown};
+use crate::util::{Map, Meter, Overlaps, Set, Unknown};
 
 /// Overlapping conflicts with at most this many entries are always covered exactly.
 const ALWAYS_EXACT: usize = 30;
@@ -21,18 +19,15 @@ pub(crate) fn cover(
     favoured: &Set<EntryId>,
     meter: &Meter,
 ) -> Result<Set<EntryId>, Unknown> {
-    let mut first_use: Map<EntryId, usize> = Map::default();
-    let mut overlapping = UnionFind::<usize>::new(conflicts.len());
+    let mut overlaps = Overlaps::new(conflicts.len());
     for (at, conflict) in conflicts.iter().enumerate() {
         meter.tick()?;
-        for &entry in *conflict {
-            overlapping.union(at, *first_use.entry(entry).or_insert(at));
-        }
+        conflict.iter().for_each(|&entry| overlaps.add(at, entry));
     }
-    let labels = overlapping.into_labeling();
-    let clusters = Adjacency::new(labels.len(), labels.iter().map(|&it| it as u32).zip(0u32..));
+    let (of_conflicts, of_entries) = overlaps.finish();
+    let clusters = Adjacency::new(conflicts.len(), of_conflicts.iter().copied().zip(0u32..));
     let mut entries: Vec<(u32, EntryId)> =
-        first_use.into_iter().map(|(entry, at)| (labels[at] as u32, entry)).collect();
+        of_entries.into_iter().map(|(entry, cluster)| (cluster, entry)).collect();
     entries.sort_unstable();
     let mut dropped = Set::default();
     for of_cluster in entries.chunk_by(|a, b| a.0 == b.0) {

@@ -10,11 +10,10 @@
 
 mod cover;
 
-use super::flows::{Flows, Purpose};
-use super::{Inquiry, Links, Shapes, Stop, core_of, sweep};
+use super::flows::{Arena, Flows, Purpose};
+use super::{Inquiry, Links, Stop, core_of, sweep};
 use crate::driver::Conflict;
 use crate::language::{Conjunction, EntryId, Pick};
-use crate::types::relates_heads;
 use crate::util::{Headway, Map, Set};
 pub(super) use cover::cover;
 
@@ -46,8 +45,8 @@ pub(crate) type Judge = fn(&mut Inquiry<'_>, &[EntryId]) -> Result<Option<Confli
 /// Where to look for conflicts.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Lead {
-    /// Among the constraints whose shapes do not unify. Those are few even in one huge part.
-    Shapes,
+    /// Among the constraints that the meaning calls misfits. Those are few even in one huge part.
+    Misfits,
     /// Among the constraints from which the closure derives a clash.
     Flows,
     /// In the independent parts that the back end refutes.
@@ -102,7 +101,7 @@ impl Triage {
     pub(crate) fn follow(&mut self, inquiry: &mut Inquiry<'_>, lead: Lead) -> Result<bool, Stop> {
         let _span = tracing::debug_span!("conflicts", ?lead).entered();
         let groups = match lead {
-            Lead::Shapes => parts(inquiry, &self.misshapen(inquiry)),
+            Lead::Misfits => parts(inquiry, &self.misfits(inquiry)),
             Lead::Flows => self.clashing(inquiry)?,
             Lead::Parts => self.refuted_parts(inquiry)?,
         };
@@ -132,21 +131,16 @@ impl Triage {
         entries.iter().copied().filter(|entry| !self.blamed.contains_key(entry)).collect()
     }
 
-    /// The plain constraints whose types mix shapes; none if that singles nothing out.
-    fn misshapen(&self, inquiry: &Inquiry<'_>) -> Vec<EntryId> {
-        let entries = inquiry.entries;
-        // Below Top any shapes may mix.
-        let has_shapes = !inquiry.run.has_top(inquiry.terms) && !inquiry.run.is_boolean();
-        if self.members.len() <= SMALL || !has_shapes || relates_heads(inquiry.terms) {
+    /// The plain constraints that the meaning singles out.
+    fn misfits(&self, inquiry: &Inquiry<'_>) -> Vec<EntryId> {
+        if self.members.len() <= SMALL {
             return Vec::new();
         }
-        let mut plain = self.members.clone();
-        plain.retain(|&entry| entries.is_plain(entry));
-        let mut shapes = Shapes::new(inquiry.terms, plain.len());
-        let classes = shapes.add_all(entries.constraints, &plain);
-        let mut mixed = shapes.are_mixed(&classes).into_iter();
-        plain.retain(|_| mixed.next() == Some(true));
-        plain
+        let (entries, shortcuts) = (inquiry.entries, inquiry.run.shortcuts());
+        let plain = self.members.iter().filter(|&&entry| entries.is_plain(entry));
+        let plain: Vec<u32> = plain.map(|entry| entry.0).collect();
+        let misfits = shortcuts.misfits(inquiry.terms, entries.constraints, &plain);
+        misfits.into_iter().map(EntryId).collect()
     }
 
     /// The suspects of the closure, in groups, together with the known cores that they touch.
@@ -306,8 +300,16 @@ fn closure<'a>(
     purpose: Purpose,
 ) -> Result<Flows<'a>, Stop> {
     let plain = members.iter().copied().filter(|&entry| inquiry.entries.is_plain(entry));
+    // Only a preorder has flows.
+    let plain = plain.take_while(|_| inquiry.run.shortcuts().is_preorder());
     let conjunction = Conjunction::of(inquiry.entries, plain.map(|entry| (entry, Pick::FIRST)));
-    Ok(Flows::new(inquiry.terms, &conjunction, most_steps(members), purpose, &inquiry.run.meter)?)
+    Ok(Flows::new(
+        inquiry.run,
+        Arena::shared(inquiry.terms),
+        &conjunction,
+        most_steps(members),
+        purpose,
+    )?)
 }
 
 /// The conflicts that the closure shows.

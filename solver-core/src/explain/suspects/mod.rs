@@ -9,7 +9,7 @@ use super::every::Judge;
 use crate::driver::Conflict;
 use crate::language::{EntryId, Error, Origin, Problem};
 use crate::util::{Map, Unknown};
-use search::{End, Search};
+use search::{End, RepairSearch};
 
 /// An origin that takes part in a conflict.
 #[derive(Clone, Debug)]
@@ -98,7 +98,7 @@ impl<T: Clone + Eq + Hash> Groups<T> {
 
     pub(crate) fn rank(&self, inquiry: Inquiry<'_>, judge: Judge) -> Result<Ranking<T>, Error> {
         let _span = tracing::debug_span!("suspects", origins = self.members.len()).entered();
-        let mut search = Search::new(inquiry, judge, &self.of_entry);
+        let mut search = RepairSearch::new(inquiry, judge, &self.of_entry);
         let (complete, unknown) = match search.try_each() {
             Ok(()) => (true, None),
             Err(End::Enough) => (false, None),

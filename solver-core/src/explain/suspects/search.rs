@@ -35,7 +35,7 @@ pub(super) enum End {
     Stopped(Stop),
 }
 
-pub(super) struct Search<'a, 'i> {
+pub(super) struct RepairSearch<'a, 'i> {
     inquiry: Inquiry<'i>,
     judge: Judge,
     group_of: &'a [Option<EntryId>],
@@ -51,14 +51,14 @@ pub(super) struct Search<'a, 'i> {
     repairs: Map<EntryId, Option<Vec<EntryId>>>,
 }
 
-impl<'a, 'i> Search<'a, 'i> {
+impl<'a, 'i> RepairSearch<'a, 'i> {
     pub(super) fn new(inquiry: Inquiry<'i>, judge: Judge, group_of: &'a [Option<EntryId>]) -> Self {
         let entries = inquiry.entries;
         let required: Vec<EntryId> =
             entries.ids().filter(|&entry| !entries.is_wish(entry)).collect();
         let allowance = MOST_SOLVED.max(FEWEST_PASSES * required.len());
         let (pool, smallest, repairs) = Default::default();
-        Search { inquiry, judge, group_of, required, allowance, pool, smallest, repairs }
+        RepairSearch { inquiry, judge, group_of, required, allowance, pool, smallest, repairs }
     }
 
     pub(super) fn can_be_mended(&self) -> bool {
@@ -197,6 +197,7 @@ impl<'a, 'i> Search<'a, 'i> {
         core.sort_unstable();
         let (cause, place, unfinished) =
             (refutation.cause, refutation.place, Some(UnknownReason::Incomplete));
-        Ok(Some(Conflict { core, minimal: false, unfinished, steps, cause, place }))
+        let wording = self.inquiry.run.wording();
+        Ok(Some(Conflict { core, minimal: false, unfinished, steps, cause, place, wording }))
     }
 }

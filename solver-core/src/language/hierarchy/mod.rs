@@ -128,7 +128,8 @@ impl Hierarchy {
     }
 
     /// The direct supertype of `term` on the way to an ancestor of its class.
-    pub(crate) fn supertype(&self, terms: &mut Terms, term: Term, ancestor: Base) -> Option<Term> {
+    #[doc(hidden)]
+    pub fn supertype(&self, terms: &mut Terms, term: Term, ancestor: Base) -> Option<Term> {
         let template = self.step(self.class_of(terms, term)?, ancestor)?;
         let arguments: Parts = terms.parts(term).into();
         Some(self.instantiate(terms, template, &arguments))

@@ -7,7 +7,6 @@
 
 mod build;
 mod chain;
-mod domain;
 mod eliminate;
 mod propagate;
 mod refute;
@@ -15,9 +14,9 @@ mod refute;
 use std::ops::Range;
 
 use crate::language::{Direction, EntryId, Pick};
+pub(super) use crate::meaning::{Domain, SlotId, Test, Values, each};
 use crate::util::graph::Adjacency;
 use crate::util::{Meter, Unknown};
-pub(super) use domain::{Domain, Values, each};
 pub(super) use propagate::State;
 
 macro_rules! ids {
@@ -36,33 +35,11 @@ macro_rules! ids {
 }
 
 ids!(
-    /// An unknown, or a part of one.
-    SlotId,
     /// Rules are numbered as the entries were listed.
     RuleId,
     /// A rule's ways have consecutive numbers, in order of preference.
     WayId
 );
-
-#[derive(Clone, Copy, Debug, Default)]
-pub(super) enum Test {
-    Within(SlotId, Values),
-    Below(SlotId, SlotId),
-    Same(SlotId, SlotId),
-    #[default]
-    Never,
-}
-
-impl Test {
-    fn slots(self) -> impl Iterator<Item = SlotId> {
-        let slots = match self {
-            Test::Within(slot, _) => [Some(slot), None],
-            Test::Below(a, b) | Test::Same(a, b) => [Some(a), Some(b)],
-            Test::Never => [None, None],
-        };
-        slots.into_iter().flatten()
-    }
-}
 
 pub(super) struct Rule {
     pub(super) entry: EntryId,

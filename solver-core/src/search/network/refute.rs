@@ -64,7 +64,8 @@ impl Network {
     }
 }
 
-/// Junker's QuickXplain. The state holds without `rules` and fails with them. Each half is put in
+/// Junker's QuickXplain, and not `explain::shrink`: it asks no back end, and undoes instead of
+/// starting afresh. The state holds without `rules` and fails with them. Each half is put in
 /// force once for all that is tried on top of it, so a path of n rules costs n log n.
 fn needed(state: &mut State<'_>, rules: &[RuleId], meter: &Meter) -> Result<Vec<RuleId>, Unknown> {
     if rules.len() <= 1 {

@@ -13,8 +13,9 @@ use smallvec::SmallVec;
 use solver_core::util::deep;
 use solver_core::util::graph::{Adjacency, Components};
 use solver_core::{
-    Direction, Failure, Features, Key, Knots, Lattice, Model, Prefer, Progress, Task, Term, Terms,
+    Direction, Failure, Features, Key, Knots, Model, Prefer, Progress, Task, Term, Terms,
 };
+use solver_structural::Lattice;
 
 use crate::graph::{Graph, Kind, Mode, NodeId, Shape};
 use crate::phases::Leaves;

@@ -184,7 +184,7 @@ impl Dialogue {
     /// If it is no unknown.
     pub fn bounds(&mut self, variable: Term, budget: Budget) -> Result<Bounds, Error> {
         self.session.set_budget(budget);
-        self.session.bounds(variable)
+        self.session.all_bounds(variable)
     }
 }
 
