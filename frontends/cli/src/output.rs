@@ -95,6 +95,14 @@ pub(crate) fn json_line(out: &mut impl Write, value: &impl Serialize) -> io::Res
             self.begin_array_value(out, first)
         }
 
+        fn write_string_fragment<W: ?Sized + Write>(
+            &mut self,
+            out: &mut W,
+            fragment: &str,
+        ) -> io::Result<()> {
+            out.write_all(hmx::json::escape_unprintable(fragment).as_bytes())
+        }
+
         fn begin_object_value<W: ?Sized + Write>(&mut self, out: &mut W) -> io::Result<()> {
             out.write_all(b": ")
         }

@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use unicode_normalization::char::is_combining_mark;
 
-use crate::util::words::ascii_name_length;
+use crate::util::words::{ascii_name_length, is_unprintable};
 
 /// Stricter than what the reader takes, so that other programs' readers agree.
 fn is_word(c: char) -> bool {
@@ -55,14 +55,10 @@ fn write_quoted(text: &mut String, name: &str) {
 /// Text with its control characters, and those that reorder text, spelt as `\u{1b}`. Use it on
 /// names and origins before they reach a terminal or a picture.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let unsafe_char = |c: char| {
-        c.is_control()
-            || matches!(c, '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-    };
-    if !text.contains(unsafe_char) {
+    if !text.contains(is_unprintable) {
         return text.into();
     }
     let spell =
-        |c: char| if unsafe_char(c) { c.escape_default().to_string() } else { c.to_string() };
+        |c: char| if is_unprintable(c) { c.escape_default().to_string() } else { c.to_string() };
     text.chars().map(spell).collect::<String>().into()
 }

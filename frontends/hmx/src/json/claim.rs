@@ -1,7 +1,6 @@
 //! Reading an answer, in order to check it.
 
 use super::entries;
-use super::problem::named_entries;
 use super::scan::{Read, Scanner};
 use super::sections::Sections;
 use crate::syntax::build::Builder;
@@ -98,10 +97,7 @@ fn read(text: &str, problem: &mut Problem) -> Read<Claim> {
             read_conflicts(require("conflicts")?, require("core")?, &sections, problem)
         }
         "unsat" => {
-            let minimal = sections
-                .get("minimal")
-                .map(|mut value| value.parsed("true or false"))
-                .transpose()?;
+            let minimal = sections.flag("minimal")?;
             read_indices(&mut require("core")?, problem)
                 .map(|core| Claim::Unsat { core, minimal: minimal.unwrap_or(false) })
         }
@@ -152,7 +148,7 @@ fn read_conflicts(
 fn read_selection(sections: &Sections<'_>, problem: &Problem, blamed: &[usize]) -> Read<Selection> {
     let mut selection = Selection::default();
     if let Some(choices) = sections.get("choices") {
-        named_entries(choices, "an object of alternatives", |scanner, index| {
+        choices.named_entries("an object of alternatives", |scanner, index| {
             let no_index = |_| index.fault(format!("{} is no constraint's index", index.value));
             let index = index.value.parse().map_err(no_index)?;
             selection.choices.push((index, scanner.parsed("an alternative's number")?));
@@ -220,7 +216,7 @@ fn read_model(
     };
     if let Some(shared) = sections.get("shared") {
         builder.begin_shared();
-        named_entries(shared, "an object of terms", |scanner, name| {
+        shared.named_entries("an object of terms", |scanner, name| {
             let term = value(scanner, &mut builder, problem)?;
             builder.define_shared(problem, &name.value, term);
             Ok(())
@@ -228,7 +224,7 @@ fn read_model(
         let span = sections.key_span("shared").unwrap_or(0..1);
         builder.end_shared(problem).map_err(|error| Fault { error, span })?;
     }
-    named_entries(values, "an object of terms", |scanner, name| {
+    values.named_entries("an object of terms", |scanner, name| {
         let mut code = Code::default();
         entries::parse_inside(scanner.text, name, &mut code, |parser| parser.whole_term())?;
         let variable = builder.term(&code, problem, &mut Existing)?;
@@ -239,7 +235,7 @@ fn read_model(
         value(scanner, &mut builder, problem).map(|term| model.set(var, term))
     })?;
     if let Some(witnesses) = sections.get("witnesses") {
-        named_entries(witnesses, "an object of terms", |scanner, index| {
+        witnesses.named_entries("an object of terms", |scanner, index| {
             let var = witness(problem, &model, &index.value).ok_or_else(|| {
                 index.fault(format!("constraint {} is neither joinable nor meetable", index.value))
             })?;

@@ -1,14 +1,14 @@
 //! Reading the entries of `constraints` into code: constraints, choices and wishes.
 
-use super::JsonOrigin;
-use super::entries::{parse_inside, term};
+use super::entries::{application, parse_inside, term};
+use super::origin::JsonOrigin;
 use super::scan::{Read, Scanner, Text};
 use crate::syntax::Fault;
 use crate::syntax::code::{Code, Kind};
 use crate::syntax::parse::Parser;
 use crate::{ErrorKind, Origin, Relation};
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "all",
     "constraint",
     "any",
@@ -17,6 +17,7 @@ const KEYS: [&str; 11] = [
     "equal",
     "joinable",
     "meetable",
+    "holds",
     "origin",
     "weight",
     "cost",
@@ -110,6 +111,7 @@ fn object(scanner: &mut Scanner<'_>, code: &mut Code, place: Place) -> Read {
                     |scanner: &mut Scanner<'_>| constraint(scanner, code, Place::InsideAll);
                 scanner.array("an array of constraints", member).map(drop)
             }
+            "holds" => application(scanner, code, &key, Kind::Holds, 0),
             "equal" => pair(scanner, code, &key, Relation::Equal),
             "joinable" => pair(scanner, code, &key, Relation::Joinable),
             _ => pair(scanner, code, &key, Relation::Meetable),
@@ -142,7 +144,7 @@ fn formless(place: Place, span: std::ops::Range<usize>) -> Fault {
         Place::InsideAll => "",
     };
     let message = format!(
-        "a constraint needs either \"constraint\", or \"sub\" and \"sup\", or one of \"equal\", \"joinable\" and \"meetable\"{also}"
+        "a constraint needs either \"constraint\", or \"sub\" and \"sup\", or one of \"equal\", \"joinable\", \"meetable\" and \"holds\"{also}"
     );
     Fault::new(ErrorKind::Invalid, message, span)
 }
@@ -165,13 +167,11 @@ fn choice(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>) -> Read {
     Ok(())
 }
 
-/// A weight or a cost. To JSON, `3.0` is the same number as `3`.
+/// A weight or a cost.
 fn whole_number(scanner: &mut Scanner<'_>, name: &str) -> Read<usize> {
     scanner.peek();
     let mut start = *scanner;
-    let literal = scanner.literal("").unwrap_or_default();
-    let whole = literal.split_once('.').filter(|(_, rest)| rest.bytes().all(|digit| digit == b'0'));
-    if let Ok(number) = whole.map_or(literal, |(whole, _)| whole).parse::<u32>() {
+    if let Some(number) = scanner.whole_number() {
         return Ok(number as usize);
     }
     let (at, message) = (start.at, format!("a {name} is a whole number from 0 to {}", u32::MAX));

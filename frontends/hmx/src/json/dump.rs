@@ -5,7 +5,8 @@ use std::io::{self, Write};
 
 use solver_core::util::graph::Adjacency;
 
-use super::write::{Writer, origin, separated, string};
+use super::emit::{origin, separated, string};
+use super::write::Writer;
 use crate::{Constraint, Direction, Prefer, Printer, Problem, Terms, Var, Variance};
 
 impl Writer<'_> {
@@ -37,6 +38,7 @@ impl Writer<'_> {
                 .for_each(|value| key(&mut text, name, &mut |text| string(text, value)));
         }
         let flags = [
+            ("sets", theory.has_sets()),
             ("top", theory.has_top()),
             ("bot", theory.has_bot()),
             ("recursive", theory.is_recursive()),
@@ -68,10 +70,23 @@ impl Writer<'_> {
         if let Some(hierarchy) = theory.hierarchy() {
             let printer = Printer::new(hierarchy.terms()).cut_after(crate::MAX_INPUT_BYTES);
             key(&mut text, "inherits", &mut |text| {
-                block(text, "[]", hierarchy.rules(), |text, &(sub, sup)| {
+                let rules = hierarchy.rules().iter().chain(hierarchy.member_rules());
+                block(text, "[]", rules, |text, &(sub, sup)| {
                     string(text, &printer.constraint(&Constraint::subtype(sub, sup)));
                 });
             });
+            let (classes, name) = (hierarchy.order().bases(), |it| hierarchy.order().name(it));
+            let interfaces = classes.clone().filter(|&it| theory.is_interface(it)).map(name);
+            let finals = classes.filter(|&it| theory.is_final(it)).map(name);
+            for (name, classes) in
+                [("interfaces", Vec::from_iter(interfaces)), ("final", finals.collect())]
+            {
+                if !classes.is_empty() {
+                    key(&mut text, name, &mut |text| {
+                        block(text, "[]", classes.iter().copied(), string)
+                    });
+                }
+            }
         }
         key(&mut text, "prefix", &mut |text| {
             block(text, "[]", prefix(problem, &printer), |text, entry| string(text, &entry))

@@ -8,10 +8,20 @@ use crate::syntax::code::{Code, Kind};
 use crate::syntax::parse::Parser;
 use crate::syntax::{Fault, MAX_DEPTH, deep, too_deep};
 
-const TREES: [&str; 14] = [
+const TREES: [&str; 18] = [
     "var", "base", "fun", "tuple", "record", "app", "meet", "join", "forall", "bit", "top", "bot",
-    "variant", "rec",
+    "variant", "rec", "not", "optional", "range", "dynamic",
 ];
+
+/// Where a term stands.
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Type,
+    /// It may be optional.
+    Field,
+    /// It may be a range.
+    Argument,
+}
 
 /// Parses the contents of a string, so that places in it are places in the file.
 #[inline]
@@ -55,6 +65,10 @@ pub(super) fn quantifier(scanner: &mut Scanner<'_>, code: &mut Code) -> Read {
 
 /// A term, as a string or a tree.
 pub(super) fn term(scanner: &mut Scanner<'_>, code: &mut Code, depth: usize) -> Read {
+    term_at(Place::Type, scanner, code, depth)
+}
+
+fn term_at(place: Place, scanner: &mut Scanner<'_>, code: &mut Code, depth: usize) -> Read {
     if scanner.peek() != b'{' {
         let string = scanner.string("a term, as a string or an object")?;
         return parse_inside(scanner.text, &string, code, |mut parser| {
@@ -75,11 +89,17 @@ pub(super) fn term(scanner: &mut Scanner<'_>, code: &mut Code, depth: usize) -> 
     };
     let mut items = scanner.open(b'{', "")?;
     let key = scanner.key(&mut items)?.ok_or_else(one_key)?;
-    deep(|| tree(scanner, code, &key, depth + 1))?;
+    deep(|| tree(place, scanner, code, &key, depth + 1))?;
     if scanner.more(&mut items)? { Err(one_key()) } else { Ok(()) }
 }
 
-fn tree(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>, depth: usize) -> Read {
+fn tree(
+    place: Place,
+    scanner: &mut Scanner<'_>,
+    code: &mut Code,
+    key: &Text<'_>,
+    depth: usize,
+) -> Read {
     let (form, at) = (key.keyword("kind of term", &TREES)?, key.span.start);
     let (kind, fewest) = match form {
         "var" => {
@@ -91,45 +111,45 @@ fn tree(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>, depth: usize
             code.emit_named(Kind::Base, &name.value, 0, name.span.start + 1);
             return Ok(());
         }
-        "bit" | "top" | "bot" => {
-            let kind = match (form, scanner.literal(if form == "bit" { "0 or 1" } else { "true" })?)
-            {
-                ("bit", "0") => Kind::Zero,
-                ("bit", "1") => Kind::One,
-                ("top", "true") => Kind::Top,
-                ("bot", "true") => Kind::Bot,
-                _ => {
-                    return Err(key.fault(
-                        "write {\"bit\": 0}, {\"bit\": 1}, {\"top\": true} or {\"bot\": true}",
-                    ));
-                }
+        "bit" => {
+            let kind = match scanner.whole_number() {
+                Some(0) => Kind::Zero,
+                Some(1) => Kind::One,
+                _ => return Err(key.fault("write {\"bit\": 0} or {\"bit\": 1}")),
             };
             code.emit(kind, 0, at);
             return Ok(());
         }
+        "top" => return constant(scanner, code, key, Kind::Top),
+        "bot" => return constant(scanner, code, key, Kind::Bot),
+        "dynamic" => return constant(scanner, code, key, Kind::Dynamic),
         "record" | "variant" => {
+            let (kind, place) = match form {
+                "record" => (Kind::Record, Place::Field),
+                _ => (Kind::Variant, Place::Type),
+            };
             let mut count = 0;
             scanner.object("an object of fields", |scanner, label| {
                 code.emit_named(Kind::Label, &label.value, 0, label.span.start + 1);
                 count += 1;
-                term(scanner, code, depth)
+                term_at(place, scanner, code, depth)
             })?;
-            code.emit(if form == "record" { Kind::Record } else { Kind::Variant }, count, at);
+            code.emit(kind, count, at);
             return Ok(());
         }
-        "app" => {
-            let mut name = None;
-            let count =
-                scanner.array("an array of a name and its arguments", |scanner| match name {
-                    None => {
-                        scanner.string("a constructor's name").map(|string| name = Some(string))
-                    }
-                    Some(_) => term(scanner, code, depth),
-                })?;
-            let name = name.ok_or_else(|| key.fault("\"app\" needs a constructor's name"))?;
-            code.emit_named(Kind::App, &name.value, count - 1, name.span.start + 1);
+        "app" => return application(scanner, code, key, Kind::App, depth),
+        "optional" if place != Place::Field => {
+            return Err(key.fault("\"optional\" stands only as a field of a record"));
+        }
+        "range" if place != Place::Argument => {
+            return Err(key.fault("\"range\" stands only as an invariant argument of an \"app\""));
+        }
+        "not" | "optional" => {
+            term(scanner, code, depth)?;
+            code.emit(if form == "not" { Kind::Not } else { Kind::Optional }, 1, at);
             return Ok(());
         }
+        "range" => (Kind::Range, 2),
         "rec" => return recursive(scanner, code, key, depth),
         "forall" => return polymorphic(scanner, code, key, depth),
         "fun" => (Kind::Function, 1),
@@ -138,10 +158,43 @@ fn tree(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>, depth: usize
         _ => (Kind::Join, 1),
     };
     let count = scanner.array("an array of terms", |scanner| term(scanner, code, depth))?;
+    if kind == Kind::Range && count != 2 {
+        return Err(key.fault("\"range\" takes two terms"));
+    }
     if count < fewest {
         return Err(key.fault(format!("\"{form}\" needs {fewest} or more terms")));
     }
     code.emit(kind, count, at);
+    Ok(())
+}
+
+fn constant(scanner: &mut Scanner<'_>, code: &mut Code, key: &Text<'_>, kind: Kind) -> Read {
+    if scanner.literal("true")? != "true" {
+        return Err(key.fault(format!("write {{\"{}\": true}}", key.value)));
+    }
+    code.emit(kind, 0, key.span.start);
+    Ok(())
+}
+
+/// `[name, argument, ...]`, for a constructor or a predicate.
+pub(super) fn application(
+    scanner: &mut Scanner<'_>,
+    code: &mut Code,
+    key: &Text<'_>,
+    kind: Kind,
+    depth: usize,
+) -> Read {
+    let (expected, place) = match kind {
+        Kind::App => ("a constructor's name", Place::Argument),
+        _ => ("a predicate's name", Place::Type),
+    };
+    let mut name = None;
+    let count = scanner.array("an array of a name and its arguments", |scanner| match name {
+        None => scanner.string(expected).map(|string| name = Some(string)),
+        Some(_) => term_at(place, scanner, code, depth),
+    })?;
+    let name = name.ok_or_else(|| key.fault(format!("\"{}\" needs {expected}", key.value)))?;
+    code.emit_named(kind, &name.value, count - 1, name.span.start + 1);
     Ok(())
 }
 

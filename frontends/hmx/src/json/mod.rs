@@ -14,7 +14,9 @@
 mod claim;
 mod constraints;
 mod dump;
+mod emit;
 mod entries;
+mod origin;
 mod problem;
 #[doc(hidden)]
 pub mod requests;
@@ -24,30 +26,12 @@ mod theory;
 mod tree;
 mod write;
 
-use std::fmt;
-
 pub use claim::{Blame, Claim, read_answer};
+#[doc(hidden)]
+pub use emit::escape_unprintable;
+pub use origin::JsonOrigin;
 pub use problem::{locate, read_problem};
 pub use write::Writer;
 
 /// The JSON Schema of a problem file.
 pub const PROBLEM_SCHEMA: &str = include_str!("problem.schema.json");
-
-/// The value inside the [`Origin`](crate::Origin) of a constraint that was read from JSON.
-///
-/// It is displayed as its text if it is a string, and as JSON otherwise.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct JsonOrigin(Box<str>);
-
-impl JsonOrigin {
-    /// The value as it was written, on one line and without comments.
-    pub fn as_json(&self) -> &str {
-        &self.0
-    }
-}
-
-impl fmt::Display for JsonOrigin {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(serde_json::from_str::<String>(&self.0).as_deref().unwrap_or(&self.0))
-    }
-}

@@ -1,10 +1,9 @@
 //! Reading a problem file.
 
-use solver_core::normalise;
 use solver_core::util::Set;
 use solver_core::util::parallel;
 
-use super::scan::{Items, Read, Scanner, Text};
+use super::scan::{Items, Read, Scanner};
 use super::sections::Sections;
 use super::theory::read_theory;
 use super::{constraints, entries};
@@ -13,7 +12,7 @@ use crate::syntax::code::Code;
 use crate::syntax::{Fault, Scope, skip_blanks_and_comments};
 use crate::{Error, ErrorKind, Prefer, Problem, Subject, Term, Terms};
 
-const KEYS: [&str; 14] = [
+const KEYS: [&str; 17] = [
     "constraints",
     "version",
     "backend",
@@ -24,6 +23,9 @@ const KEYS: [&str; 14] = [
     "arrow",
     "constructors",
     "inherits",
+    "sets",
+    "interfaces",
+    "final",
     "prefix",
     "prefer",
     "result",
@@ -54,7 +56,7 @@ pub fn read_problem(text: &str) -> Result<Problem, Error> {
 /// `None` for any other file, and for any fault.
 fn read_in_one_pass(text: &str) -> Option<Problem> {
     let tail = text.trim_end().strip_suffix('}')?.trim_end().strip_suffix(']')?.trim_end();
-    // The only other arrays are the prefix and the rules. A wrong guess here costs time and nothing else.
+    // The other arrays are the prefix and declarations. A wrong guess here costs time and nothing else.
     let last = tail.strip_suffix(['"', '}'])?.rsplit('"').next()?;
     if tail.ends_with('"') && ["forall", "exists"].iter().any(|word| last.starts_with(word)) {
         return None;
@@ -123,21 +125,6 @@ fn read(text: &str, sections: &Sections<'_>) -> Read<(Problem, usize)> {
         problem.result = Some(Builder::default().term(&code, &mut problem, &mut places)?);
     }
     Ok((problem, end))
-}
-
-/// Calls `entry` for each key of an object of users' names, which must all differ.
-pub(super) fn named_entries<'a>(
-    mut scanner: Scanner<'a>,
-    expected: &str,
-    mut entry: impl FnMut(&mut Scanner<'a>, &Text<'a>) -> Read,
-) -> Read {
-    let mut seen = Set::default();
-    scanner.object(expected, |scanner, key| {
-        if !seen.insert(normalise(&key.value).into_owned()) {
-            return Err(key.fault(format!("the key \"{}\" is repeated", key.value)));
-        }
-        entry(scanner, &key)
-    })
 }
 
 /// Gives each variable its place in the prefix.
@@ -284,22 +271,11 @@ fn fill<'a>(
     }
     Ok(true)
 }
+
 /// Gives an error from solving the line and column of its [`subject`](Error::subject) in the
 /// text that the problem was read from.
 pub fn locate(text: &str, error: Error) -> Error {
-    let span = |subject: Subject| {
-        let sections = Sections::find(text, "").ok()?;
-        let key = match subject {
-            Subject::Constraint(index) => return sections.item_span("constraints", index),
-            Subject::Rule(index) => return sections.item_span("inherits", index),
-            Subject::Order => "order",
-            Subject::Prefix => "prefix",
-            Subject::Result => "result",
-            Subject::Prefer => "prefer",
-            _ => "backend",
-        };
-        sections.key_span(key)
-    };
+    let span = |subject: Subject| Sections::find(text, "").ok()?.span_of(subject);
     match error.subject().filter(|_| error.location().is_none()).and_then(span) {
         Some(span) => error.at(text, span),
         None => error,

@@ -6,6 +6,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use solver_core::normalise;
+use solver_core::util::Set;
 use solver_core::util::words::{HIGH_BITS, each_byte};
 
 use crate::ErrorKind;
@@ -190,6 +192,21 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
+    /// [`object`](Self::object), where the keys are users' names, which must all differ.
+    pub(super) fn named_entries(
+        mut self,
+        expected: &str,
+        mut entry: impl FnMut(&mut Self, &Text<'a>) -> Read,
+    ) -> Read {
+        let mut seen = Set::default();
+        self.object(expected, |scanner, key| {
+            if !seen.insert(normalise(&key.value).into_owned()) {
+                return Err(key.fault(format!("the key \"{}\" is repeated", key.value)));
+            }
+            entry(scanner, &key)
+        })
+    }
+
     /// Moves past a string, and says whether it has escapes.
     #[inline]
     fn skip_string(&mut self, expected: &str) -> Read<bool> {
@@ -292,6 +309,12 @@ impl<'a> Scanner<'a> {
         self.literal(expected)?.parse().map_err(|_| before.unexpected(expected))
     }
 
+    /// A whole number, however it is spelt: to JSON, `100.0` and `1e2` are the same as `100`.
+    pub(super) fn whole_number(&mut self) -> Option<u32> {
+        let number: f64 = self.literal("").ok()?.parse().ok()?;
+        (f64::from(number as u32) == number).then_some(number as u32)
+    }
+
     /// Moves past any value, and hands each of its tokens to `emit` as plain JSON.
     #[inline]
     pub(super) fn walk(&mut self, mut emit: impl FnMut(&str)) -> Read {
@@ -334,15 +357,20 @@ impl<'a> Scanner<'a> {
     }
 }
 
+/// The lowest bit that this sets is in the word's first quote, backslash or control character.
+#[inline(always)]
+pub(super) fn specials_in(word: u64) -> u64 {
+    let below = |word: u64, limit: u8| word.wrapping_sub(each_byte(limit)) & !word;
+    // Swapping the quote with the space puts it right after the control characters.
+    let quotes_and_controls = below(word ^ each_byte(b'"' ^ b' '), b' ' + 1);
+    (quotes_and_controls | below(word ^ each_byte(b'\\'), 1)) & HIGH_BITS
+}
+
 /// The first quote, backslash or control character at or after `at`, looking at eight bytes at once.
 #[inline]
-pub(super) fn next_special(bytes: &[u8], mut at: usize) -> usize {
+fn next_special(bytes: &[u8], mut at: usize) -> usize {
     while let Some(chunk) = bytes.get(at..).and_then(<[u8]>::first_chunk::<8>) {
-        let word = u64::from_le_bytes(*chunk);
-        let below = |word: u64, limit: u8| word.wrapping_sub(each_byte(limit)) & !word;
-        // Swapping the quote with the space puts it right after the control characters.
-        let quotes_and_controls = below(word ^ each_byte(b'"' ^ b' '), b' ' + 1);
-        let found = (quotes_and_controls | below(word ^ each_byte(b'\\'), 1)) & HIGH_BITS;
+        let found = specials_in(u64::from_le_bytes(*chunk));
         if found != 0 {
             return at + found.trailing_zeros() as usize / 8;
         }

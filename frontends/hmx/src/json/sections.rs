@@ -1,6 +1,7 @@
 //! The top-level object of a file.
 
 use super::scan::{Read, Scanner, Text};
+use crate::Subject;
 
 /// The top-level keys, each with a scanner at its value. They are read in an order of their own,
 /// since the constraints mean nothing without the theory and the prefix.
@@ -27,6 +28,7 @@ impl<'a> Sections<'a> {
         scanner.end()?;
         Ok(Sections(sections))
     }
+
     /// A key whose value is `null` counts as absent.
     pub(super) fn get(&self, name: &str) -> Option<Scanner<'a>> {
         let found = self.0.iter().find(|(key, _)| key.value.eq_ignore_ascii_case(name));
@@ -51,6 +53,28 @@ impl<'a> Sections<'a> {
             scanner.skip().ok().map(|()| start..scanner.at)
         });
         spans.nth(index)
+    }
+
+    /// Where a part of a problem stands.
+    pub(super) fn span_of(&self, subject: Subject) -> Option<std::ops::Range<usize>> {
+        match subject {
+            Subject::Constraint(index) => self.item_span("constraints", index),
+            Subject::Rule(index) => self.item_span("inherits", index),
+            Subject::Interface(index) => self.item_span("interfaces", index),
+            Subject::Final(index) => self.item_span("final", index),
+            Subject::Alias(index) => self.item_span("aliases", index),
+            Subject::Sets => self.key_span("sets"),
+            Subject::Order => self.key_span("order"),
+            Subject::Prefix => self.key_span("prefix"),
+            Subject::Result => self.key_span("result"),
+            Subject::Prefer => self.key_span("prefer"),
+            _ => self.key_span("backend"),
+        }
+    }
+
+    /// The value of a key that is true or false.
+    pub(super) fn flag(&self, name: &str) -> Read<Option<bool>> {
+        self.get(name).map(|mut value| value.parsed("true or false")).transpose()
     }
 
     pub(super) fn check_keys(&self, known: &[&'static str]) -> Read {

@@ -1,21 +1,29 @@
 //! Reading the keys that declare a problem's theory.
 
 use super::entries::parse_inside;
-use super::problem::named_entries;
 use super::scan::{Read, Scanner};
 use super::sections::Sections;
 use crate::syntax::build::{Builder, Item};
 use crate::syntax::code::Code;
 use crate::syntax::{DefaultScope, Fault};
-use crate::{Error, Inheritance, Relation, Subject, Theory, TheoryBuilder, Variance};
+use crate::{Error, ErrorKind, Inheritance, Relation, Theory, TheoryBuilder, Variance};
 
 pub(super) fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
     let mut theory = Theory::builder();
     theory.invariant_arrow(
         sections.keyword("arrow", &["contravariant", "invariant"])? == Some("invariant"),
     );
-    let flag = |key: &str| sections.get(key).map_or(Ok(false), |mut it| it.parsed("true or false"));
-    theory.top(flag("top")?).bot(flag("bot")?).recursive(flag("recursive")?);
+    let sets = sections.flag("sets")? == Some(true);
+    let flag = |key: &str| match sections.flag(key)? {
+        Some(false) if sets => {
+            let message = format!("\"sets\" includes \"{key}\", which cannot be false");
+            Err(Fault::new(ErrorKind::Invalid, message, sections.key_span(key).unwrap_or(0..1)))
+        }
+        value => Ok(value == Some(true)),
+    };
+    theory.sets(sets).top(flag("top")?).bot(flag("bot")?).recursive(flag("recursive")?);
+    read_classes(sections.get("interfaces"), |name| _ = theory.interface(name))?;
+    read_classes(sections.get("final"), |name| _ = theory.final_class(name))?;
     if let Some(order) = sections.get("order") {
         read_order(order, theory.closed())?;
     }
@@ -24,9 +32,8 @@ pub(super) fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
     }
     let placed = |error: Error| {
         let span = match error.subject() {
-            Some(Subject::Rule(index)) => sections.item_span("inherits", index),
-            Some(Subject::Order) => sections.key_span("order"),
-            _ => sections.key_span("order").or(sections.key_span("inherits")),
+            Some(subject) => sections.span_of(subject),
+            None => sections.key_span("order").or(sections.key_span("inherits")),
         };
         Fault { error, span: span.unwrap_or(0..1) }
     };
@@ -53,8 +60,15 @@ fn read_rules(mut scanner: Scanner<'_>, theory: Theory) -> Read<Inheritance> {
     Ok(rules)
 }
 
+fn read_classes(list: Option<Scanner<'_>>, mut declare: impl FnMut(&str)) -> Read {
+    let Some(mut list) = list else { return Ok(()) };
+    let class =
+        |scanner: &mut Scanner<'_>| scanner.string("a class's name").map(|it| declare(&it.value));
+    list.array("an array of classes' names", class).map(drop)
+}
+
 fn read_order(scanner: Scanner<'_>, theory: &mut TheoryBuilder) -> Read {
-    named_entries(scanner, "an object such as {\"Nat\": [\"Int\"]}", |scanner, base| {
+    scanner.named_entries("an object such as {\"Nat\": [\"Int\"]}", |scanner, base| {
         theory.base(&base.value);
         let supertype = |scanner: &mut Scanner<'_>| {
             scanner
@@ -66,7 +80,7 @@ fn read_order(scanner: Scanner<'_>, theory: &mut TheoryBuilder) -> Read {
 }
 
 fn read_constructors(scanner: Scanner<'_>, theory: &mut TheoryBuilder) -> Read {
-    named_entries(scanner, "an object such as {\"List\": [\"+\"]}", |scanner, name| {
+    scanner.named_entries("an object such as {\"List\": [\"+\"]}", |scanner, name| {
         let mut variances = Vec::new();
         scanner.array("an array of variances", |scanner| {
             variances.push(

@@ -4,11 +4,11 @@ use std::fmt::Write as _;
 
 use solver_core::util::Map;
 
-use super::write::{separated, string};
+use super::emit::{quoted, separated, string};
 use crate::syntax::deep;
 use crate::{Label, Printer, Term, Terms, View};
 
-/// Writes a term as a tree. `Top`, `Bot`, bits and shared terms have no parts, and stay strings.
+/// Writes a term as a tree. `Top`, `Bot`, `?`, bits and shared terms have no parts, and stay strings.
 pub(super) struct Tree<'a> {
     terms: &'a Terms,
     printer: &'a Printer<'a>,
@@ -37,7 +37,7 @@ impl<'a> Tree<'a> {
     fn layer(&mut self, out: &mut String, term: Term) {
         let (terms, theory) = (self.terms, self.terms.theory());
         let named = |out: &mut String, form: &str, name: &str| {
-            _ = write!(out, "{{\"{form}\": {}}}", serde_json::Value::from(name))
+            _ = write!(out, "{{\"{form}\": {}}}", quoted(name))
         };
         match terms.view(term) {
             View::Var(var) => named(out, "var", &self.printer.variable_name(var)),
@@ -50,6 +50,12 @@ impl<'a> Tree<'a> {
             View::Tuple(items) => self.list(out, "tuple", None, items),
             View::Meet(operands) => self.list(out, "meet", None, operands),
             View::Join(operands) => self.list(out, "join", None, operands),
+            View::Not(operand) => self.single(out, "not", operand),
+            View::Optional(field) => self.single(out, "optional", field),
+            View::Range(lower, upper) => self.list(out, "range", None, &[lower, upper]),
+            View::Goal(predicate, arguments) => {
+                self.list(out, "holds", Some(terms.predicate_name(predicate)), arguments)
+            }
             View::App(constructor, arguments) => {
                 self.list(out, "app", Some(theory.constructor_name(constructor)), arguments)
             }
@@ -86,6 +92,12 @@ impl<'a> Tree<'a> {
             },
             _ => string(out, &self.printer.term(term)),
         }
+    }
+
+    fn single(&mut self, out: &mut String, form: &str, part: Term) {
+        _ = write!(out, "{{\"{form}\": ");
+        self.term(out, part);
+        out.push('}');
     }
 
     fn labelled(&mut self, out: &mut String, form: &str, labels: &[Label], parts: &[Term]) {

@@ -6,17 +6,15 @@ use std::io::{self, Write};
 use solver_core::RecentTexts;
 use solver_core::util::{RUN, parallel};
 
-use super::JsonOrigin;
-use super::scan::next_special;
+use super::emit::{
+    PIECE, PIECES_AT_ONCE, escape_unprintable, list, list_in_pieces, origin, quoted, separated,
+    string, string_of, write_numbers,
+};
 use super::tree::Tree;
 use crate::{
-    Answer, Bound, Bounds, Conflict, Diagnosis, Error, Model, Origin, Printer, Problem, Report,
-    Selection, Support, Term,
+    Answer, Bound, Bounds, Conflict, Diagnosis, Error, Model, Printer, Problem, Report, Selection,
+    Support, Term,
 };
-
-/// A long list is written in pieces of this many items, several at a time.
-const PIECE: usize = 4096;
-const PIECES_AT_ONCE: usize = 16;
 
 /// Writes JSON. An answer or an error is one line.
 #[derive(Clone, Debug, Default)]
@@ -36,103 +34,12 @@ pub struct Writer<'a> {
     pub(super) omits_model: bool,
 }
 
-/// Appends a JSON string whose contents `write` appends.
-#[inline]
-fn string_of(out: &mut String, write: impl FnOnce(&mut String)) {
-    let start = out.len();
-    out.push('"');
-    write(out);
-    // With room after the closing quote, the search for it goes by whole words.
-    let end = out.len();
-    out.push_str("\"       ");
-    let is_plain = next_special(out.as_bytes(), start + 1) == end;
-    out.truncate(end + 1);
-    if !is_plain {
-        let escaped = serde_json::Value::from(&out[start + 1..end]).to_string();
-        out.replace_range(start.., &escaped);
-    }
-}
-
-pub(super) fn string(out: &mut String, text: &str) {
-    string_of(out, |out| out.push_str(text));
-}
-
-pub(super) fn origin(out: &mut String, origin: Option<&Origin>) {
-    match origin.map(|origin| (origin, origin.get::<JsonOrigin>())) {
-        None => out.push_str("null"),
-        Some((_, Some(json))) => out.push_str(json.as_json()),
-        Some((origin, None)) => string(out, &origin.to_string()),
-    }
-}
-
-#[inline(always)]
-pub(super) fn separated<T>(
-    out: &mut String,
-    separator: &str,
-    items: impl IntoIterator<Item = T>,
-    mut write: impl FnMut(&mut String, T),
-) {
-    for (at, item) in items.into_iter().enumerate() {
-        if at > 0 {
-            out.push_str(separator);
-        }
-        write(out, item);
-    }
-}
-
-/// Writes `, "key": ` and the items between `brackets`, on several threads if there are many.
-pub(super) fn list<T: Sync>(
-    out: &mut impl Write,
-    key: &str,
-    brackets: [char; 2],
-    items: &[T],
-    write: impl Fn(&mut String, &T) + Sync,
-) -> io::Result<()> {
-    list_in_pieces(out, key, brackets, items, |text, piece| separated(text, ", ", piece, &write))
-}
-
-/// [`list`], where `write` gets a piece of it at a time. While some pieces are made, the ones
-/// before go out.
-fn list_in_pieces<T: Sync>(
-    out: &mut impl Write,
-    key: &str,
-    brackets: [char; 2],
-    items: &[T],
-    write: impl Fn(&mut String, &[T]) + Sync,
-) -> io::Result<()> {
-    write!(out, ", \"{key}\": {}", brackets[0])?;
-    let mut separator = "";
-    let mut send = |texts: &[String]| {
-        let mut each = texts.iter();
-        each.try_for_each(|text| write!(out, "{}{text}", std::mem::replace(&mut separator, ", ")))
-    };
-    let (mut ready, mut spare) = (Vec::new(), Vec::<String>::new());
-    for group in items.chunks(PIECE * PIECES_AT_ONCE) {
-        let pieces = group.chunks(PIECE).map(|piece| (piece, spare.pop().unwrap_or_default()));
-        let pieces: Vec<_> = pieces.collect();
-        let fill = |(piece, mut text): (&[T], String)| {
-            text.clear();
-            write(&mut text, piece);
-            text
-        };
-        let (sent, made) = parallel::beside(
-            !ready.is_empty(),
-            || send(&ready),
-            || parallel::map(true, pieces, fill),
-        );
-        sent?;
-        spare = std::mem::replace(&mut ready, made);
-    }
-    send(&ready)?;
-    write!(out, "{}", brackets[1])
-}
-
 impl Writer<'_> {
     /// Starts an object with the keys `file` and `status`, and any that have strings.
     pub(super) fn start(&self, out: &mut impl Write, entries: &[(&str, &str)]) -> io::Result<()> {
         let mut text = String::from("{");
         if let Some(id) = self.id {
-            _ = write!(text, "\"id\": {id}, ");
+            _ = write!(text, "\"id\": {}, ", escape_unprintable(id));
         }
         separated(
             &mut text,
@@ -246,7 +153,7 @@ impl Writer<'_> {
     /// Ends an answer, with the bounds if there are any.
     fn finish(&self, out: &mut impl Write, problem: &Problem) -> io::Result<()> {
         if let Some(bounds) = self.bounds {
-            let variable = serde_json::Value::from(Printer::new(problem).term(bounds.variable));
+            let variable = quoted(&Printer::new(problem).term(bounds.variable));
             write!(out, ", \"bounds\": {{\"variable\": {variable}")?;
             self.both_sides(out, problem, bounds)?;
             write!(out, "}}")?;
@@ -367,18 +274,10 @@ impl Writer<'_> {
             list(out, "warnings", ['[', ']'], &warnings, |text, warning| string(text, warning))?;
         }
         let Some((variable, support)) = self.why else { return Ok(()) };
-        write!(
-            out,
-            ", \"why\": {{\"variable\": {}",
-            serde_json::Value::from(printer.term(variable))
-        )?;
+        write!(out, ", \"why\": {{\"variable\": {}", quoted(&printer.term(variable)))?;
         write_indices(out, "constraints", problem, &support.constraints, support.minimal)?;
         write!(out, "}}")
     }
-}
-
-pub(super) fn write_numbers(out: &mut impl Write, key: &str, numbers: &[usize]) -> io::Result<()> {
-    list(out, key, ['[', ']'], numbers, |text, &it| text.push_str(itoa::Buffer::new().format(it)))
 }
 
 fn write_selection(
@@ -408,7 +307,7 @@ fn write_indices(
 fn write_conflict(out: &mut impl Write, problem: &Problem, conflict: &Conflict) -> io::Result<()> {
     let report = Report::new(problem, conflict);
     write_indices(out, "core", problem, &conflict.core, conflict.minimal)?;
-    write!(out, ", \"message\": {}", serde_json::Value::from(report.message()))?;
+    write!(out, ", \"message\": {}", quoted(&report.message()))?;
     list_in_pieces(out, "steps", ['[', ']'], &conflict.steps, |text, piece| {
         let steps = piece.chunks(RUN).inspect(|run| report.warm_steps(run)).flatten();
         separated(text, ", ", steps, |text, &index| {

@@ -6,7 +6,7 @@ use solver_core::{Head, Key, Knots, normalise};
 use super::code::{Code, Kind, Op};
 use super::{Fault, Scope};
 use crate::{
-    Alternative, Choice, Constraint, Error, ErrorKind, Features, Label, Origin, Term, Terms,
+    Alternative, Choice, Constraint, Error, ErrorKind, Features, Label, Origin, Term, Terms, Theory,
 };
 
 /// Something complete that code describes.
@@ -148,10 +148,14 @@ impl Builder {
                     let (right, left) = (self.pop(), self.pop());
                     let (left, right) = if reversed { (right, left) } else { (left, right) };
                     let constraint = Constraint::new(terms, left, relation, right);
-                    match (&self.alternatives, self.batch) {
-                        (Some(_), _) => self.constraints.push(constraint),
-                        (None, Some(_)) => self.finished.push(constraint),
-                        (None, None) => return Ok(Some(Item::Constraint(constraint))),
+                    if !self.collects(constraint) {
+                        return Ok(Some(Item::Constraint(constraint)));
+                    }
+                }
+                Kind::Holds => {
+                    let constraint = self.predicate(op, self.name(code, op), terms);
+                    if !self.collects(constraint) {
+                        return Ok(Some(Item::Constraint(constraint)));
                     }
                 }
                 Kind::Meet | Kind::Join if self.batch.is_some() && op.count > 1 => {
@@ -189,6 +193,24 @@ impl Builder {
         Ok(None)
     }
 
+    /// Keeps a constraint that belongs to an alternative or a batch, and says whether it does.
+    #[inline(always)]
+    fn collects(&mut self, constraint: Constraint) -> bool {
+        match (&self.alternatives, self.batch) {
+            (Some(_), _) => self.constraints.push(constraint),
+            (None, Some(_)) => self.finished.push(constraint),
+            (None, None) => return false,
+        }
+        true
+    }
+
+    fn predicate(&mut self, op: Op, name: &str, terms: &mut Terms) -> Constraint {
+        let (first, predicate) = (self.stack.len() - op.count as usize, terms.predicate(name));
+        let goal = terms.goal(predicate, &self.stack[first..]);
+        self.stack.truncate(first);
+        Constraint::holds(goal)
+    }
+
     /// Replaces an operation's operands by its term, if it makes one.
     #[inline(never)]
     fn compose(
@@ -200,6 +222,7 @@ impl Builder {
     ) -> Result<(), Error> {
         let first = self.stack.len() - op.count as usize;
         let operands = &self.stack[first..];
+        admit(op.kind, terms.theory())?;
         let term = match (op.kind, operands) {
             (Kind::Meet, _) => Some(terms.meet(operands)),
             (Kind::Join, _) => Some(terms.join(operands)),
@@ -208,6 +231,10 @@ impl Builder {
             (Kind::Bot, _) => Some(Term::BOT),
             (Kind::Zero, _) => Some(Term::ZERO),
             (Kind::One, _) => Some(Term::ONE),
+            (Kind::Dynamic, _) => Some(Term::DYNAMIC),
+            (Kind::Not, &[operand]) => Some(terms.not(operand)),
+            (Kind::Optional, &[field]) => Some(terms.optional(field)),
+            (Kind::Range, &[lower, upper]) => Some(terms.range(lower, upper)),
             (Kind::App, _) => Some(scope.named(terms, name, Some(operands))?),
             (Kind::Function, &[parameter, result]) => Some(terms.function(parameter, result)),
             (Kind::Function | Kind::Polymorphic, [parameters @ .., result]) => {
@@ -240,7 +267,6 @@ impl Builder {
             }
             (Kind::Shared, _) => Some(self.shared_term(name, terms)?),
             (Kind::RecBinder, _) => {
-                terms.theory().require_recursion()?;
                 let knot = self.knots.open(terms);
                 self.open_recursions += 1;
                 self.bind(name, knot);
@@ -323,6 +349,26 @@ impl Builder {
             return Err(Error::new(ErrorKind::Syntax, format!("{name} is used, but has no entry")));
         }
         self.finish_knots(terms).map_err(|error| Error::new(ErrorKind::Syntax, error.message()))
+    }
+}
+
+/// Refuses a form that the theory lacks.
+#[inline]
+fn admit(kind: Kind, theory: &Theory) -> Result<(), Error> {
+    let refused = |message: &str| Err(Error::new(ErrorKind::Unsupported, message));
+    match kind {
+        Kind::RecBinder => theory.require_recursion(),
+        Kind::Dynamic => theory.require_sets("the unchecked type `?`"),
+        Kind::Not => theory.require_sets("negation"),
+        Kind::Optional => theory.require_sets("an optional field"),
+        Kind::Range => theory.require_sets("a range"),
+        Kind::Zero | Kind::One if theory.has_sets() => refused(
+            "with \"sets\" there are no bits; a class that is named by a number is written in backticks",
+        ),
+        Kind::Binder if theory.has_sets() => refused(
+            "with \"sets\" there are no polymorphic function types; put the forall in the prefix",
+        ),
+        _ => Ok(()),
     }
 }
 

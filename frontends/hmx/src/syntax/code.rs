@@ -19,6 +19,7 @@ pub(crate) enum Kind {
     Bot,
     Zero,
     One,
+    Dynamic,
     /// Names the next part of the record or variant being read.
     Label,
     /// Takes a bound, and brings a type parameter into scope.
@@ -34,12 +35,17 @@ pub(crate) enum Kind {
     Meet,
     Join,
     App,
+    Not,
+    Optional,
+    Range,
     Function,
     /// Says how many binders the `Polymorphic` after it ends.
     Quantify,
     Polymorphic,
     /// Takes two terms, in reverse if it says so.
     Relation(Relation, bool),
+    /// A predicate, on `count` terms.
+    Holds,
     /// Gives the next constraint the next of the origins.
     Origin,
     /// The constraints up to `EndChoice` belong to alternatives.

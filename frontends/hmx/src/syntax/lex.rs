@@ -28,7 +28,9 @@ pub(super) enum Token {
     Below,
     Above,
     Arrow,
-    /// One of `= & | * ( ) { } [ ] , ; : .`
+    /// `..`
+    Dots,
+    /// One of `= & | * ~ ? ( ) { } [ ] , ; : .`
     Sign(u8),
     Unclosed,
     Other,
@@ -150,8 +152,7 @@ pub(super) fn next_token(text: &str, at: usize) -> (Token, usize, usize) {
             end if end > start + 1 => return (Token::Var, start, end),
             _ => {}
         },
-        b'=' | b'&' | b'|' | b'*' | b'(' | b')' | b'{' | b'}' | b'[' | b']' | b',' | b';'
-        | b'.' => {
+        b'=' | b'&' | b'|' | b'*' | b'(' | b')' | b'{' | b'}' | b'[' | b']' | b',' | b';' => {
             return (Token::Sign(first), start, start + 1);
         }
         b'<' if bytes.get(start + 1) == Some(&b':') => return (Token::Below, start, start + 2),
@@ -180,7 +181,8 @@ fn other_token(text: &str, at: usize) -> (Token, usize) {
     match text.as_bytes()[at..] {
         [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => (Token::Word, word_end(text, at + 1)),
         [b':', b'>', ..] => (Token::Above, at + 2),
-        [b':', ..] => (Token::Sign(b':'), at + 1),
+        [b'.', b'.', ..] => (Token::Dots, at + 2),
+        [sign @ (b':' | b'.' | b'~' | b'?'), ..] => (Token::Sign(sign), at + 1),
         [b'-', b'>', ..] => (Token::Arrow, at + 2),
         [b'\'', b'`', ..] => quoted(Token::QuotedVar, at + 1),
         [b'`', ..] => quoted(Token::QuotedWord, at),
@@ -203,6 +205,7 @@ fn unicode_token(text: &str, at: usize) -> (Token, usize) {
         '⊔' => Token::Sign(b'|'),
         '⊓' => Token::Sign(b'&'),
         '×' => Token::Sign(b'*'),
+        '¬' => Token::Sign(b'~'),
         '⊤' => Token::Top,
         '⊥' => Token::Bot,
         '∀' => Token::Forall,

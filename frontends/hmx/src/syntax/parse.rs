@@ -82,6 +82,10 @@ impl<'a> Parser<'a> {
     fn unexpected(&self, expected: &str) -> Box<Fault> {
         let fault = match self.token {
             Token::Unclosed => lex::unclosed(self.text, self.start),
+            Token::Dots if !self.embedded => {
+                let message = "a range stands only as an invariant argument, as in List[Bot..Int]";
+                Fault::new(ErrorKind::Syntax, message, self.start..self.end)
+            }
             _ => Fault::unexpected(self.text, self.start, expected),
         };
         Box::new(Fault {
@@ -173,6 +177,7 @@ impl<'a> Parser<'a> {
                     false,
                 )
             }
+            _ if self.at_predicate() => return self.predicate(),
             _ => {
                 self.term()?;
                 let kind = match self.token {
@@ -193,6 +198,32 @@ impl<'a> Parser<'a> {
         };
         self.code.emit(kind, 0, at);
         Ok(())
+    }
+
+    fn at_predicate(&self) -> bool {
+        matches!(self.token, Token::Word | Token::QuotedWord) && self.is_followed_by('(')
+    }
+
+    /// `Name(A, B, ...)`
+    fn predicate(&mut self) -> Parsed {
+        let (at, name) = (self.at(), self.take_name());
+        let count = self.list(b')', Self::nested)?;
+        if matches!(
+            self.token,
+            Token::Below | Token::Above | Token::Arrow | Token::Sign(b'=' | b'|' | b'&' | b'*')
+        ) {
+            return Err(self.predicate_as_type(at, &name));
+        }
+        self.code.emit_named(Kind::Holds, &name, count, at);
+        Ok(())
+    }
+
+    #[cold]
+    fn predicate_as_type(&self, at: usize, name: &str) -> Box<Fault> {
+        let message = format!(
+            "{name}(...) is a predicate, which is a whole constraint and no type; a constructor is written {name}[...]"
+        );
+        Box::new(Fault::new(ErrorKind::Syntax, message, at..self.offset + self.previous_end))
     }
 
     fn quantifier(&mut self) -> Parsed {
@@ -267,11 +298,16 @@ impl<'a> Parser<'a> {
     /// A term inside another.
     #[inline]
     fn nested(&mut self) -> Parsed {
+        self.descend(Self::term)
+    }
+
+    #[inline]
+    fn descend<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         if self.depth >= MAX_DEPTH {
             return Err(Box::new(Fault { error: too_deep(), span: self.at()..self.at() + 1 }));
         }
         self.depth += 1;
-        let parsed = if self.depth.is_multiple_of(16) { deep(|| self.term()) } else { self.term() };
+        let parsed = if self.depth.is_multiple_of(16) { deep(|| parse(self)) } else { parse(self) };
         self.depth -= 1;
         parsed
     }
@@ -351,9 +387,9 @@ impl<'a> Parser<'a> {
         self.code.quantify(binders, start).map_err(Box::new)
     }
 
-    /// Without a variable after it, `rec` is a name like any other.
-    fn variable_follows(&self) -> bool {
-        self.text[lex::skip_blanks(self.text, self.end)..].starts_with('\'')
+    /// Whether the token after this one starts with `first`.
+    fn is_followed_by(&self, first: char) -> bool {
+        self.text[lex::skip_blanks(self.text, self.end)..].starts_with(first)
     }
 
     fn recursive(&mut self) -> Parsed {
@@ -392,7 +428,12 @@ impl<'a> Parser<'a> {
             (Token::Word, "forall") | (Token::Forall, _) => {
                 return Err(self.unexpected("a type (a polymorphic one needs parentheses here)"));
             }
-            (Token::Word, "rec") if self.variable_follows() => return self.recursive().map(|()| 1),
+            (Token::Sign(b'?'), _) => Kind::Dynamic,
+            (Token::Sign(b'~'), _) => return self.negation().map(|()| 1),
+            // Without a variable after it, `rec` is a name like any other.
+            (Token::Word, "rec") if self.is_followed_by('\'') => {
+                return self.recursive().map(|()| 1);
+            }
             (Token::QuotedVar, _) => {
                 let name = self.take_name();
                 self.code.emit_variable(&name, at);
@@ -403,7 +444,10 @@ impl<'a> Parser<'a> {
                 let (kind, count) = match token {
                     Token::Shared => (Kind::Shared, 0),
                     _ if self.token == Token::Sign(b'[') => {
-                        (Kind::App, self.list(b']', Self::nested)?)
+                        (Kind::App, self.list(b']', Self::argument)?)
+                    }
+                    _ if self.token == Token::Sign(b'(') && !self.embedded => {
+                        return Err(self.predicate_as_type(at, &name));
                     }
                     _ => (Kind::Base, 0),
                 };
@@ -417,7 +461,7 @@ impl<'a> Parser<'a> {
                 return Ok(1);
             }
             (Token::Sign(b'['), _) => {
-                let tags = self.list(b']', Self::field)?;
+                let tags = self.list(b']', Self::tag)?;
                 self.code.emit(Kind::Variant, tags, at);
                 return Ok(1);
             }
@@ -428,14 +472,52 @@ impl<'a> Parser<'a> {
         Ok(1)
     }
 
+    fn negation(&mut self) -> Parsed {
+        let at = self.at();
+        self.advance();
+        if self.descend(Self::atom)? != 1 {
+            return Err(self.misplaced_list());
+        }
+        self.code.emit(Kind::Not, 1, at);
+        Ok(())
+    }
+
+    /// A type or a range.
+    fn argument(&mut self) -> Parsed {
+        self.nested()?;
+        let at = self.at();
+        if self.eat(Token::Dots) {
+            self.nested()?;
+            self.code.emit(Kind::Range, 2, at);
+        }
+        Ok(())
+    }
+
     fn field(&mut self) -> Parsed {
+        self.label()?;
+        let (at, is_optional) = (self.at(), self.eat(Token::Sign(b'?')));
+        self.expect(Token::Sign(b':'), "`:`")?;
+        self.nested()?;
+        if is_optional {
+            self.code.emit(Kind::Optional, 1, at);
+        }
+        Ok(())
+    }
+
+    fn tag(&mut self) -> Parsed {
+        self.label()?;
+        self.expect(Token::Sign(b':'), "`:`")?;
+        self.nested()
+    }
+
+    #[inline]
+    fn label(&mut self) -> Parsed {
         if !matches!(self.token, Token::Word | Token::QuotedWord) {
             return Err(self.unexpected("a label"));
         }
         let (at, name) = (self.at(), self.take_name());
         self.code.emit_named(Kind::Label, &name, 0, at);
-        self.expect(Token::Sign(b':'), "`:`")?;
-        self.nested()
+        Ok(())
     }
 
     /// Reads from an opening bracket to `close`, and counts the items.

@@ -82,6 +82,7 @@ impl Terms {
                 name()
             )));
         }
+        self.refuse_dynamic(bound)?;
         if self.features(bound).contains(Features::INVALID) || !self.is_type(bound) {
             return Err(Error::invalid(format!(
                 "the bound of {} belongs to another problem",
@@ -89,6 +90,15 @@ impl Terms {
             )));
         }
         self.set_bound(var, bound);
+        Ok(())
+    }
+
+    fn refuse_dynamic(&self, bound: Term) -> Result<(), Error> {
+        if self.features(bound).contains(Features::DYNAMIC) {
+            return Err(Error::invalid(
+                "a bound cannot have `?`, which stands only in constraints and aliases",
+            ));
+        }
         Ok(())
     }
 
@@ -140,9 +150,10 @@ impl Terms {
     /// [`forall`](Self::forall), with a name (without the quote).
     ///
     /// # Errors
-    /// If a variable has that name already.
+    /// If a variable has that name already, or the bound has `?`.
     pub fn named_forall(&mut self, name: &str, bound: Option<Term>) -> Result<Term, Error> {
         self.check_unused(name)?;
+        bound.map_or(Ok(()), |bound| self.refuse_dynamic(bound))?;
         let scope = self.universals.len() as u32 + 1;
         Ok(self.declare(Some((name, &Lookup::of(name))), Role::Universal, scope, bound))
     }
@@ -175,7 +186,8 @@ impl Terms {
         }
         // A bound that is foreign now must not come to mean something, least of all this variable.
         let bound = bound.map(|bound| {
-            let foreign = self.features(bound).contains(Features::INVALID) || !self.is_type(bound);
+            let foreign = self.features(bound).intersects(Features::INVALID | Features::DYNAMIC)
+                || !self.is_type(bound);
             if foreign { Term::INVALID } else { bound }
         });
         let var = Var(match name {

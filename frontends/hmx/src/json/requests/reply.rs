@@ -4,7 +4,7 @@ use std::io::{self, Write};
 use std::ops::Range;
 
 use crate::json::Writer;
-use crate::json::write::{list, separated, write_numbers};
+use crate::json::emit::{escape_unprintable, list, separated, write_numbers};
 use crate::{Bounds, Printer, Problem, Ranking, Term};
 
 /// One line, which each method goes on with.
@@ -23,7 +23,7 @@ impl<W: Write> Reply<'_, W> {
 
     /// A key whose value is displayed as JSON.
     pub(super) fn key(&mut self, key: &str, json: impl std::fmt::Display) -> io::Result<()> {
-        write!(self.out, ", \"{key}\": {json}")
+        write!(self.out, ", \"{key}\": {}", escape_unprintable(&json.to_string()))
     }
 
     pub(super) fn indices(&mut self, indices: Range<usize>) -> io::Result<()> {
@@ -54,13 +54,13 @@ impl<W: Write> Reply<'_, W> {
         list(self.out, "suspects", ['[', ']'], &ranking.suspects, |text, suspect| {
             let mut others = String::new();
             separated(&mut others, ", ", &suspect.others, |text, &it| text.push_str(origins[it]));
-            text.push_str(&format!(
+            text.push_str(&escape_unprintable(&format!(
                 "{{\"origin\": {}, \"cost\": {}, \"constraints\": {}, \"cores\": {}, \"others\": [{others}]}}",
                 origins[suspect.origin],
                 serde_json::Value::from(suspect.cost.min(f64::MAX)),
                 numbers(&suspect.constraints),
                 numbers(&suspect.conflicts),
-            ));
+            )));
         })?;
         list(self.out, "cores", ['[', ']'], &ranking.conflicts, |text, conflict| {
             text.push_str(&numbers(&conflict.core));
