@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use petgraph::unionfind::UnionFind;
 
-use super::{Hierarchy, soundness};
+use super::{Hierarchy, refinement, soundness};
 use crate::language::{
     Base, Direction, Error, Features, Names, Order, Printer, Subject, Term, Terms, Theory, Var,
     Variance, View,
@@ -137,8 +137,9 @@ impl Inheritance {
     /// The theory with these rules.
     ///
     /// # Errors
-    /// If a class inherits from itself, has two different views with one name, or inherits
-    /// expansively. [`Error::subject`] is the rule, where one is at fault.
+    /// If a class inherits from itself, has several views with one name of which none is below
+    /// the rest, or inherits expansively. [`Error::subject`] is the rule, where one is at
+    /// fault.
     pub fn build(&self) -> Result<Theory, Error> {
         let theory = self.terms.theory();
         if self.rules.is_empty() && !theory.has_sets() {
@@ -205,12 +206,13 @@ impl Hierarchy {
         for &(sub, record) in &member_rules {
             members.entry(Base(class(sub))).or_default().push(record);
         }
-        let hierarchy = Hierarchy {
+        let mut hierarchy = Hierarchy {
             terms,
             rules,
             order,
             constructors,
             supertypes,
+            refinements: Map::default(),
             related,
             has_labels,
             member_rules,
@@ -219,7 +221,7 @@ impl Hierarchy {
         soundness::refuse_expansion(&hierarchy)?;
         // As sets, a class may have any views of one name: they are never merged.
         if !hierarchy.terms.theory().has_sets() {
-            soundness::refuse_two_views(&hierarchy)?;
+            refinement::choose_lowest_views(&mut hierarchy)?;
         }
         Ok(hierarchy)
     }

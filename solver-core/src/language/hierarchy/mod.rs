@@ -1,9 +1,11 @@
 //! Generic supertypes, such as `ArrayList['t] <: List['t]`.
 //!
 //! A *class* is a base type or a declared constructor. A *view* of a type is that type as one of
-//! its ancestors sees it: `List[Int]` is a view of `ArrayList[Int]`.
+//! its ancestors sees it: `List[Int]` is a view of `ArrayList[Int]`. Of several
+//! views with one name, the lowest counts.
 
 mod declare;
+mod refinement;
 mod soundness;
 
 use crate::language::{Base, Constructor, Order, Parts, Term, Terms, View};
@@ -21,6 +23,8 @@ pub struct Hierarchy {
     constructors: usize,
     /// The right of each rule and each declared supertype, for each class.
     supertypes: Adjacency<Option<Term>>,
+    /// For a class that has several views of an ancestor, the supertype that leads to the lowest.
+    refinements: Map<(Base, Base), Term>,
     /// For each class, whether some rule is about it or a class that the order links it to.
     related: Vec<bool>,
     has_labels: bool,
@@ -104,11 +108,17 @@ impl Hierarchy {
         (class.index() < self.constructors).then_some(Constructor(class.0))
     }
 
-    /// A direct supertype of a class, among [`terms`](Self::terms), on the way to an ancestor.
-    /// Views are unique, so any such way gives the same one.
+    /// The direct supertype of a class, among [`terms`](Self::terms), that leads to its lowest
+    /// view of an ancestor.
     #[doc(hidden)]
     pub fn step(&self, class: Base, ancestor: Base) -> Option<Term> {
-        self.supertypes(class).find(|&supertype| {
+        let refined = self.refinements.get(&(class, ancestor)).copied();
+        refined.or_else(|| self.supertypes_toward(class, ancestor).next())
+    }
+
+    /// The direct supertypes of a class that are, or inherit from, an ancestor.
+    fn supertypes_toward(&self, class: Base, ancestor: Base) -> impl Iterator<Item = Term> {
+        self.supertypes(class).filter(move |&supertype| {
             let class = self.class_of(&self.terms, supertype);
             class.is_some_and(|class| self.order.is_below(class, ancestor))
         })
@@ -127,7 +137,7 @@ impl Hierarchy {
         self.has_labels
     }
 
-    /// The direct supertype of `term` on the way to an ancestor of its class.
+    /// The direct supertype of `term` on the way to its lowest view of an ancestor.
     #[doc(hidden)]
     pub fn supertype(&self, terms: &mut Terms, term: Term, ancestor: Base) -> Option<Term> {
         let template = self.step(self.class_of(terms, term)?, ancestor)?;

@@ -1,7 +1,7 @@
 //! Generic classes: which model is given, how a conflict is told, and what is refused.
 
 use hmx::json::read_problem;
-use hmx::{Constraint, Inheritance, Problem, Reason, Report, Theory, Variance, Verdict};
+use hmx::{Constraint, Inheritance, Prefer, Problem, Reason, Report, Theory, Variance, Verdict};
 
 use crate::{read, solve, value};
 
@@ -130,6 +130,50 @@ fn a_bad_declaration_is_refused_with_its_class_and_its_place() {
         assert!(error.message().contains(words), "{error}");
         assert_eq!(error.location().unwrap().line, rules.len() + 1, "{error}");
     }
+}
+
+#[test]
+fn a_refined_supertype_is_the_view_that_counts() {
+    let shops = |rules: &[&str], constraints: &[&str]| {
+        read_problem(&format!(
+            r#"{{"order": {{"Kitten": ["Cat"], "Cat": ["Pet"], "Dog": ["Pet"],
+                            "Shop": [], "CatShop": [], "Stall": []}},
+                "constructors": {{"Source": ["+"], "Seq": ["+"], "Sink": ["-"]}},
+                "inherits": {rules:?}, "constraints": {constraints:?}}}"#
+        ))
+    };
+    let refined = ["Shop <: Source[Pet]", "CatShop <: Shop", "CatShop <: Source[Cat]"];
+    let with = |more: &[&'static str]| [&refined[..], more].concat();
+    let above = "Source['t] <: Seq['t]";
+    for (rules, constraint, expected) in [
+        (with(&[]), "CatShop <: Source['x]", "Cat"),
+        (with(&[]), "Shop <: Source['x]", "Pet"),
+        (with(&[above]), "CatShop <: Seq['x]", "Cat"),
+        (with(&["Stall <: Shop", "Stall <: CatShop"]), "Stall <: Source['x]", "Cat"),
+        // The two agree where they meet, at Source, and differ above it.
+        (
+            with(&[above, "CatShop <: Seq[Kitten]", "Stall <: Source[Cat]", "Stall <: CatShop"]),
+            "Stall <: Seq['x]",
+            "Kitten",
+        ),
+        (vec!["Shop <: Source[Pet]", "Shop <: Source[Cat]"], "Shop <: Source['x]", "Cat"),
+        (vec!["Shop <: Sink[Cat]", "Shop <: Sink[Pet]"], "Shop <: Sink[Dog] & Sink['x]", "Pet"),
+        // Comparing these two views needs the very view that is being chosen.
+        (
+            vec!["Shop <: Source[Source[Shop]]", "Shop <: Source[Shop]"],
+            "Shop <: Source[Shop] & Source['x]",
+            "Shop",
+        ),
+    ] {
+        let mut problem = shops(&rules, &[constraint]).unwrap();
+        problem.prefer = if constraint.contains("Sink") { Prefer::Greatest } else { Prefer::Least };
+        let answer = solve(&mut problem);
+        assert_eq!(value(&problem, &answer, "x"), expected, "{rules:?}");
+    }
+    let mut too_low = shops(&refined, &["CatShop <: Source[Kitten]"]).unwrap();
+    assert!(solve(&mut too_low).conflict().is_some());
+    let error = shops(&with(&["CatShop <: Source[Dog]"]), &[]).unwrap_err();
+    assert!(error.message().contains("neither is below the other"), "{error}");
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod lattices;
 mod sample;
 mod search;
 mod shapes;
+mod views;
 
 use std::collections::HashSet;
 
@@ -26,16 +27,26 @@ fn assert_round_trip(problem: &Problem, answer: &Answer) {
     }
 }
 
+/// The sample's problem, unless its random `inherits` rules are refused.
+fn problem_of(sample: &Sample) -> Option<Problem> {
+    let json = sample.json();
+    let error = match read_problem(&json) {
+        Ok(problem) => return Some(problem),
+        Err(error) => error,
+    };
+    let faults = ["inherits from itself", "but its supertype", "is both", "inherits expansively"];
+    assert!(faults.iter().any(|fault| error.message().contains(fault)), "{error} in {json}");
+    None
+}
+
 /// A sat answer has passed the checker, so it is the unsat ones that the search must confirm.
 fn compare_with_the_search(usual: u64, with_classes: bool) {
     let (mut confirmed, mut abandoned, mut unknown, mut cyclic) = (0, 0, 0, HashSet::new());
+    let (tried, mut solved) = (cases(usual).count(), 0);
     for mut rng in cases(usual) {
         let sample = Sample::random(&mut rng, with_classes);
         let json = sample.json();
-        let Ok(mut problem) = read_problem(&json) else {
-            assert!(with_classes, "{json}");
-            continue;
-        };
+        let Some(mut problem) = problem_of(&sample) else { continue };
         match hmx::solve(&mut problem).unwrap_or_else(|error| panic!("{error} in {json}")) {
             Answer::Unsat(conflict) => match search::has_model(&sample, &conflict.core) {
                 Some(found) => {
@@ -60,10 +71,14 @@ fn compare_with_the_search(usual: u64, with_classes: bool) {
                     cyclic.insert((sample.top, sample.bot, problem.universals().is_empty()));
                 }
                 assert_round_trip(&problem, &answer);
+                solved += 1;
             }
         }
     }
-    println!("{confirmed} confirmed, {abandoned} searches abandoned, {unknown} unknown");
+    println!(
+        "{solved} solved, {confirmed} confirmed, {abandoned} searches abandoned, {unknown} unknown"
+    );
+    assert!(solved > tried / 10 && confirmed > tried / 10);
     assert!(abandoned <= confirmed / 10 && unknown <= confirmed / 100);
     // The generator reaches models that need a cycle in each theory, with a prefix and without.
     assert!(with_classes || cyclic.len() == 8, "{cyclic:?}");
@@ -88,9 +103,10 @@ fn the_search_finds_a_model_that_needs_a_cycle() {
 
 /// Adds the constraints one at a time, and takes back each that fails.
 fn compare_sessions(usual: u64, with_classes: bool) {
+    let (tried, mut kept, mut taken_back) = (cases(usual).count(), 0, 0);
     for mut rng in cases(usual) {
-        let json = Sample::random(&mut rng, with_classes).json();
-        let Ok(whole) = read_problem(&json) else { continue };
+        let sample = Sample::random(&mut rng, with_classes);
+        let (Some(whole), json) = (problem_of(&sample), sample.json()) else { continue };
         let mut session = hmx::solver().session_from(whole.restricted_to(&[])).unwrap();
         for &constraint in whole.constraints() {
             let snapshot = session.snapshot();
@@ -100,14 +116,17 @@ fn compare_sessions(usual: u64, with_classes: bool) {
                 Verdict::Sat => {
                     assert!(afresh.conflict().is_none(), "{json}");
                     session.commit(snapshot).unwrap();
+                    kept += 1;
                 }
                 _ => {
                     assert!(afresh.model().is_none(), "{json}");
                     session.rollback(snapshot).unwrap();
+                    taken_back += 1;
                 }
             }
         }
     }
+    assert!(kept > tried / 10 && taken_back > tried / 10, "{kept} and {taken_back} of {tried}");
 }
 
 #[test]

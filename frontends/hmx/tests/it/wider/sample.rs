@@ -37,7 +37,7 @@ impl Head {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub(super) enum Type {
     Var(usize),
     Node(Head, Vec<Type>),

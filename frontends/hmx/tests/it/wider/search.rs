@@ -4,6 +4,7 @@
 //! tries every head, over new holes, and with recursive types also each node that it lies inside.
 
 use super::sample::{BASES, CLASSES, Head, Quantifier, Sample, Type};
+use super::views::lowest_view;
 
 const DEEPEST: usize = 3;
 const MOST_STEPS: usize = 30_000;
@@ -201,19 +202,14 @@ impl Search<'_> {
         Some(waiting)
     }
 
-    /// A type as the class or base `wanted` sees it.
+    /// The arguments of a type as the class or base `wanted` sees it.
     fn view(&mut self, (head, parts): (Head, Vec<usize>), wanted: Head) -> Option<Vec<usize>> {
         if head == wanted {
             return Some(parts);
         }
-        let sample = self.sample;
-        let by_order = sample.order.iter().filter(|pair| Head::Base(pair.0) == head);
-        let mut parents = Vec::from_iter(by_order.map(|pair| (Head::Base(pair.1), Vec::new())));
-        for (_, parent) in sample.inherits.iter().filter(|rule| rule.0 == head) {
-            let parent = self.add(parent, parts.first().map_or(0, |&part| self.find(part)));
-            parents.push(self.layer(parent)?);
-        }
-        parents.into_iter().find_map(|parent| self.view(parent, wanted))
+        let view = lowest_view(self.sample, head, wanted)?;
+        let view = self.add(&view, parts.first().map_or(0, |&part| self.find(part)));
+        Some(self.layer(view)?.1)
     }
 
     fn reduce(
