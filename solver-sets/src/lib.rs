@@ -3,3 +3,5 @@
 //! Depend on the `hmx` crate, which re-exports the stable part of this one.
 
 mod meaning;
+
+pub use meaning::{SetMeaning, UNCOVERED};
