@@ -80,9 +80,7 @@ export type Verdict<Origin = unknown> = Sat | Unsat<Origin> | Unknown;
  * all that is not dropped.
  */
 export type Answer<Origin = unknown, F extends Form = "string"> =
-  | (Sat & Values<F>)
-  | (Unsat<Origin> & Partial<Values<F>>)
-  | Unknown;
+  (Sat & Values<F>) | (Unsat<Origin> & Partial<Values<F>>) | Unknown;
 
 export interface Bound<F extends Form = "string"> {
   type: Written<F>;

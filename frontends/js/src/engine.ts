@@ -10,6 +10,8 @@ interface Exports extends Record<Entrance, () => void> {
   reserve(length: number): number;
 }
 
+const PAGE_BYTES = 1 << 16;
+
 const encoder = new TextEncoder();
 const decoder = new TextDecoder();
 let compiled: WebAssembly.Module;
@@ -23,10 +25,12 @@ export class Engine {
   readonly #exports: Exports;
   #answers: string[] = [];
   #panic: string | undefined;
+  #hasTime = true;
 
-  constructor() {
+  /** Starts afresh, or from the {@link image} of another. */
+  constructor(image?: Uint8Array) {
     const host = {
-      now: () => performance.now(),
+      now: () => (this.#hasTime ? performance.now() : 0),
       answer: (start: number, length: number) => {
         this.#answers.push(this.#text(start, length));
       },
@@ -36,16 +40,34 @@ export class Engine {
     };
     try {
       this.#exports = new WebAssembly.Instance(compiled, { host }).exports as unknown as Exports;
+      if (image) this.#exports.memory.grow((image.length - this.bytes) / PAGE_BYTES);
     } catch (cause) {
       if (!(cause instanceof RangeError)) throw cause;
       throw new LimitError("there is no room for one more WebAssembly instance", { cause });
     }
-    this.#exports.start();
+    if (image) new Uint8Array(this.#exports.memory.buffer).set(image);
+    else this.#exports.start();
   }
 
   /** The size of its memory, which never shrinks. */
   get bytes(): number {
     return this.#exports.memory.buffer.byteLength;
+  }
+
+  /** A copy of its memory. Between calls, that is all its state. */
+  image(): Uint8Array {
+    try {
+      return new Uint8Array(this.#exports.memory.buffer.slice(0));
+    } catch (cause) {
+      throw new LimitError("there is no room for a copy of the session", { cause });
+    }
+  }
+
+  /** Makes calls for which the clock stands still. */
+  withoutTime(calls: () => void): void {
+    this.#hasTime = false;
+    calls();
+    this.#hasTime = true;
   }
 
   /**
@@ -96,5 +118,7 @@ export class Engine {
 /** Firefox has an error of its own for this. */
 export function isStackOverflow(error: unknown): boolean {
   if (!(error instanceof Error)) return false;
-  return error.name === "InternalError" || (error.name === "RangeError" && /stack/.test(error.message));
+  return (
+    error.name === "InternalError" || (error.name === "RangeError" && /stack/.test(error.message))
+  );
 }

@@ -1,4 +1,4 @@
-import type { Mark } from "./answer.js";
+import type { Mark, Unknown } from "./answer.js";
 
 /** The keys and indices that lead to a part of an object, such as `["constraints", 1]`. */
 export type Path = readonly (string | number)[];
@@ -31,7 +31,13 @@ export class InputError extends Error {
   }
 }
 
-/** A session ran out of WebAssembly's stack or memory, and is lost. Other sessions go on. */
+/** A session's request ran out of WebAssembly's stack or memory. It has changed nothing. */
 export class LimitError extends Error {
   override readonly name = "LimitError";
+}
+
+/** The answer to a question that threw a {@link LimitError}. Any other error goes on its way. */
+export function unknownFrom(error: unknown): Unknown {
+  if (!(error instanceof LimitError)) throw error;
+  return { status: "unknown", reason: "memory", message: error.message };
 }

@@ -32,8 +32,7 @@ export type Constraint = string | ConstraintObject;
 
 /** One way for a choice to hold, and what taking it costs. */
 export type Alternative =
-  | string
-  | ((ConstraintObject | { all: readonly Constraint[] }) & { cost?: number });
+  string | ((ConstraintObject | { all: readonly Constraint[] }) & { cost?: number });
 
 /** It holds when one of its alternatives does. */
 export interface Choice {

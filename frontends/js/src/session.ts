@@ -1,8 +1,8 @@
 // The pipe's requests, as methods.
 
 import type { Bounds, Form, Ranking, Shared, Verdict, Written } from "./answer.js";
-import { Engine } from "./engine.js";
-import { InputError, LimitError } from "./errors.js";
+import { BackedEngine } from "./backup.js";
+import { InputError, unknownFrom } from "./errors.js";
 import { checkOptions, pathAt, type Refusal, toJson } from "./json.js";
 import type { CheckOptions, Formed, Timed } from "./options.js";
 import { Origins, storable } from "./origins.js";
@@ -18,8 +18,8 @@ import type { Entry, Problem, Term } from "./problem.js";
  * An origin is any value, and comes back as itself.
  */
 export class Session<Origin = unknown> {
-  /** Each session has its own, so that one that overflows takes no other along. Or why it is gone. */
-  #engine: Engine | Error = new Engine();
+  /** Each session has its own, whose memory goes when the session does. Absent once it is closed. */
+  #engine: BackedEngine | undefined = new BackedEngine();
   readonly #origins = new Origins();
 
   /** Starts on a problem, which may lack `constraints`. Its back end is the problem's, or else `finite`. */
@@ -40,7 +40,11 @@ export class Session<Origin = unknown> {
 
   /** Decides the constraints so far. The answer has no values: ask for each with {@link value}. */
   check(options: CheckOptions = {}): Verdict<Origin> {
-    return this.#ask("check", {}, options);
+    try {
+      return this.#ask("check", {}, options);
+    } catch (error) {
+      return unknownFrom(error);
+    }
   }
 
   /** A term under the solution. It needs a check of the present constraints that was sat or kept going. */
@@ -100,7 +104,11 @@ export class Session<Origin = unknown> {
     scheme: number,
     options: Formed<F> & { origin?: Origin } = {},
   ): { term: Written<F>; indices: number[] } {
-    return this.#ask("instantiate", { scheme, origin: this.#origins.pack(options.origin) }, options);
+    return this.#ask(
+      "instantiate",
+      { scheme, origin: this.#origins.pack(options.origin) },
+      options,
+    );
   }
 
   /** The session as a problem that `solve` replays. An origin that is no JSON becomes a string. */
@@ -110,7 +118,7 @@ export class Session<Origin = unknown> {
 
   /** Lets go of the session's memory. One that is no longer reachable is freed without this. */
   close(): void {
-    this.#engine = new InputError("the session is closed");
+    this.#engine = undefined;
     this.#origins.truncate(0);
   }
 
@@ -120,17 +128,9 @@ export class Session<Origin = unknown> {
     options: object = {},
     restore?: (origin: unknown) => unknown,
   ): Reply {
-    const engine = this.#engine;
-    if (engine instanceof Error) throw engine;
+    if (this.#engine === undefined) throw new InputError("the session is closed");
     const line = toJson({ ...pipeKeys(options), ...keys, op });
-    let json: string;
-    try {
-      [json = ""] = engine.call("request", line);
-    } catch (cause) {
-      const why = cause instanceof Error ? cause.message : String(cause);
-      this.#engine = new LimitError(`the session was lost in \`${op}\`: ${why}`, { cause });
-      throw cause instanceof LimitError ? this.#engine : cause;
-    }
+    const json = this.#engine.request(line, (options as Timed).timeout ?? Infinity);
     const answer = this.#origins.parse(json, restore) as Refusal | { status: "ok" };
     if (answer.status === "error") {
       const path = pathAt(line, answer.column)?.slice(op === "open" ? 1 : 0);

@@ -2,7 +2,7 @@
 
 import type { Answer, Explanation, Form, Unknown } from "./answer.js";
 import { Engine } from "./engine.js";
-import { InputError, LimitError } from "./errors.js";
+import { InputError, unknownFrom } from "./errors.js";
 import { checkOptions, pathAt, type Refusal, toJson } from "./json.js";
 import type { InferOptions, SolveOptions } from "./options.js";
 import { Origins } from "./origins.js";
@@ -68,8 +68,7 @@ function run(
     answer = origins.parse(first) as typeof answer;
     explanation = JSON.parse(second);
   } catch (error) {
-    if (!(error instanceof LimitError)) throw error;
-    answer = { status: "unknown", reason: "memory", message: error.message, ...whenStopped };
+    answer = { ...unknownFrom(error), ...whenStopped };
   }
   if (answer.status === "error") {
     const place = isText ? { mark: explanation.marks[0] } : { path: pathAt(text, answer.column) };
