@@ -190,7 +190,8 @@ fn rank(
             let earlier = if span.start < definition.name.span.start { EARLIER } else { 1.0 };
             let named = if span == *place { NAMED } else { 1.0 };
             // Of two that would do, the shorter says more.
-            earlier / named * (1.0 + span.len() as f64).ln()
+            // The last bit of a logarithm differs between platforms, and must not break a tie.
+            earlier / named * f64::from((1.0 + span.len() as f64).ln() as f32)
         })?;
         if !ranking.suspects.is_empty() {
             let names = names_of_copies(checker, &constraints, &problem);
