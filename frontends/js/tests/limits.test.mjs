@@ -44,16 +44,6 @@ test("deeper input is refused, and a session goes on", () => {
   assert.equal(session.check().status, "sat");
 });
 
-test("a solution that overflows the stack is unknown", () => {
-  const answer = solve({ constraints: chain(50_000) }, { terms: "tree" });
-  const program = infer(
-    `let f x = x${".x".repeat(900)}\nlet g x = ${"f (".repeat(100)}x${")".repeat(100)}`,
-  );
-  console.log(program.status, program.message);
-  assert.deepEqual([answer.status, answer.reason], ["unknown", "memory"]);
-  assert.match(answer.message, /stack/);
-});
-
 test("a request that overflows leaves its session as it was", () => {
   // Each way of starting leaves a different backup: only requests, only a copy, or both.
   const starts = [
@@ -88,14 +78,24 @@ test("a check that overflows is unknown", () => {
   assert.equal(session.check().status, "sat");
 });
 
-test("running out of memory is unknown", () => {
-  // With 20 MiB in place of 4 GiB, a small problem is enough.
+/** The answer to a problem, which is given as source, in a Node with less room than usual. */
+function cramped(flag, problem) {
   const script = `
     import { solve } from ${JSON.stringify(import.meta.resolve("hmx"))};
-    const constraints = Array.from({ length: 400_000 }, (_, at) => \`{x: 'a\${at}} <: 'b\${at}\`);
-    console.log(JSON.stringify([solve({ constraints }), solve({ constraints: [] }).status]));`;
-  const flags = ["--wasm-max-mem-pages=320", "--input-type=module", "--eval", script];
+    console.log(JSON.stringify([solve(${problem}), solve({ constraints: [] }).status]));`;
+  const flags = [flag, "--input-type=module", "--eval", script];
   const [answer, next] = JSON.parse(spawnSync(process.execPath, flags).stdout);
   assert.deepEqual([answer.status, answer.reason, next], ["unknown", "memory", "sat"]);
+  return answer;
+}
+
+test("running out of stack is unknown", () => {
+  const problem = JSON.stringify({ constraints: [`${nested(990)} <: 'a`] });
+  assert.match(cramped("--stack-size=120", problem).message, /stack/);
+});
+
+test("running out of memory is unknown", () => {
+  const constraints = `Array.from({ length: 400_000 }, (_, at) => "{x: 'a" + at + "} <: 'b" + at)`;
+  const answer = cramped("--wasm-max-mem-pages=320", `{ constraints: ${constraints} }`);
   assert.match(answer.message, /more memory/);
 });

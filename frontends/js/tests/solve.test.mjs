@@ -16,7 +16,7 @@ function refusal(call) {
 }
 
 test("text may have comments, and an error has its place there", () => {
-  const text = '// 😀\n{"order": {"Int": []},\n "constraints": ["'`😀` <: Itn",]}';
+  const text = '// 😀\n{"order": {"Int": []},\n "constraints": ["\'`😀` <: Itn",]}';
   const error = refusal(() => solve(text));
   const { message, line, column } = JSON.parse(command(["--json", "-"], text));
   assert.deepEqual([error.message, error.line, error.column], [message, line, column]);
