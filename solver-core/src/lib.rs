@@ -24,7 +24,7 @@ pub use driver::{Answer, Backend, Conflict, Draft, Engine, Failure, Refutation, 
 pub use explain::{Blamed, Bound, Bounds, Ranking, Support, Suspect};
 pub use job::{Decision, Job};
 pub use language::{
-    Alternative, Base, Choice, Constraint, Constructor, Direction, Error, ErrorKind, Features,
+    Alternative, Base, Basis, Derivation, DerivationId, Evidence, Extension, Choice, Constraint, Constructor, Direction, Error, ErrorKind, Features,
     Function, Head, Hierarchy, Inheritance, Key, Knots, Label, Lines, Location, Lookup, Misfit,
     Model, Order, Origin, PartPair, Predicate, Prefer, Printer, Problem, Progress, RecentTexts,
     Relation, Selection, Step, Subject, Term, Terms, Theory, TheoryBuilder, Var, Variance, View,
@@ -37,5 +37,5 @@ pub use meaning::{
 pub use search::Diagnosis;
 pub use session::{Level, Scheme, Session, Snapshot, Verdict};
 pub use text::Report;
-pub use types::{Substitution, TermTable, operands};
+pub use types::{Excerpt, Substitution, TermTable, operands};
 pub use util::{Budget, Cancel, Headway, Meter, Unknown, UnknownReason};

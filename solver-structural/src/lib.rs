@@ -5,12 +5,14 @@
 //!
 //! `check` is the model checker. It follows the definition, and uses nothing else of this crate.
 //! `shortcuts` has the laws that explanations and the search for choices rely on, and [`Lattice`] the
-//! joins and meets that back ends build their models from.
+//! joins and meets that back ends build their models from. Where types have to be equal,
+//! [`unification`] solves them one equation at a time.
 
 mod check;
 mod hints;
 mod lattice;
 mod shortcuts;
+pub mod unification;
 
 use std::sync::Arc;
 

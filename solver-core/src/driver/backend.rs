@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::driver::Draft;
+use crate::driver::{Demand, Draft};
 use crate::language::{
     Constraint, Error, ErrorKind, Features, Model, Prefer, Relation, Step, Term, Terms,
 };
@@ -78,7 +78,18 @@ pub struct Task<'a> {
     pub meter: &'a Meter,
 }
 
-impl Task<'_> {
+impl<'a> Task<'a> {
+    /// A task with no result, which a layer can hand to the back end below it.
+    pub fn new(
+        terms: &'a mut Terms,
+        constraints: &'a [Constraint],
+        prefer: Prefer,
+        meter: &'a Meter,
+    ) -> Self {
+        let features = Demand { terms, constraints, result: None, prefer }.features();
+        Task { terms, constraints, features, prefer, result: None, meter }
+    }
+
     /// Every constraint as (index, subtype, supertype) triples, with `A | B <: C & D` split into
     /// four. Without [`Features::MEETS_AND_JOINS`], no meet or join is left in them.
     ///

@@ -87,6 +87,8 @@ pub enum Subject {
     Final(usize),
     /// The alias with this index.
     Alias(usize),
+    /// The declaration with this index, in the list that a problem file has under this key.
+    Declaration(&'static str, usize),
 }
 
 /// Input that hmx cannot take, with the cause and, where it is known, the place.

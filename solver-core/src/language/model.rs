@@ -1,6 +1,8 @@
 //! The values that solve a problem.
 
-use crate::language::{Constraint, Printer, Problem, Selection, Term, Terms, Var};
+use std::sync::Arc;
+
+use crate::language::{Constraint, Evidence, Printer, Problem, Selection, Term, Terms, Var};
 use crate::util::{is_cold, warm};
 
 /// A value for each existential variable. The values are terms of the problem that was solved.
@@ -13,6 +15,8 @@ pub struct Model {
     pub result: Option<Term>,
     /// What is taken of the problem's choices and wishes, if it has any.
     pub selection: Option<Selection>,
+    /// How the problem's predicates are derived, if their meaning asks for that.
+    pub evidence: Option<Arc<Evidence>>,
 }
 
 impl Model {
@@ -58,7 +62,9 @@ impl Model {
 
     /// A printer that [shares](Printer::sharing) the large terms which this model repeats.
     pub fn printer<'a>(&self, problem: &'a Problem) -> Printer<'a> {
-        Printer::sharing(problem, self.values.iter().copied().chain(self.result))
+        let derivations = self.evidence.iter().flat_map(|evidence| evidence.derivations());
+        let derived = derivations.flat_map(|it| problem.parts(it.goal).iter().chain(it.values));
+        Printer::sharing(problem, self.values.iter().chain(derived).copied().chain(self.result))
     }
 
     /// Gives a variable its value.

@@ -1,5 +1,8 @@
 //! What types there are, and how they are related.
 
+use std::any::Any;
+use std::fmt;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use crate::language::{
@@ -84,6 +87,16 @@ struct Tables {
     finals: Set<Base>,
     /// The labels and predicates of the declarations, with which every arena starts.
     labels: Option<Arc<Names>>,
+    extension: Option<Arc<dyn Extension>>,
+}
+
+/// Declarations that a [`Theory`] carries for a back end, and that mean nothing to the core.
+pub trait Extension: Any + fmt::Debug + Send + Sync + RefUnwindSafe {
+    /// Whether a predicate without unknowns can rest on a [given](Terms::assume) about other variables
+    /// than its own. If not, it is solved without those.
+    fn reaches_any_given(&self) -> bool {
+        true
+    }
 }
 
 impl Default for Theory {
@@ -162,6 +175,32 @@ impl Theory {
 
     pub(crate) fn with_hierarchy(&self, hierarchy: Option<Hierarchy>) -> Theory {
         Theory(Arc::new(Tables { hierarchy: hierarchy.map(Arc::new), ..Tables::clone(&self.0) }))
+    }
+
+    /// Its extension, if it has one of this type.
+    #[inline]
+    pub fn extension<T: Extension>(&self) -> Option<&T> {
+        (self.0.extension.as_deref()? as &dyn Any).downcast_ref()
+    }
+
+    /// The same theory with this extension, in the place of any that it had.
+    #[must_use]
+    pub fn with_extension(mut self, extension: impl Extension) -> Theory {
+        Arc::make_mut(&mut self.0).extension = Some(Arc::new(extension));
+        self
+    }
+
+    /// The same theory with no extension.
+    #[must_use]
+    pub fn without_extension(mut self) -> Theory {
+        if self.0.extension.is_some() {
+            Arc::make_mut(&mut self.0).extension = None;
+        }
+        self
+    }
+
+    pub(crate) fn reaches_any_given(&self) -> bool {
+        self.0.extension.as_ref().is_none_or(|extension| extension.reaches_any_given())
     }
 
     pub(crate) fn labels(&self) -> Option<Arc<Names>> {
@@ -405,6 +444,7 @@ impl TheoryBuilder {
             interfaces: Set::default(),
             finals: Set::default(),
             labels: None,
+            extension: None,
         }));
         let interfaces =
             classes(&mut theory, &self.interfaces, "an interface", Subject::Interface)?;

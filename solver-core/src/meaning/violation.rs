@@ -34,6 +34,8 @@ pub enum Violation {
     Result(Term),
     /// The model states this for `best`, and the opposite is true.
     Best(bool),
+    /// The model's evidence is wrong, as its meaning says here.
+    Evidence(String),
 }
 
 impl Violation {
@@ -61,6 +63,7 @@ impl Violation {
             Violation::Result(stated) => {
                 format!("the model does not give the result {}", terms.show(*stated))
             }
+            Violation::Evidence(fault) => fault.clone(),
             Violation::Best(true) => {
                 "the result is said to be best, but another solution's is smaller or unrelated"
                     .into()

@@ -5,20 +5,21 @@ use crate::util::{Map, ShortMap, deep};
 
 /// Copies terms into a small arena of their own and back, so that solving a few constraints of
 /// a large problem costs only what those few do. Variables keep their scopes.
-pub(crate) struct Excerpt {
+#[derive(Debug)]
+pub struct Excerpt {
     pub(crate) terms: Terms,
     /// For each variable of the excerpt, the one that it copies.
     originals: Vec<Term>,
     inward: Map<Term, Term>,
     outward: ShortMap<Term, Term>,
+    has_all_givens: bool,
 }
 
 impl Problem {
     /// A problem of copies of these constraints, in order, with terms of its own. It costs only
     /// what they do, however many `terms` there are. Its variables have no names.
     pub fn excerpt(terms: &Terms, constraints: &[Constraint]) -> Problem {
-        let all: Vec<u32> = (0..constraints.len() as u32).collect();
-        let (excerpt, copies) = Excerpt::of(terms, constraints, &all, &|_| None);
+        let (excerpt, copies) = Excerpt::new(terms, constraints);
         let mut problem = Problem::new(terms.theory().clone());
         *problem = excerpt.terms;
         for copy in copies {
@@ -29,6 +30,17 @@ impl Problem {
 }
 
 impl Excerpt {
+    /// The excerpt of some constraints, and their copies. It has the givens that can bear on them.
+    pub fn new(source: &Terms, constraints: &[Constraint]) -> (Self, Vec<Constraint>) {
+        let all: Vec<u32> = (0..constraints.len() as u32).collect();
+        Excerpt::of(source, constraints, &all, &|_| None)
+    }
+
+    /// Its own terms.
+    pub fn terms(&mut self) -> &mut Terms {
+        &mut self.terms
+    }
+
     /// The excerpt of the constraints at `indices`, and their copies, [imported](Self::import).
     pub(crate) fn of(
         source: &Terms,
@@ -44,6 +56,7 @@ impl Excerpt {
             originals: Vec::with_capacity(room),
             inward,
             outward: ShortMap::default(),
+            has_all_givens: false,
         };
         let copy = |&index: &u32| {
             constraints[index as usize].map(|term| excerpt.import(source, term, pinned))
@@ -62,6 +75,35 @@ impl Excerpt {
         term: Term,
         pinned: &impl Fn(Var) -> Option<Term>,
     ) -> Term {
+        let copy = self.import_alone(source, term, pinned);
+        if !source.givens().is_empty() && source.features(term).contains(Features::PREDICATES) {
+            self.import_givens(source, copy, pinned);
+        }
+        copy
+    }
+
+    /// Copies in the givens that can bear on a goal of the excerpt. An unknown could take any of them.
+    fn import_givens(&mut self, source: &Terms, goal: Term, pinned: &impl Fn(Var) -> Option<Term>) {
+        if self.has_all_givens {
+            return;
+        }
+        let is_open = self.terms.features(goal).contains(Features::EXISTS);
+        self.has_all_givens = is_open || source.theory().reaches_any_given();
+        let numbers = if self.has_all_givens {
+            source.givens().iter().map(|given| given.0 as u32).collect()
+        } else {
+            let own = self.terms.variables_in(&[goal]).into_iter();
+            source.givens_about(own.filter_map(|var| self.originals.get(var.index())?.as_var()))
+        };
+        for number in numbers.into_iter().map(|number| number as usize) {
+            if let (None, Some(given)) = (self.terms.given(number), source.given(number)) {
+                let copy = self.import_alone(source, given, pinned);
+                self.terms.insert_given(number, copy);
+            }
+        }
+    }
+
+    fn import_alone(&mut self, source: &Terms, term: Term, pinned: &impl Fn(Var) -> Option<Term>) -> Term {
         if let Some(&copy) = self.inward.get(&term) {
             return copy;
         }
@@ -84,7 +126,7 @@ impl Excerpt {
     }
 
     /// The values that a model of the excerpt gives to the variables that were copied in.
-    pub(crate) fn export_model(&mut self, target: &mut Terms, model: &Model) -> Vec<(Var, Term)> {
+    pub fn export_model(&mut self, target: &mut Terms, model: &Model) -> Vec<(Var, Term)> {
         let (mut values, mut knots) = (Vec::with_capacity(self.originals.len()), Knots::default());
         for at in 0..self.originals.len() {
             if let (Some(var), Some(value)) =
@@ -98,7 +140,7 @@ impl Excerpt {
     }
 
     /// Copies a term back out. A variable that a back end made in the excerpt is made anew.
-    pub(crate) fn export(&mut self, target: &mut Terms, term: Term) -> Term {
+    pub fn export(&mut self, target: &mut Terms, term: Term) -> Term {
         let mut knots = Knots::default();
         let copy = self.copy_out(target, term, &mut knots);
         knots.finish(target);

@@ -6,7 +6,7 @@ mod split;
 mod substitution;
 mod table;
 
-pub(crate) use excerpt::Excerpt;
+pub use excerpt::Excerpt;
 pub use split::operands;
 pub use substitution::Substitution;
 pub use table::TermTable;

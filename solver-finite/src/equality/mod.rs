@@ -1,7 +1,6 @@
 //! Problems whose constraints are all equalities. Unification decides those, and its solution is
 //! the most general one, so a scheme needs no constraints.
 
-mod classes;
 mod unifier;
 
 use std::sync::Arc;
@@ -11,8 +10,8 @@ use solver_core::{
     Task, Terms,
 };
 use solver_structural::Structural;
+use solver_structural::unification::Classes;
 
-use classes::Classes;
 pub use unifier::{Checkpoint, Unifier};
 
 /// The back end for problems that have only `=`. No solver has it unless it is added.

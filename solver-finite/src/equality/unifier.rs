@@ -10,9 +10,9 @@ use solver_core::{
     Terms, Unknown, Violation,
 };
 use solver_structural::Structural;
+use solver_structural::unification::{Classes, Mark};
 
 use super::Unification;
-use super::classes::{Classes, Mark};
 
 /// Inference for a language that has no subtyping. Each equation is solved as it arrives, so
 /// the most general solution can be read at any time.

@@ -1,12 +1,12 @@
 //! Copying a term of a theory's declarations into an arena, with types for its variables.
 
 use crate::language::{Knots, Parts, Term, Terms, Var};
-use crate::util::{Map, deep};
+use crate::util::{ShortMap, deep};
 
 struct Copying<'a, V> {
     source: &'a Terms,
     value: &'a V,
-    copies: Map<Term, Term>,
+    copies: ShortMap<Term, Term>,
     knots: Knots,
 }
 
@@ -22,7 +22,7 @@ impl Terms {
         value: &impl Fn(Var) -> Option<Term>,
     ) -> Term {
         let mut copying =
-            Copying { source, value, copies: Map::default(), knots: Knots::default() };
+            Copying { source, value, copies: ShortMap::default(), knots: Knots::default() };
         let copy = copying.copy(self, term);
         copying.knots.finish(self);
         copy
@@ -37,7 +37,7 @@ impl<V: Fn(Var) -> Option<Term>> Copying<'_, V> {
         if term.as_compound().is_none() {
             return term;
         }
-        if let Some(&copy) = self.copies.get(&term) {
+        if let Some(copy) = self.copies.get(term) {
             return copy;
         }
         let source = self.source;

@@ -4,6 +4,7 @@ mod binders;
 mod build;
 mod copy;
 mod decompose;
+mod givens;
 mod index;
 mod intern;
 mod knots;
@@ -47,6 +48,7 @@ pub struct Terms {
     self_bounded: Vec<Var>,
     /// Shared with excerpts, whose labels therefore need no translation.
     labels: Option<Arc<Names>>,
+    givens: Option<Box<givens::Givens>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -135,6 +137,7 @@ impl Terms {
             universals: Vec::new(),
             self_bounded: Vec::new(),
             labels,
+            givens: None,
         }
     }
 

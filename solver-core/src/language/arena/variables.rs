@@ -115,6 +115,12 @@ impl Terms {
         self.declare(None, Role::Binder, u32::MAX, Some(bound))
     }
 
+    /// A new unknown for a back end's own use. It sees every universal variable, and is not among the
+    /// problem's [`unknowns`](Self::unknowns), so no answer shows it.
+    pub fn auxiliary(&mut self) -> Term {
+        self.witness()
+    }
+
     pub(crate) fn witness(&mut self) -> Term {
         self.declare(None, Role::Witness, u32::MAX - 1, None)
     }

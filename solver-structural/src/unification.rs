@@ -18,6 +18,8 @@ struct Slot {
     /// For a class with no shape: the outermost level that can see it.
     level: u32,
     rank: u8,
+    /// A universal variable is equal only to itself.
+    is_rigid: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -33,18 +35,20 @@ enum Reason {
 }
 
 /// An equation that cannot hold together with the earlier ones.
-pub(super) struct Clash {
-    pub(super) cause: Cause,
+#[derive(Debug)]
+pub struct Clash {
+    /// What goes wrong.
+    pub cause: Cause,
     reason: ReasonId,
 }
 
 /// What a term comes to when its links are followed.
-#[derive(Clone, Copy)]
-pub(super) struct Found {
+#[derive(Clone, Copy, Debug)]
+pub struct Found {
     /// An unknown with no link, or a term that is no unknown.
-    pub(super) head: Term,
+    pub head: Term,
     /// The last unknown on the way, which stands for the class.
-    pub(super) class: Option<Var>,
+    pub class: Option<Var>,
 }
 
 impl Found {
@@ -55,13 +59,15 @@ impl Found {
 
 /// The lengths of the logs at one moment.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Mark {
+pub struct Mark {
     changes: usize,
     reasons: usize,
 }
 
+/// The most general solution of some equations.
 #[derive(Debug, Default)]
-pub(super) struct Classes {
+pub struct Classes {
+    has_cycles: bool,
     slots: Vec<Slot>,
     /// Each slot as it was before a change.
     changes: Vec<(Var, Slot)>,
@@ -75,23 +81,43 @@ pub(super) struct Classes {
 }
 
 impl Classes {
-    /// Gives each variable that is new since the last call a class of its own at this level.
-    pub(super) fn grow(&mut self, terms: &Terms, level: u32) {
-        self.slots
-            .resize(terms.variables().len(), Slot { link: None, alias: None, level, rank: 0 });
+    /// Classes in which a type may contain itself. They have no occurs check and no levels, so giving
+    /// an unknown a shape takes constant time. Whoever reads them must look out for cycles.
+    pub fn with_cycles() -> Self {
+        Classes { has_cycles: true, ..Classes::default() }
     }
 
-    pub(super) fn memory(&self) -> usize {
+    /// Gives each variable that is new since the last call a class of its own at this level.
+    pub fn grow(&mut self, terms: &Terms, level: u32) {
+        let new = (self.slots.len()..terms.variables().len()).map(|index| {
+            let is_rigid = !terms.is_unknown(Var::from_index(index).into());
+            Slot { link: None, alias: None, level, rank: 0, is_rigid }
+        });
+        self.slots.extend(new);
+    }
+
+    /// Roughly how many bytes they take.
+    pub fn memory(&self) -> usize {
         size_of_val(&self.slots[..])
             + size_of_val(&self.changes[..])
             + size_of_val(&self.reasons[..])
     }
 
-    pub(super) fn mark(&self) -> Mark {
+    /// A point to return to.
+    #[inline]
+    pub fn mark(&self) -> Mark {
         Mark { changes: self.changes.len(), reasons: self.reasons.len() }
     }
 
-    pub(super) fn undo(&mut self, mark: Mark) {
+    /// The unknowns that were free at a mark, and are not now.
+    pub fn linked_since(&self, mark: Mark) -> impl Iterator<Item = Var> {
+        let changes = self.changes[mark.changes..].iter();
+        changes.filter(|(var, old)| old.link.is_none() && self.slots[var.index()].link.is_some()).map(|it| it.0)
+    }
+
+    /// Takes back every change since a mark.
+    #[inline]
+    pub fn undo(&mut self, mark: Mark) {
         for (var, slot) in self.changes.drain(mark.changes..).rev() {
             self.slots[var.index()] = slot;
         }
@@ -108,14 +134,18 @@ impl Classes {
         ReasonId(self.reasons.len() as u32 - 1)
     }
 
+    #[inline]
     fn link(&self, term: Term) -> Option<(Term, ReasonId)> {
         self.slots.get(term.as_var()?.index())?.link
     }
 
-    pub(super) fn find(&self, mut term: Term) -> Found {
+    /// Follows the links of a term.
+    #[inline]
+    pub fn find(&self, mut term: Term) -> Found {
         let mut class = None;
         loop {
-            class = term.as_var().filter(|var| var.index() < self.slots.len()).or(class);
+            let has_class = |var: &Var| self.slots.get(var.index()).is_some_and(|it| !it.is_rigid);
+            class = term.as_var().filter(has_class).or(class);
             match self.link(term) {
                 Some((next, _)) => term = next,
                 None => return Found { head: term, class },
@@ -133,30 +163,36 @@ impl Classes {
         self.find(term)
     }
 
-    pub(super) fn alias(&self, found: Found) -> Option<Term> {
+    /// How the caller wants a class written.
+    pub fn alias(&self, found: Found) -> Option<Term> {
         self.slots[found.class?.index()].alias
     }
 
     /// Says how to write the class of `term`, unless it has no shape or is written so already.
-    pub(super) fn set_alias(&mut self, term: Term, alias: Term) {
+    pub fn set_alias(&mut self, term: Term, alias: Term) {
         let found = self.find(term);
         if let (Some(class), None, None) = (found.class, found.free(), self.alias(found)) {
             self.change(class).alias = Some(alias);
         }
     }
 
-    pub(super) fn level(&self, var: Var) -> u32 {
+    /// The outermost level that can see a free unknown.
+    pub fn level(&self, var: Var) -> u32 {
         self.slots[var.index()].level
     }
 
-    pub(super) fn lower(&mut self, var: Var, level: u32) {
+    /// Lets this level see a free unknown.
+    pub fn lower(&mut self, var: Var, level: u32) {
         if self.level(var) > level {
             self.change(var).level = level;
         }
     }
 
     /// Makes two terms equal. After a clash or an error the caller must [undo](Self::undo) it.
-    pub(super) fn unify(
+    ///
+    /// # Errors
+    /// If the budget ends.
+    pub fn unify(
         &mut self,
         terms: &Terms,
         equation: u32,
@@ -179,7 +215,10 @@ impl Classes {
                 (None, Some(var)) => self.bind(terms, var, left, reason, meter)?,
                 (None, None) => {
                     self.share_alias(left, right);
-                    let (left, right) = (left.head, right.head);
+                    let (mut left, mut right) = (left.head, right.head);
+                    if self.has_cycles {
+                        (left, right) = (terms.unfold(left), terms.unfold(right));
+                    }
                     compared += 1;
                     if left == right
                         || compared > PAIRS_BEFORE_SHARING && !seen.insert((left, right))
@@ -216,8 +255,26 @@ impl Classes {
         self.change(child).link = Some((root.into(), reason));
     }
 
-    /// Gives a free unknown a shape, whose unknowns then come to be seen wherever it is.
+    /// Gives a free unknown a shape.
     fn bind(
+        &mut self,
+        terms: &Terms,
+        var: Var,
+        shape: Found,
+        reason: ReasonId,
+        meter: &Meter,
+    ) -> Result<Option<Clash>, Unknown> {
+        if !self.has_cycles
+            && let Some(clash) = self.admit(terms, var, shape, reason, meter)?
+        {
+            return Ok(Some(clash));
+        }
+        self.change(var).link = Some((shape.class.map_or(shape.head, Term::from), reason));
+        Ok(None)
+    }
+
+    /// The occurs check. The unknowns of the shape come to be seen wherever `var` is.
+    fn admit(
         &mut self,
         terms: &Terms,
         var: Var,
@@ -248,7 +305,6 @@ impl Classes {
             }
         }
         self.reasons.truncate(reasons);
-        self.change(var).link = Some((shape.class.map_or(shape.head, Term::from), reason));
         Ok(None)
     }
 
@@ -294,7 +350,7 @@ impl Classes {
     }
 
     /// The distinct free unknowns that a term comes to, from left to right.
-    pub(super) fn free_in(&mut self, terms: &Terms, term: Term) -> Vec<Var> {
+    pub fn free_in(&mut self, terms: &Terms, term: Term) -> Vec<Var> {
         self.begin_walk(terms);
         let (mut free, mut seen, mut stack) = (Vec::new(), Set::default(), vec![term]);
         while let Some(term) = stack.pop() {
@@ -311,7 +367,7 @@ impl Classes {
     }
 
     /// The equations that make a clash, ascending. Some of them may not be needed.
-    pub(super) fn equations_behind(&self, clash: &Clash) -> Vec<u32> {
+    pub fn equations_behind(&self, clash: &Clash) -> Vec<u32> {
         let (mut equations, mut seen, mut stack) = (Vec::new(), Set::default(), vec![clash.reason]);
         while let Some(reason) = stack.pop() {
             match self.reasons[reason.0 as usize] {
@@ -325,7 +381,7 @@ impl Classes {
     }
 
     /// The solution in which every free unknown is `{}`.
-    pub(super) fn model(&self, terms: &mut Terms) -> Model {
+    pub fn model(&self, terms: &mut Terms) -> Model {
         let (anything, mut values) = (terms.tuple(&[]), vec![None; terms.compounds().len()]);
         let mut model = Model::with_capacity(self.slots.len());
         for var in terms.variables() {
