@@ -112,7 +112,9 @@ impl Classes {
     /// The unknowns that were free at a mark, and are not now.
     pub fn linked_since(&self, mark: Mark) -> impl Iterator<Item = Var> {
         let changes = self.changes[mark.changes..].iter();
-        changes.filter(|(var, old)| old.link.is_none() && self.slots[var.index()].link.is_some()).map(|it| it.0)
+        changes
+            .filter(|(var, old)| old.link.is_none() && self.slots[var.index()].link.is_some())
+            .map(|it| it.0)
     }
 
     /// Takes back every change since a mark.

@@ -103,7 +103,12 @@ impl Excerpt {
         }
     }
 
-    fn import_alone(&mut self, source: &Terms, term: Term, pinned: &impl Fn(Var) -> Option<Term>) -> Term {
+    fn import_alone(
+        &mut self,
+        source: &Terms,
+        term: Term,
+        pinned: &impl Fn(Var) -> Option<Term>,
+    ) -> Term {
         if let Some(&copy) = self.inward.get(&term) {
             return copy;
         }

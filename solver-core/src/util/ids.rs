@@ -11,11 +11,13 @@ macro_rules! define_id {
 
         #[allow(dead_code)]
         impl $name {
+            /// The one with this number, from 0.
             #[inline]
             $visibility fn new(index: usize) -> Self {
                 Self(std::num::NonZeroU32::MIN.saturating_add(index as u32))
             }
 
+            /// Its number, for use as an index into a table.
             #[inline]
             $visibility fn index(self) -> usize {
                 self.0.get() as usize - 1
