@@ -1,9 +1,12 @@
 //! What a caller may not expect of an answer that is right.
 
-use crate::{Features, Model, Problem};
+mod wide_joins;
+
+use crate::{Features, Model, Printer, Problem};
 
 /// Remarks on a model of this problem, for people. There is one if the model uses a `Top` or `Bot`
 /// that only `local` has brought in, and one for each constructor that is also used as a base type.
+/// There is also one if a known base passes only because a join is wider than each of its operands.
 pub fn warnings(problem: &Problem, model: &Model) -> Vec<String> {
     let mut warnings = Vec::new();
     // Only `local` says whether a model is best.
@@ -24,6 +27,13 @@ pub fn warnings(problem: &Problem, model: &Model) -> Vec<String> {
                 "{name} without arguments is read as a base type, unrelated to {name}[...]"
             ));
         }
+    }
+    if let Some((base, join)) = wide_joins::find(problem, model) {
+        let [base, join] = [base, join].map(|term| Printer::brief(problem).term(term));
+        warnings.push(format!(
+            "{base} is below {join} only because `|` is a join, which is wider than its operands; \
+             set \"sets\": true for a union"
+        ));
     }
     warnings
 }
@@ -58,4 +68,30 @@ fn is_local_by_arity(problem: &Problem) -> bool {
     }
     features.contains(Features::POLYMORPHISM)
         && !features.intersects(Features::BOT | Features::TYPE_PARAMETERS)
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_base_that_only_a_join_lets_pass_gets_a_warning() {
+        let order = r#""order": {"Int": ["Object"], "Str": ["Object"], "None": ["Object"]}"#;
+        for (constraints, warns) in [
+            (&["Str <: Int | None"][..], true),
+            (&["Str | Int <: 'x", "'x <: 'y", "'y <: Int | None"], true),
+            (&["{a: Str} <: 'x", "'x <: {a: Int | None}"], true),
+            (&["Int | None -> Int <: Str -> Int"], true),
+            (&["'x = Int", "Str <: 'x | None"], true),
+            (&["Int <: Int | None"], false),
+            (&["Int | None <: 'x", "'x <: Int | None"], false),
+            (&["Str <: Object", "Int | None <: Object"], false),
+        ] {
+            let text = format!("{{{order}, \"constraints\": {constraints:?}}}");
+            let mut problem = crate::json::read_problem(&text).unwrap();
+            let answer = crate::solve(&mut problem).unwrap();
+            let warnings = super::warnings(&problem, answer.model().unwrap());
+            let expected = |it: &String| it.starts_with("Str is below") && it.contains("\"sets\"");
+            assert_eq!(warnings.len(), usize::from(warns), "{constraints:?}");
+            assert!(warnings.iter().all(expected), "{warnings:?}");
+        }
+    }
 }
