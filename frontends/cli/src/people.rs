@@ -72,10 +72,13 @@ impl Page<'_> {
     ) -> io::Result<()> {
         let report = Report::new(self.problem, conflict);
         writeln!(out, ": {}", printable(&report.message()))?;
+        for line in report.other_rejections() {
+            writeln!(out, "    {}", printable(&line))?;
+        }
         if let Some(detail) = report.detail().filter(|_| self.verbose) {
             writeln!(out, "  {}", faint(printable(&detail)))?;
         }
-        self.constraints(out, &conflict.steps, blame, conflict.unfinished)
+        self.constraints(out, &report.printer, &conflict.steps, blame, conflict.unfinished)
     }
 
     /// Each conflict, and a count. There is at least one.
@@ -123,7 +126,7 @@ impl Page<'_> {
         let name = self.problem.show(variable);
         let value = self.problem.show(model.get(variable).unwrap_or(variable));
         writeln!(out, ": {} = {} {because}", printable(&name), printable(&value))?;
-        self.constraints(out, &support.constraints, None, support.unfinished)
+        self.constraints(out, &Printer::brief(self.problem), &support.constraints, None, support.unfinished)
     }
 
     /// Starts on a line of its own.
@@ -149,20 +152,18 @@ impl Page<'_> {
                 writeln!(out)?;
             }
         }
-        if self.problem.theory().hierarchy().is_some() {
-            writeln!(out, "Flows that exist only through `inherits` are not listed.")?;
-        }
         Ok(())
     }
 
     fn constraints(
         &self,
         out: &mut impl Write,
+        printer: &Printer<'_>,
         indices: &[usize],
         blame: Option<usize>,
         unfinished: Option<UnknownReason>,
     ) -> io::Result<()> {
-        let (printer, width) = (Printer::brief(self.problem), digits(indices.iter().copied()));
+        let width = digits(indices.iter().copied());
         let middle = MOST_STEPS / 2..indices.len().saturating_sub(MOST_STEPS / 2);
         let mut hidden = 0;
         for (at, &index) in indices.iter().enumerate() {

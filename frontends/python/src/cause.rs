@@ -1,6 +1,7 @@
 //! The cause of a conflict, as plain values.
 
-use hmx::{Cause, Conflict, Step, Term, Terms};
+use hmx::json::{self, Description};
+use hmx::{Cause, Conflict, Problem, Report, Step, Terms};
 use pyo3::prelude::*;
 
 use crate::store::Store;
@@ -14,66 +15,36 @@ pub(crate) enum Detail {
     Number(usize),
 }
 
-/// Its kind, its named details, and the steps to the place where it goes wrong.
-pub(crate) type Described =
-    (&'static str, Vec<(&'static str, Detail)>, Vec<(&'static str, Detail)>);
+type Details = Vec<(&'static str, Detail)>;
 
-pub(crate) fn describe(store: &Store, terms: &Terms, conflict: &Conflict) -> Described {
-    let maybe = |term: &Option<Term>| Detail::Term(term.map(|term| store.handle(terms, term)));
-    let one = |term: &Term| maybe(&Some(*term));
-    let many = |all: &[Term]| Detail::Terms(store.handles(terms, all));
-    let name = |label: &hmx::Label| Detail::Name(terms.label_name(*label).into());
-    let (mut cause, mut through) = (&conflict.cause, Vec::new());
-    while let Cause::Inherited { sub, view, inner, .. } = cause {
-        through.extend([*sub, *view]);
-        cause = inner;
+/// Its kind, its named details, and the steps to the place where it goes wrong.
+type OneCause = (&'static str, Details, Details);
+
+/// The cause, and for a failed choice the number, message and cause of each rejected alternative.
+pub(crate) type Described = (OneCause, Vec<(usize, String, OneCause)>);
+
+pub(crate) fn describe(store: &Store, problem: &Problem, conflict: &Conflict) -> Described {
+    let mut rejections = Vec::new();
+    if let Cause::NoAlternative { nearest, .. } = &conflict.cause {
+        let report = Report::new(problem, conflict);
+        for it in nearest {
+            let cause = one_cause(store, problem, &it.cause, &it.place);
+            rejections.push((it.alternative, report.rejection(it), cause));
+        }
     }
-    let (kind, mut details) = match cause {
-        Cause::Flow { sub, sup } => ("flow", vec![("sub", one(sub)), ("sup", one(sup))]),
-        Cause::Bits { sub, sup, .. } => ("bits", vec![("sub", one(sub)), ("sup", one(sup))]),
-        Cause::MissingField { record, label } => {
-            ("missing_field", vec![("record", one(record)), ("label", name(label))])
-        }
-        Cause::UnhandledTag { variant, tag } => {
-            ("unhandled_tag", vec![("variant", one(variant)), ("tag", name(tag))])
-        }
-        Cause::Mismatch { left, right } => {
-            ("mismatch", vec![("left", one(left)), ("right", one(right))])
-        }
-        Cause::Different { left, right } => {
-            ("different", vec![("left", one(left)), ("right", one(right))])
-        }
-        Cause::Fence { from, to, .. } => ("fence", vec![("from", one(from)), ("to", one(to))]),
-        Cause::NoType { variable, lower, upper } => (
-            "no_type",
-            vec![("variable", maybe(variable)), ("lower", many(lower)), ("upper", many(upper))],
-        ),
-        Cause::NoChoice { bases } => ("no_choice", vec![("bases", many(bases))]),
-        Cause::Occurs { term, .. } => ("occurs", vec![("term", one(term))]),
-        Cause::Escape { universal, unknown } => {
-            ("escape", vec![("universal", one(universal)), ("unknown", one(unknown))])
-        }
-        Cause::NoBound { operation, operand } => {
-            ("no_bound", vec![("operation", one(operation)), ("operand", maybe(operand))])
-        }
-        Cause::NoAlternative { choice, .. } => {
-            ("no_alternative", vec![("choice", Detail::Number(*choice))])
-        }
-        other => ("other", vec![("terms", many(&other.terms()))]),
+    (one_cause(store, problem, &conflict.cause, &conflict.place), rejections)
+}
+
+fn one_cause(store: &Store, terms: &Terms, cause: &Cause, place: &[Step]) -> OneCause {
+    let value = |(name, detail)| {
+        let detail = match detail {
+            json::Detail::Term(term) => Detail::Term(term.map(|term| store.handle(terms, term))),
+            json::Detail::Terms(all) => Detail::Terms(store.handles(terms, &all)),
+            json::Detail::Name(name) => Detail::Name(name.into()),
+            json::Detail::Number(number) => Detail::Number(number),
+        };
+        (name, detail)
     };
-    if !through.is_empty() {
-        details.push(("through", many(&through)));
-    }
-    let place = conflict.place.iter().map(|step| match step {
-        Step::Argument => ("parameter", Detail::Number(0)),
-        Step::Parameter(at) => ("parameter", Detail::Number(*at)),
-        Step::Result => ("result", Detail::Number(0)),
-        Step::Bound(at) => ("bound", Detail::Number(*at)),
-        Step::Item(at) => ("item", Detail::Number(*at)),
-        Step::TypeArgument(_, at) => ("argument", Detail::Number(*at)),
-        Step::Field(label) => ("field", name(label)),
-        Step::Tag(label) => ("tag", name(label)),
-        _ => ("other", Detail::Number(0)),
-    });
-    (kind, details, place.collect())
+    let Description { kind, details, place } = Description::of(terms, cause, place);
+    (kind, details.into_iter().map(value).collect(), place.into_iter().map(value).collect())
 }

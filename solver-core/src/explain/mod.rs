@@ -17,7 +17,7 @@ mod why;
 pub(crate) use bounds::bounds;
 pub use bounds::{Bound, Bounds};
 pub use every::Blamed;
-pub(crate) use every::{Lead, Triage};
+pub(crate) use every::{Lead, Triage, last_to_blame};
 pub(crate) use flows::Arena;
 pub(crate) use inquiry::{Inquiry, Stop, core_of, separate};
 pub(crate) use links::Links;

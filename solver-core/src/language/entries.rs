@@ -34,6 +34,7 @@ impl Pick {
 pub(crate) struct Options {
     choices: Vec<Option<Choice>>,
     weights: Vec<Option<u32>>,
+    trusted: Vec<bool>,
 }
 
 impl Options {
@@ -47,6 +48,15 @@ impl Options {
         self.weights[index] = Some(weight);
     }
 
+    pub(crate) fn trust(&mut self, index: usize) {
+        self.trusted.resize(self.trusted.len().max(index + 1), false);
+        self.trusted[index] = true;
+    }
+
+    pub(crate) fn is_trusted(&self, index: usize) -> bool {
+        self.trusted.get(index) == Some(&true)
+    }
+
     pub(crate) fn choice(&self, index: usize) -> Option<&Choice> {
         self.choices.get(index)?.as_ref()
     }
@@ -55,6 +65,7 @@ impl Options {
         *self.weights.get(index)?
     }
 
+    /// Whether there is no choice and no wish.
     pub(crate) fn is_empty(&self) -> bool {
         self.choices.is_empty() && self.weights.is_empty()
     }
@@ -62,6 +73,7 @@ impl Options {
     pub(crate) fn truncate(&mut self, len: usize) {
         self.choices.truncate(len);
         self.weights.truncate(len);
+        self.trusted.truncate(len);
         while self.choices.pop_if(|choice| choice.is_none()).is_some() {}
         while self.weights.pop_if(|weight| weight.is_none()).is_some() {}
     }
@@ -93,6 +105,10 @@ impl<'a> Entries<'a> {
 
     pub(crate) fn is_wish(self, entry: EntryId) -> bool {
         self.weight(entry).is_some()
+    }
+
+    pub(crate) fn is_trusted(self, entry: EntryId) -> bool {
+        self.options.is_trusted(entry.index())
     }
 
     /// Whether it is a constraint that must hold, with nothing to decide.

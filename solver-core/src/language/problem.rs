@@ -267,6 +267,20 @@ impl Problem {
         }
     }
 
+    /// Marks the constraint or choice with this index, if there is one, as beyond doubt: an
+    /// annotation, or a library's signature. It is blamed only for a conflict that has nothing else,
+    /// and is never a suspect.
+    pub fn trust(&mut self, index: usize) {
+        if index < self.constraints.len() {
+            self.options.trust(index);
+        }
+    }
+
+    /// Whether the constraint with this index is [trusted](Self::trust).
+    pub fn is_trusted(&self, index: usize) -> bool {
+        self.options.is_trusted(index)
+    }
+
     /// The choice with this index, if it is one.
     pub fn choice(&self, index: usize) -> Option<&Choice> {
         self.options.choice(index)
@@ -324,6 +338,9 @@ impl Problem {
         for (at, index) in kept().enumerate() {
             self.choice(index).into_iter().for_each(|it| options.set_choice(at, it.clone()));
             self.weight(index).into_iter().for_each(|weight| options.set_weight(at, weight));
+            if self.is_trusted(index) {
+                options.trust(at);
+            }
         }
         Problem {
             terms: self.terms.clone(),

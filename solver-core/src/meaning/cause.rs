@@ -143,7 +143,8 @@ pub enum Cause {
     NoAlternative {
         /// The index of the choice.
         choice: usize,
-        /// Why the alternatives that come nearest fail, under one solution of the rest.
+        /// Why each alternative fails, under one solution of the rest, nearest first. Where the core
+        /// and the choice are both very large, it has only the first alternatives.
         nearest: Vec<Rejection>,
     },
     /// A cause that its [`Meaning`](crate::Meaning) words.

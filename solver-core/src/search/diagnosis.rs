@@ -3,7 +3,7 @@
 use super::refute::refute;
 use super::solve::{Aim, Planner, parts_disagree};
 use crate::driver::{Answer, Conflict};
-use crate::explain::{Blamed, Lead, Stop, Triage};
+use crate::explain::{Blamed, Lead, Stop, Triage, core_of, last_to_blame};
 use crate::language::{Error, Model};
 use crate::util::Unknown;
 
@@ -51,7 +51,8 @@ pub(crate) fn keep_going(search: &mut Planner<'_>) -> Result<Diagnosis, Error> {
     };
     let mut conflicts = triage.into_conflicts();
     if let Some(first) = first.filter(|_| conflicts.is_empty()) {
-        conflicts.extend(first.core.last().copied().map(|blame| Blamed { blame, conflict: first }));
+        let blame = last_to_blame(entries, &core_of(&first));
+        conflicts.extend(blame.map(|blame| Blamed { blame: blame.index(), conflict: first }));
     }
     Ok(Diagnosis { conflicts, remainder })
 }

@@ -1,17 +1,20 @@
 //! Minimal cores in which a choice counts as one member, and why its alternatives fail.
 
+use std::cmp::Reverse;
+
 use super::part::Subproblem;
-use crate::driver::Conflict;
+use crate::driver::{Conflict, Refutation};
 use crate::explain::{Inquiry, Links, Property, Stop, Trial, shrink};
 use crate::language::{Conjunction, EntryId, Error, Pick, Var};
 use crate::meaning::{Cause, Rejection};
 use crate::util::{Map, UnknownReason};
 
-/// A conflict says why this many alternatives fail.
-const NEAREST: usize = 3;
-
-/// To find those, at most about this many constraints are given to the back end.
+/// A conflict says why each alternative fails, until about this many constraints have been given to
+/// the back end for that.
 const MOST_WORK: usize = 2_000_000;
+
+/// However large the core is, it says so of this many.
+const FEWEST_REJECTIONS: usize = 3;
 
 /// A minimal conflict among entries that are not wishes, if they have one.
 pub(crate) fn refute(
@@ -125,8 +128,8 @@ fn most_linked_choice(inquiry: &Inquiry<'_>, core: &[EntryId]) -> EntryId {
     ranked.max().map_or(EntryId::default(), |(_, _, entry)| entry)
 }
 
-/// Why the alternatives that come nearest fail, under a solution of the rest of the core. The
-/// nearest are those with the fewest constraints that fail by themselves.
+/// Why each alternative fails, under a solution of the rest of the core. The nearest come first: those
+/// that fail deepest inside a type, and then those with the fewest constraints that fail alone.
 fn rejections(
     inquiry: &mut Inquiry<'_>,
     core: &[EntryId],
@@ -148,24 +151,24 @@ fn rejections(
     };
     let (mut ranked, mut work) = (Vec::new(), 0);
     for (number, alternative) in choice.alternatives().iter().enumerate() {
-        let mut failing = 0;
+        if work > MOST_WORK && ranked.len() >= FEWEST_REJECTIONS {
+            break;
+        }
+        let mut failures = Vec::new();
         for constraint in alternative.constraints() {
             work += background + 1;
-            let alone = std::slice::from_ref(constraint);
-            failing += usize::from(work > MOST_WORK || failure(alone)?.is_some());
+            failures.extend(failure(std::slice::from_ref(constraint))?);
         }
-        ranked.push((failing, number));
-    }
-    ranked.sort_unstable();
-    let mut nearest = Vec::new();
-    for (_, alternative) in ranked.into_iter().take(NEAREST) {
-        if let Some(refutation) = failure(choice.alternatives()[alternative].constraints())? {
-            nearest.push(Rejection {
-                alternative,
-                cause: refutation.cause,
-                place: refutation.place,
-            });
+        let failing = failures.len();
+        if failing == 0 {
+            work += background + alternative.constraints().len();
+            failures.extend(failure(alternative.constraints())?);
+        }
+        // An alternative is as far off as its worst failure.
+        if let Some(Refutation { cause, place, .. }) = failures.into_iter().min_by_key(|it| it.place.len()) {
+            ranked.push((failing, Rejection { alternative: number, cause, place }));
         }
     }
-    Ok(nearest)
+    ranked.sort_by_key(|(failing, rejection)| (Reverse(rejection.place.len()), *failing));
+    Ok(ranked.into_iter().map(|(_, rejection)| rejection).collect())
 }

@@ -38,6 +38,9 @@ impl Printer<'_> {
         if let Some(weight) = problem.weight(index) {
             _ = write!(text, " (weight {weight})");
         }
+        if problem.is_trusted(index) {
+            text.push_str(" (trusted)");
+        }
     }
 }
 

@@ -3,12 +3,15 @@
 use std::fmt::{self, Write};
 
 use crate::driver::Conflict;
-use crate::language::{Direction, Printer, Problem, Role, Step, Term, Var, Variance, View};
+use crate::language::{Choice, Direction, Printer, Problem, Role, Step, Term, Var, Variance, View};
 use crate::meaning::{Cause, Meaning, Rejection};
 use crate::util::{is_cold, warm};
 
 /// Lists in a message are cut off after this many members.
 const LONGEST_LIST: usize = 8;
+
+/// So many alternatives have a line of their own, which is enough for all the numeric types.
+const MOST_REJECTIONS: usize = 16;
 
 /// A [`Conflict`] in English. To word it otherwise, read the conflict's fields instead.
 #[derive(Clone, Debug)]
@@ -22,15 +25,12 @@ pub struct Report<'a> {
 impl<'a> Report<'a> {
     /// The report on a conflict of this problem.
     pub fn new(problem: &'a Problem, conflict: &'a Conflict) -> Self {
-        // The type parameters of a function have no names of their own once it is opened.
         let mut printer = Printer::brief(problem);
         let letters =
             (0..).map(Printer::letter).filter(|letter| problem.find_var(letter).is_none());
-        let opened = problem
-            .variables_in(&conflict.cause.terms())
-            .into_iter()
-            .filter(|&var| problem.role(var) == Role::Binder);
-        opened.zip(letters).for_each(|(var, letter)| printer.rename(var, letter));
+        for (var, letter) in in_need_of_names(problem, conflict).into_iter().zip(letters) {
+            printer.rename(var, letter);
+        }
         Report { problem, conflict, printer }
     }
 
@@ -43,6 +43,27 @@ impl<'a> Report<'a> {
             _ = write!(message, "; {hint}");
         }
         message
+    }
+
+    /// Why one alternative of the conflict's failed choice does not fit.
+    pub fn rejection(&self, rejection: &Rejection) -> String {
+        let Rejection { alternative: number, cause, place } = rejection;
+        let choice = failed_choice(self.problem, self.conflict);
+        let alternative = choice.and_then(|choice| choice.alternatives().get(*number));
+        let shown = alternative.map(|it| format!(" ({})", self.printer.alternative(it)));
+        format!("with alternative {number}{}, {}", shown.unwrap_or_default(), self.placed(cause, place))
+    }
+
+    /// For a failed choice, a line for each alternative but the nearest, which the message has. The
+    /// last line of a long list counts those that it leaves out.
+    pub fn other_rejections(&self) -> Vec<String> {
+        let Cause::NoAlternative { nearest, .. } = &self.conflict.cause else { return Vec::new() };
+        let others = nearest.get(1..).unwrap_or_default();
+        let mut lines: Vec<String> = others.iter().take(MOST_REJECTIONS).map(|it| self.rejection(it)).collect();
+        if others.len() > MOST_REJECTIONS {
+            lines.push(format!("and {} more", others.len() - MOST_REJECTIONS));
+        }
+        lines
     }
 
     /// The same in the terms of the method, where those say more: the fence that is too short.
@@ -95,15 +116,9 @@ impl<'a> Report<'a> {
             _ = write!(message, " (from {origin})");
         }
         message.push_str(" fits");
-        let alternatives = self.problem.choice(index).map_or(&[][..], |it| it.alternatives());
-        for (at, Rejection { alternative: number, cause, place }) in nearest.iter().enumerate() {
-            let Some(alternative) = alternatives.get(*number) else { continue };
-            let (shown, why) = (self.printer.alternative(alternative), self.placed(cause, place));
-            let separator = if at == 0 { ':' } else { ';' };
-            _ = write!(message, "{separator} with alternative {number} ({shown}), {why}");
-        }
-        match alternatives.len().saturating_sub(nearest.len()) {
-            _ if nearest.is_empty() => {}
+        let Some(first) = nearest.first() else { return message };
+        _ = write!(message, ": {}", self.rejection(first));
+        match self.problem.choice(index).map_or(1, |choice| choice.alternatives().len()) - 1 {
             0 => {}
             1 => message.push_str("; the other comes no nearer"),
             others => _ = write!(message, "; the other {others} come no nearer"),
@@ -240,6 +255,25 @@ impl<'a> Report<'a> {
     }
 }
 
+fn failed_choice<'a>(problem: &'a Problem, conflict: &Conflict) -> Option<&'a Choice> {
+    let Cause::NoAlternative { choice, .. } = conflict.cause else { return None };
+    problem.choice(choice)
+}
+
+/// The type parameters of a function have no names of their own once it is opened. Nor have the
+/// unknowns of a scheme's instance, which matters where the message quotes a choice.
+fn in_need_of_names(problem: &Problem, conflict: &Conflict) -> Vec<Var> {
+    let choice = failed_choice(problem, conflict);
+    let quoted = choice.into_iter().flat_map(Choice::constraints);
+    let mut roots: Vec<Term> = quoted.flat_map(|it| [it.left(), it.right()]).collect();
+    roots.extend(conflict.cause.terms());
+    let mut variables = problem.variables_in(&roots);
+    variables.retain(|&var| {
+        problem.role(var) == Role::Binder || choice.is_some() && problem.name(var).is_none()
+    });
+    variables
+}
+
 /// "a" or "an". A `U` is most often spoken as in "Unit" or "User".
 fn article(name: &str) -> &'static str {
     let name = name.trim_start_matches('`').to_ascii_lowercase();
@@ -255,10 +289,13 @@ fn abridged<T>(items: &[T], separator: &str, show: impl Fn(&T) -> String) -> Str
     shown.join(separator)
 }
 
-/// The message, then each step on a line of its own.
+/// The message, then each other rejected alternative and each step on a line of its own.
 impl fmt::Display for Report<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut text = self.message();
+        for line in self.other_rejections() {
+            _ = write!(text, "\n    {line}");
+        }
         for &index in &self.conflict.steps {
             text.push_str("\n  ");
             self.write_step(&mut text, index);

@@ -1,6 +1,6 @@
 //! Limits on time and memory, and cancellation.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::fmt;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
@@ -100,15 +100,54 @@ impl fmt::Debug for Observer {
 pub struct Budget {
     timeout: Option<Duration>,
     deadline: Option<Instant>,
-    memory: usize,
+    memory: Memory,
     cancel: Option<Cancel>,
     observer: Option<Observer>,
 }
 
+/// The bytes that one phase may keep.
+#[derive(Clone, Copy, Debug)]
+struct Memory {
+    /// What the caller has set. Without it, that depends on the process's own limit.
+    own: Option<usize>,
+    /// What is added for the input.
+    allowance: usize,
+    /// Among how many jobs it is divided.
+    shares: usize,
+}
+
+/// The default, where the process has room for it.
+const USUAL_MEMORY: usize = 1 << 30;
+
+/// Tables double as they grow, and two phases may hold one each. A fifth is for all that is not charged.
+const PEAK_OVER_PHASE: usize = 5;
+
+/// A phase may keep this much in any process, so small calls never ask the system.
+const LEAST_MEMORY: usize = 8 << 20;
+
+impl Memory {
+    fn bytes(self) -> usize {
+        let by_default = || match super::limits::memory_of_process() {
+            Some(limit) => (limit / PEAK_OVER_PHASE).clamp(LEAST_MEMORY, USUAL_MEMORY),
+            None => USUAL_MEMORY,
+        };
+        self.with(self.own.unwrap_or_else(by_default))
+    }
+
+    /// A lower bound on [`bytes`](Self::bytes) that costs nothing to find.
+    fn at_least(self) -> usize {
+        self.with(self.own.unwrap_or(LEAST_MEMORY))
+    }
+
+    fn with(self, own: usize) -> usize {
+        own.saturating_add(self.allowance) / self.shares
+    }
+}
+
 impl Default for Budget {
     fn default() -> Self {
-        // Tables double as they grow, and two phases may hold one each: this stays under 4 GiB.
-        Budget { timeout: None, deadline: None, memory: 1 << 30, cancel: None, observer: None }
+        let memory = Memory { own: None, allowance: 0, shares: 1 };
+        Budget { timeout: None, deadline: None, memory, cancel: None, observer: None }
     }
 }
 
@@ -126,10 +165,11 @@ impl Budget {
     }
 
     /// Limits the bytes that any one phase may keep, beyond an allowance in proportion to the
-    /// input. The default is 1 GiB. The process's peak can be up to four times the limit.
+    /// input. The process's peak can be up to four times the limit. The default is 1 GiB, or a fifth
+    /// of what the system lets the process have if that is less.
     #[must_use]
     pub fn with_memory(self, bytes: usize) -> Self {
-        Budget { memory: bytes, ..self }
+        Budget { memory: Memory { own: Some(bytes), allowance: 0, shares: 1 }, ..self }
     }
 
     /// Stops a call when the flag is raised.
@@ -152,7 +192,8 @@ impl Budget {
         let timeout = self.timeout.and_then(|timeout| Instant::now().checked_add(timeout));
         let deadline = timeout.into_iter().chain(self.deadline).min();
         let (cancel, observer) = (self.cancel.clone(), self.observer.clone());
-        Meter { deadline, memory: self.memory, cancel, observer, ticks: Cell::new(0) }
+        let (memory, granted) = (self.memory, self.memory.at_least());
+        Meter { deadline, memory, granted, limit: OnceCell::new(), cancel, observer, ticks: Cell::new(0) }
     }
 }
 
@@ -160,7 +201,11 @@ impl Budget {
 #[derive(Clone, Debug)]
 pub struct Meter {
     deadline: Option<Instant>,
-    memory: usize,
+    memory: Memory,
+    /// So many bytes are within the limit, whatever the system says.
+    granted: usize,
+    /// The limit, once it has been needed.
+    limit: OnceCell<usize>,
     cancel: Option<Cancel>,
     observer: Option<Observer>,
     ticks: Cell<u32>,
@@ -169,7 +214,8 @@ pub struct Meter {
 impl Meter {
     /// Raises the memory limit by what an input of `bytes` bytes needs in a linear method.
     pub(crate) fn allowing_for(mut self, bytes: usize) -> Self {
-        self.memory = self.memory.saturating_add(bytes.saturating_mul(8));
+        self.memory.allowance = self.memory.allowance.saturating_add(bytes.saturating_mul(8));
+        (self.granted, self.limit) = (self.memory.at_least(), OnceCell::new());
         self
     }
 
@@ -188,7 +234,9 @@ impl Meter {
     /// A meter for one of several jobs that run at once, and must share the memory.
     #[must_use]
     pub fn share(&self, jobs: usize) -> Meter {
-        Meter { memory: self.memory / jobs.div_ceil(2).max(1), ..self.clone() }
+        let shares = self.memory.shares.saturating_mul(jobs.div_ceil(2).max(1));
+        let memory = Memory { shares, ..self.memory };
+        Meter { memory, granted: memory.at_least(), limit: OnceCell::new(), ..self.clone() }
     }
 
     /// Counts one small step of work. Cheap enough for an inner loop.
@@ -223,8 +271,8 @@ impl Meter {
     /// If that is more than the budget allows, or as for [`tick`](Self::tick).
     #[inline]
     pub fn hold(&self, bytes: usize, what: &str) -> Result<(), Unknown> {
-        if bytes > self.memory {
-            let message = format!("{what} outgrew the memory budget of {} MiB", self.memory >> 20);
+        if bytes > self.granted && bytes > self.memory() {
+            let message = format!("{what} outgrew the memory budget of {} MiB", self.memory() >> 20);
             return Err(Unknown::new(UnknownReason::Memory, message));
         }
         self.tick()
@@ -243,6 +291,6 @@ impl Meter {
 
     /// The most bytes that one phase may keep.
     pub fn memory(&self) -> usize {
-        self.memory
+        *self.limit.get_or_init(|| self.memory.bytes())
     }
 }

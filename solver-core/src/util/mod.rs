@@ -7,6 +7,7 @@ mod clock;
 mod cut;
 pub mod graph;
 mod ids;
+mod limits;
 mod overlaps;
 pub mod parallel;
 pub mod sat;

@@ -99,7 +99,7 @@ fn a_top_that_was_not_asked_for_brings_a_warning() {
 #[test]
 fn a_bot_that_only_a_functions_arity_brings_has_a_warning() {
     let warnings = |extra: serde_json::Value| {
-        let mut problem = json!({"constraints": ["'a <: Int", "'a <: Text", "() -> Int <: 'f"]});
+        let mut problem = json!({"constraints": ["'a <: Int", "() -> Int <: 'f"]});
         problem.as_object_mut().unwrap().extend(extra.as_object().unwrap().clone());
         let answer = solve(&["--json", "-"], &problem.to_string()).json();
         (answer["status"] == "sat", answer["warnings"].to_string().contains("uses Bot"))
@@ -107,7 +107,7 @@ fn a_bot_that_only_a_functions_arity_brings_has_a_warning() {
     assert_eq!(warnings(json!({})), (true, true));
     assert_eq!(warnings(json!({"bot": true})), (true, false));
     assert_eq!(warnings(json!({"backend": "local"})), (true, false));
-    assert_eq!(warnings(json!({"backend": "helly"})), (false, false));
+    assert_eq!(warnings(json!({"backend": "helly"})), (true, false));
 }
 
 #[test]

@@ -11,6 +11,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod cause;
 mod claim;
 mod constraints;
 mod dump;
@@ -26,6 +27,8 @@ mod theory;
 mod tree;
 mod write;
 
+#[doc(hidden)]
+pub use cause::{Description, Detail};
 pub use claim::{Blame, Claim, read_answer};
 #[doc(hidden)]
 pub use emit::escape_unprintable;

@@ -123,7 +123,7 @@ impl Writer<'_> {
         for blamed in &diagnosis.conflicts {
             let (blame, reason) = (blamed.blame, blamed.conflict.cause.reason());
             write!(out, "{before}{{\"blame\": {blame}, \"reason\": \"{reason}\"")?;
-            write_conflict(out, problem, &blamed.conflict)?;
+            self.conflict(out, problem, &blamed.conflict)?;
             before = "}, ";
         }
         write!(out, "}}], \"complete\": {}", diagnosis.remainder.is_ok())?;
@@ -147,8 +147,21 @@ impl Writer<'_> {
     ) -> io::Result<()> {
         let reason = conflict.cause.reason().to_string();
         self.start(out, &[("status", "unsat"), ("backend", backend), ("reason", &reason)])?;
-        write_conflict(out, problem, conflict)
+        self.conflict(out, problem, conflict)
     }
+
+fn conflict(&self, out: &mut impl Write, problem: &Problem, conflict: &Conflict) -> io::Result<()> {
+    let report = Report::new(problem, conflict);
+    write_indices(out, "core", problem, &conflict.core, conflict.minimal)?;
+    write!(out, ", \"message\": {}", quoted(&report.message()))?;
+    self.cause(out, problem, conflict, &report)?;
+    list_in_pieces(out, "steps", ['[', ']'], &conflict.steps, |text, piece| {
+        let steps = piece.chunks(RUN).inspect(|run| report.warm_steps(run)).flatten();
+        separated(text, ", ", steps, |text, &index| {
+            string_of(text, |text| report.write_step(text, index));
+        });
+    })
+}
 
     /// Ends an answer, with the bounds if there are any.
     fn finish(&self, out: &mut impl Write, problem: &Problem) -> io::Result<()> {
@@ -302,16 +315,4 @@ fn write_indices(
     write_numbers(out, key, indices)?;
     write!(out, ", \"minimal\": {minimal}")?;
     list(out, "origins", ['[', ']'], indices, |text, &index| origin(text, problem.origin(index)))
-}
-
-fn write_conflict(out: &mut impl Write, problem: &Problem, conflict: &Conflict) -> io::Result<()> {
-    let report = Report::new(problem, conflict);
-    write_indices(out, "core", problem, &conflict.core, conflict.minimal)?;
-    write!(out, ", \"message\": {}", quoted(&report.message()))?;
-    list_in_pieces(out, "steps", ['[', ']'], &conflict.steps, |text, piece| {
-        let steps = piece.chunks(RUN).inspect(|run| report.warm_steps(run)).flatten();
-        separated(text, ", ", steps, |text, &index| {
-            string_of(text, |text| report.write_step(text, index));
-        });
-    })
 }

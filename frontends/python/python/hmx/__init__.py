@@ -14,7 +14,7 @@ A `Session` takes constraints as a checker walks a program, with rollback and le
 from ._answer import Answer, Model, Support, solve
 from ._constraints import Alternative, Constraint, equal, joinable, meetable, subtype
 from ._errors import InputError
-from ._explanations import Bound, Bounds, Cause, Conflict, Ranking, Suspect
+from ._explanations import Bound, Bounds, Cause, Conflict, Ranking, Rejection, Suspect
 from ._native import __version__
 from ._scheme import Scheme
 from ._session import Attempt, Level, Session
@@ -58,6 +58,7 @@ __all__ = [
     "Meet",
     "Model",
     "Ranking",
+    "Rejection",
     "Rec",
     "Record",
     "Scheme",

@@ -21,6 +21,18 @@ class Cause:
     """The terms and names that take part, such as `sub` and `sup`."""
     place: tuple[tuple[str, str | int], ...]
     """Where in the types, outermost step first, such as `("field", "x")`."""
+    rejections: tuple[Rejection, ...] = ()
+    """For a failed choice, why each alternative does not fit, nearest first."""
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """Why one alternative of a choice does not fit."""
+
+    alternative: int
+    """Its number, from 0."""
+    message: str
+    cause: Cause
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -29,7 +41,7 @@ class Conflict:
 
     message: str
     """One sentence that says what goes wrong."""
-    reason: Literal["clash", "occurs", "scope"]
+    reason: Literal["clash", "occurs", "scope", "instance"]
     core: list[int]
     """The indices of the constraints, ascending."""
     minimal: bool
@@ -58,7 +70,8 @@ class Conflict:
         return self.svg()
 
     def __str__(self) -> str:
-        return "\n  ".join([self.message, *self.steps])
+        others = [f"  {rejection.message}" for rejection in self.cause.rejections[1:]]
+        return "\n  ".join([self.message, *others, *self.steps])
 
     def __repr__(self) -> str:
         return f"<Conflict {self.message!r}, among {len(self.core)} of the constraints>"
@@ -68,7 +81,8 @@ def read_conflict(
     outcome: _native.Outcome, number: int, written: dict[str, Any], origin: Callable[[int], Any]
 ) -> Conflict:
     """The conflict with this number, of which `written` is the JSON."""
-    kind, details, place = outcome.cause(number)
+    cause, rejected = outcome.cause(number)
+    rejections = tuple(Rejection(at, message, _cause(why)) for at, message, why in rejected)
     return Conflict(
         message=written["message"],
         reason=written["reason"],
@@ -77,9 +91,14 @@ def read_conflict(
         origins=[origin(index) for index in written["core"]],
         steps=list(written["steps"]),
         blame=written.get("blame"),
-        cause=Cause(kind, {name: _detail(value) for name, value in details}, tuple(place)),
+        cause=_cause(cause, rejections),
         _picture=outcome.conflict_picture(number),
     )
+
+
+def _cause(parts: _native._Cause, rejections: tuple[Rejection, ...] = ()) -> Cause:
+    kind, details, place = parts
+    return Cause(kind, {name: _detail(value) for name, value in details}, tuple(place), rejections)
 
 
 def _detail(value: object) -> object:

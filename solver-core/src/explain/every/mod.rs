@@ -10,10 +10,12 @@
 
 mod cover;
 
+use std::collections::BTreeMap;
+
 use super::flows::{Arena, Flows, Purpose};
 use super::{Inquiry, Links, Stop, core_of, sweep};
 use crate::driver::Conflict;
-use crate::language::{Conjunction, EntryId, Pick};
+use crate::language::{Conjunction, Entries, EntryId, Pick};
 use crate::util::{Headway, Map, Set};
 pub(super) use cover::cover;
 
@@ -106,7 +108,7 @@ impl Triage {
             Lead::Parts => self.refuted_parts(inquiry)?,
         };
         // A core is connected, so its first member tells its group.
-        let mut pools: Map<EntryId, Vec<Core>> = Map::default();
+        let mut pools: BTreeMap<EntryId, Vec<Core>> = BTreeMap::new();
         for core in self.pool.drain(..) {
             pools.entry(core.members[0]).or_default().push(core);
         }
@@ -195,6 +197,7 @@ impl Triage {
         for core in pool.iter() {
             let mut hits = core.members.iter().filter(|entry| dropped.contains(*entry));
             if let (Some(&entry), None) = (hits.next(), hits.next())
+                && is_blamable(inquiry.entries, entry, &core.members)
                 && (outcome.is_ok() || core.conflict.is_some())
                 && own.get(&entry).is_none_or(|best| core.members.len() < best.members.len())
             {
@@ -226,7 +229,7 @@ impl Triage {
         for round in 0.. {
             let cores: Vec<&[EntryId]> = pool.iter().map(|core| &core.members[..]).collect();
             let favoured = if round < FREE_ROUNDS { &Set::default() } else { &*dropped };
-            *dropped = cover(&cores, favoured, &inquiry.run.meter)?;
+            *dropped = cover_sparing_trusted(inquiry, &cores, favoured)?;
             tracing::trace!(round, size = group.len(), cores = pool.len(), dropped = dropped.len());
             if group.len() > LARGE {
                 inquiry.run.meter.report(Headway::Conflicts(self.blamed.len() + dropped.len()));
@@ -245,7 +248,7 @@ impl Triage {
                 let Some(conflict) = (self.judge)(inquiry, entries)? else { return Ok(Vec::new()) };
                 let members = core_of(&conflict);
                 // If time ends before the next round, this is the one to blame.
-                dropped.extend(members.last());
+                dropped.extend(last_to_blame(inquiry.entries, &members));
                 pool.push(conflict.into());
                 Ok(members)
             })?;
@@ -282,6 +285,37 @@ impl Triage {
         }
         Ok(())
     }
+}
+
+/// A trusted entry answers only for a conflict that has no other kind.
+fn is_blamable(entries: Entries<'_>, entry: EntryId, core: &[EntryId]) -> bool {
+    !entries.is_trusted(entry) || core.iter().all(|&member| entries.is_trusted(member))
+}
+
+/// The entry to blame for a core that is the only one known.
+pub(crate) fn last_to_blame(entries: Entries<'_>, core: &[EntryId]) -> Option<EntryId> {
+    core.iter().rfind(|&&entry| !entries.is_trusted(entry)).or(core.last()).copied()
+}
+
+/// Covers the cores that are all trusted, and then those that are left by their other members.
+fn cover_sparing_trusted(
+    inquiry: &Inquiry<'_>,
+    cores: &[&[EntryId]],
+    favoured: &Set<EntryId>,
+) -> Result<Set<EntryId>, Stop> {
+    let (meter, is_trusted) = (&inquiry.run.meter, |entry: &EntryId| inquiry.entries.is_trusted(*entry));
+    if !cores.iter().any(|core| core.iter().any(is_trusted)) {
+        return Ok(cover(cores, favoured, meter)?);
+    }
+    let (all_trusted, mixed): (Vec<&[EntryId]>, Vec<_>) =
+        cores.iter().partition(|core| core.iter().all(is_trusted));
+    let mut dropped = cover(&all_trusted, favoured, meter)?;
+    let mut doubtful: Vec<Vec<EntryId>> = Vec::new();
+    for core in mixed.into_iter().filter(|core| !core.iter().any(|it| dropped.contains(it))) {
+        doubtful.push(core.iter().copied().filter(|entry| !is_trusted(entry)).collect());
+    }
+    dropped.extend(cover(&Vec::from_iter(doubtful.iter().map(Vec::as_slice)), favoured, meter)?);
+    Ok(dropped)
 }
 
 fn parts(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Vec<Vec<EntryId>> {

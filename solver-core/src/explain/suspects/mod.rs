@@ -85,7 +85,8 @@ impl<T: Clone + Eq + Hash> Groups<T> {
         let mut firsts: Map<T, EntryId> = Map::default();
         let mut groups = Groups { of_entry: Vec::new(), members: Map::default() };
         for index in 0..problem.constraints().len() {
-            let first = problem.origin(index).and_then(&mut group).map(|origin| {
+            let origin = problem.origin(index).filter(|_| !problem.is_trusted(index));
+            let first = origin.and_then(&mut group).map(|origin| {
                 let first = *firsts.entry(origin.clone()).or_insert(EntryId::new(index));
                 let group = groups.members.entry(first);
                 group.or_insert_with(|| (origin, Vec::new())).1.push(index);

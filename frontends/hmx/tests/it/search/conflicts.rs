@@ -120,3 +120,43 @@ fn a_part_that_cannot_be_decided_hides_no_conflict_of_another() {
     assert_eq!(blamed(&diagnosis), [1, 3]);
     assert_eq!(diagnosis.remainder.unwrap_err().message, "too hard");
 }
+
+#[test]
+fn an_annotation_with_three_bad_uses_is_three_conflicts() {
+    let mut problem = read(
+        r#"{"constraints": [{"constraint": "'x = Int", "origin": 0}, {"constraint": "'x <: A", "origin": 1},
+            {"constraint": "'x <: B", "origin": 2}, {"constraint": "'x <: C", "origin": 3}]}"#,
+    );
+    problem.backend = Some("helly".into());
+    problem.trust(0);
+    assert_eq!(blamed(&diagnose(&mut problem)), [1, 2, 3]);
+    let ranking = hmx::solver().suspects(&mut problem, |origin| Some(origin.to_string())).unwrap();
+    assert!(!ranking.suspects.is_empty() && ranking.suspects.iter().all(|it| it.origin != "0"));
+}
+
+#[test]
+fn the_fewest_untrusted_are_dropped_and_a_trusted_one_only_for_its_own_kind() {
+    let mut spared = 0;
+    for mut rng in cases(400) {
+        let (family, size) = (Family::any(&mut rng), rng.usize(2..9));
+        let mut problem = family.mixed(&mut rng, size, 0, 2);
+        let (all, unbiased) = (all_of(&problem), fewest(&problem));
+        all.iter().filter(|_| rng.bool()).for_each(|&index| problem.trust(index));
+        let diagnosis = diagnose(&mut problem);
+        let (trusted, others): (Vec<usize>, Vec<usize>) =
+            blamed(&diagnosis).into_iter().partition(|&index| problem.is_trusted(index));
+        for it in diagnosis.conflicts.iter().filter(|it| trusted.contains(&it.blame)) {
+            assert!(it.conflict.core.iter().all(|&index| problem.is_trusted(index)));
+        }
+        for set in (0..1u32 << all.len()).filter(|set| (set.count_ones() as usize) < others.len()) {
+            let stays = |index: &usize| match problem.is_trusted(*index) {
+                true => !trusted.contains(index),
+                false => set >> index & 1 == 0,
+            };
+            let kept: Vec<usize> = all.iter().copied().filter(stays).collect();
+            assert!(solve(&mut problem.restricted_to(&kept)).model().is_none(), "{}", dump(&problem));
+        }
+        spared += usize::from(blamed(&diagnosis) != unbiased);
+    }
+    assert!(spared > 20, "{spared}");
+}
