@@ -126,7 +126,13 @@ impl Page<'_> {
         let name = self.problem.show(variable);
         let value = self.problem.show(model.get(variable).unwrap_or(variable));
         writeln!(out, ": {} = {} {because}", printable(&name), printable(&value))?;
-        self.constraints(out, &Printer::brief(self.problem), &support.constraints, None, support.unfinished)
+        self.constraints(
+            out,
+            &Printer::brief(self.problem),
+            &support.constraints,
+            None,
+            support.unfinished,
+        )
     }
 
     /// Starts on a line of its own.

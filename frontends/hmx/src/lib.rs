@@ -59,6 +59,8 @@ pub mod backend {
         Misfit, PartPair, Refutation, Shortcuts, SlotId, Task, Test, Values,
     };
 
+    pub use solver_core::util::deep;
+
     pub use crate::solver::default_meaning;
 }
 
@@ -118,6 +120,7 @@ pub fn solve(problem: &mut Problem) -> Result<Answer, Error> {
 #[cfg(doctest)]
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/embedding.md")]
+#[doc = include_str!("../../../docs/theories.md")]
 #[doc = include_str!("../../../docs/blame.md")]
 #[doc = include_str!("../../../docs/choices.md")]
 #[doc = include_str!("../../../docs/classes.md")]

@@ -165,7 +165,9 @@ fn rejections(
             failures.extend(failure(alternative.constraints())?);
         }
         // An alternative is as far off as its worst failure.
-        if let Some(Refutation { cause, place, .. }) = failures.into_iter().min_by_key(|it| it.place.len()) {
+        if let Some(Refutation { cause, place, .. }) =
+            failures.into_iter().min_by_key(|it| it.place.len())
+        {
             ranked.push((failing, Rejection { alternative: number, cause, place }));
         }
     }

@@ -51,7 +51,11 @@ impl<'a> Report<'a> {
         let choice = failed_choice(self.problem, self.conflict);
         let alternative = choice.and_then(|choice| choice.alternatives().get(*number));
         let shown = alternative.map(|it| format!(" ({})", self.printer.alternative(it)));
-        format!("with alternative {number}{}, {}", shown.unwrap_or_default(), self.placed(cause, place))
+        format!(
+            "with alternative {number}{}, {}",
+            shown.unwrap_or_default(),
+            self.placed(cause, place)
+        )
     }
 
     /// For a failed choice, a line for each alternative but the nearest, which the message has. The
@@ -59,7 +63,8 @@ impl<'a> Report<'a> {
     pub fn other_rejections(&self) -> Vec<String> {
         let Cause::NoAlternative { nearest, .. } = &self.conflict.cause else { return Vec::new() };
         let others = nearest.get(1..).unwrap_or_default();
-        let mut lines: Vec<String> = others.iter().take(MOST_REJECTIONS).map(|it| self.rejection(it)).collect();
+        let mut lines: Vec<String> =
+            others.iter().take(MOST_REJECTIONS).map(|it| self.rejection(it)).collect();
         if others.len() > MOST_REJECTIONS {
             lines.push(format!("and {} more", others.len() - MOST_REJECTIONS));
         }

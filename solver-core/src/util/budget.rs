@@ -193,7 +193,15 @@ impl Budget {
         let deadline = timeout.into_iter().chain(self.deadline).min();
         let (cancel, observer) = (self.cancel.clone(), self.observer.clone());
         let (memory, granted) = (self.memory, self.memory.at_least());
-        Meter { deadline, memory, granted, limit: OnceCell::new(), cancel, observer, ticks: Cell::new(0) }
+        Meter {
+            deadline,
+            memory,
+            granted,
+            limit: OnceCell::new(),
+            cancel,
+            observer,
+            ticks: Cell::new(0),
+        }
     }
 }
 
@@ -272,7 +280,8 @@ impl Meter {
     #[inline]
     pub fn hold(&self, bytes: usize, what: &str) -> Result<(), Unknown> {
         if bytes > self.granted && bytes > self.memory() {
-            let message = format!("{what} outgrew the memory budget of {} MiB", self.memory() >> 20);
+            let message =
+                format!("{what} outgrew the memory budget of {} MiB", self.memory() >> 20);
             return Err(Unknown::new(UnknownReason::Memory, message));
         }
         self.tick()

@@ -20,7 +20,8 @@ fn resource_limits() -> [Option<u64>; 0] {
 
 /// Inside a Linux container, the root control group is the container's own.
 fn container_limit() -> Option<u64> {
-    const FILES: [&str; 2] = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
+    const FILES: [&str; 2] =
+        ["/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"];
     static LIMIT: std::sync::LazyLock<Option<u64>> = std::sync::LazyLock::new(|| {
         let mut files = FILES.iter().filter(|_| cfg!(target_os = "linux"));
         files.find_map(|file| std::fs::read_to_string(file).ok()?.trim().parse().ok())

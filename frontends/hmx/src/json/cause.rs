@@ -47,7 +47,10 @@ impl<'a> Description<'a> {
     }
 }
 
-fn details_of<'a>(terms: &'a Terms, cause: &Cause) -> (&'static str, Vec<(&'static str, Detail<'a>)>) {
+fn details_of<'a>(
+    terms: &'a Terms,
+    cause: &Cause,
+) -> (&'static str, Vec<(&'static str, Detail<'a>)>) {
     let one = |term: &Term| Detail::Term(Some(*term));
     let many = |all: &[Term]| Detail::Terms(all.to_vec());
     let name = |label: &Label| Detail::Name(terms.label_name(*label));
@@ -69,7 +72,11 @@ fn details_of<'a>(terms: &'a Terms, cause: &Cause) -> (&'static str, Vec<(&'stat
         Cause::Fence { from, to, .. } => ("fence", vec![("from", one(from)), ("to", one(to))]),
         Cause::NoType { variable, lower, upper } => (
             "no_type",
-            vec![("variable", Detail::Term(*variable)), ("lower", many(lower)), ("upper", many(upper))],
+            vec![
+                ("variable", Detail::Term(*variable)),
+                ("lower", many(lower)),
+                ("upper", many(upper)),
+            ],
         ),
         Cause::NoChoice { bases } => ("no_choice", vec![("bases", many(bases))]),
         Cause::Occurs { term, .. } => ("occurs", vec![("term", one(term))]),
@@ -135,7 +142,13 @@ impl Writer<'_> {
     }
 
     /// Appends the keys of a description, without braces.
-    fn description(&self, text: &mut String, problem: &Problem, printer: &Printer<'_>, it: &Description<'_>) {
+    fn description(
+        &self,
+        text: &mut String,
+        problem: &Problem,
+        printer: &Printer<'_>,
+        it: &Description<'_>,
+    ) {
         let value = |text: &mut String, detail: &Detail<'_>| match detail {
             Detail::Term(None) => text.push_str("null"),
             Detail::Term(Some(term)) => self.term(text, problem, printer, *term),

@@ -150,18 +150,23 @@ impl Writer<'_> {
         self.conflict(out, problem, conflict)
     }
 
-fn conflict(&self, out: &mut impl Write, problem: &Problem, conflict: &Conflict) -> io::Result<()> {
-    let report = Report::new(problem, conflict);
-    write_indices(out, "core", problem, &conflict.core, conflict.minimal)?;
-    write!(out, ", \"message\": {}", quoted(&report.message()))?;
-    self.cause(out, problem, conflict, &report)?;
-    list_in_pieces(out, "steps", ['[', ']'], &conflict.steps, |text, piece| {
-        let steps = piece.chunks(RUN).inspect(|run| report.warm_steps(run)).flatten();
-        separated(text, ", ", steps, |text, &index| {
-            string_of(text, |text| report.write_step(text, index));
-        });
-    })
-}
+    fn conflict(
+        &self,
+        out: &mut impl Write,
+        problem: &Problem,
+        conflict: &Conflict,
+    ) -> io::Result<()> {
+        let report = Report::new(problem, conflict);
+        write_indices(out, "core", problem, &conflict.core, conflict.minimal)?;
+        write!(out, ", \"message\": {}", quoted(&report.message()))?;
+        self.cause(out, problem, conflict, &report)?;
+        list_in_pieces(out, "steps", ['[', ']'], &conflict.steps, |text, piece| {
+            let steps = piece.chunks(RUN).inspect(|run| report.warm_steps(run)).flatten();
+            separated(text, ", ", steps, |text, &index| {
+                string_of(text, |text| report.write_step(text, index));
+            });
+        })
+    }
 
     /// Ends an answer, with the bounds if there are any.
     fn finish(&self, out: &mut impl Write, problem: &Problem) -> io::Result<()> {

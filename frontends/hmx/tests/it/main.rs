@@ -16,6 +16,8 @@ mod session;
 mod strictness;
 mod structure;
 mod suspects;
+mod units;
+mod verdicts;
 mod wider;
 
 use fastrand::Rng;

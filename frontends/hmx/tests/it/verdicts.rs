@@ -14,7 +14,8 @@ fn message(json: &str) -> String {
 #[test]
 fn a_functions_arity_does_not_make_an_unsat_problem_sat() {
     let answer = |constraints: &str, keys: &str| {
-        let text = format!(r#"{{{keys} "constraints": [{constraints}, "(Int, Int) -> Int <: 'f"]}}"#);
+        let text =
+            format!(r#"{{{keys} "constraints": [{constraints}, "(Int, Int) -> Int <: 'f"]}}"#);
         let mut problem = read(&text);
         let backend = hmx::solver().backend_for(&problem).unwrap().name().to_owned();
         let conflicts = hmx::solver().keep_going(&mut problem).unwrap().conflicts.len();
@@ -76,7 +77,8 @@ fn each_rejected_alternative_is_data_and_the_nearest_comes_first() {
 #[test]
 fn a_failed_choice_gives_letters_to_unknowns_without_names() {
     let mut problem = read(r#"{"constraints": ["Int <: 'a"]}"#);
-    let (nameless, [int, text]) = (problem.var(), ["Int", "Text"].map(|it| problem.base(it).unwrap()));
+    let (nameless, [int, text]) =
+        (problem.var(), ["Int", "Text"].map(|it| problem.base(it).unwrap()));
     problem.subtype(int, nameless);
     problem.add_choice(Choice::new(vec![Constraint::subtype(nameless, text).into()]).unwrap());
     let answer = solve(&mut problem);

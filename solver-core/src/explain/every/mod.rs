@@ -303,7 +303,8 @@ fn cover_sparing_trusted(
     cores: &[&[EntryId]],
     favoured: &Set<EntryId>,
 ) -> Result<Set<EntryId>, Stop> {
-    let (meter, is_trusted) = (&inquiry.run.meter, |entry: &EntryId| inquiry.entries.is_trusted(*entry));
+    let (meter, is_trusted) =
+        (&inquiry.run.meter, |entry: &EntryId| inquiry.entries.is_trusted(*entry));
     if !cores.iter().any(|core| core.iter().any(is_trusted)) {
         return Ok(cover(cores, favoured, meter)?);
     }

@@ -154,7 +154,11 @@ fn the_fewest_untrusted_are_dropped_and_a_trusted_one_only_for_its_own_kind() {
                 false => set >> index & 1 == 0,
             };
             let kept: Vec<usize> = all.iter().copied().filter(stays).collect();
-            assert!(solve(&mut problem.restricted_to(&kept)).model().is_none(), "{}", dump(&problem));
+            assert!(
+                solve(&mut problem.restricted_to(&kept)).model().is_none(),
+                "{}",
+                dump(&problem)
+            );
         }
         spared += usize::from(blamed(&diagnosis) != unbiased);
     }
