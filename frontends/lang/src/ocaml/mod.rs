@@ -2,6 +2,7 @@
 
 mod blame;
 mod declared;
+mod ids;
 mod names;
 mod print;
 mod syntax;
@@ -13,7 +14,7 @@ use hmx::backend::Meter;
 use hmx::{Answer, Budget, Error, ErrorKind, Lines, Scheme, Term, Unknown};
 use rustc_hash::FxHashMap;
 
-use crate::outcome::{Binding, Checked, Inference, Stop};
+use crate::outcome::{Binding, Checked, Complaint, Inference, Stop};
 use blame::Blamer;
 use names::Meaning;
 use print::Printer;
@@ -30,7 +31,7 @@ pub(crate) fn check(source: &str, budget: &Budget) -> Result<Inference, Error> {
     let mut tree = Tree::default();
     let (library, items) = tracing::debug_span!("parse").in_scope(|| {
         Ok::<_, Error>((
-            syntax::signature(LIBRARY, &mut tree)?,
+            syntax::signature(LIBRARY, source, &mut tree)?,
             syntax::program(source, &mut tree)?,
         ))
     })?;
@@ -88,7 +89,10 @@ impl<'s> Checker<'s> {
         }
         outcome?;
         match typer.clash {
-            Some(clash) => Err(self.blamer.blame(typer, start, clash)?.into()),
+            Some(clash) => {
+                let complaint = self.blamer.blame(typer, start, clash)?;
+                Err(Complaint { help: typer.hint.take(), ..complaint }.into())
+            }
             None => Err(Stop::FollowOn),
         }
     }
@@ -107,7 +111,11 @@ impl<'s> Checker<'s> {
         let (mut bindings, mut printed) = (Vec::new(), 0);
         let mut weak: FxHashMap<Term, usize> = FxHashMap::default();
         for (bound, scheme) in &self.defined {
-            let ty = unifier.written(scheme.body());
+            let mut ty = unifier.written(scheme.body());
+            // A weak variable can get its value by way of an abbreviation that is declared later.
+            if self.typer.declarations.any_after(unifier, ty, bound.span.start) {
+                ty = unifier.value(scheme.body());
+            }
             let limit = meter.memory() / TYPES_IN_MEMORY;
             let mut printer =
                 Printer::new(unifier, &self.typer.declarations, bound.span.start, limit);

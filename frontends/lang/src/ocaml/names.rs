@@ -3,13 +3,13 @@
 use std::rc::Rc;
 
 use hmx::syntax::{deep, nearest};
-use hmx::{Scheme, Term};
+use hmx::{Error, ErrorKind, Scheme, Term};
 use rustc_hash::FxHashMap;
 
-use super::declared::{DeclaredId, VariantId};
-use super::syntax::{Name, TypeId};
+use super::ids::{DeclaredId, VariantId};
+use super::syntax::{Name, Space, TypeId};
 use crate::blame::DefinitionId;
-use crate::outcome::{Checked, Complaint};
+use crate::outcome::{Checked, Complaint, Stop};
 
 /// A misspelt name is compared with so many of the latest names, and of the earliest, which are
 /// the library's.
@@ -38,7 +38,8 @@ pub(super) struct Scope<'s, T> {
 #[derive(Debug)]
 struct Entry<'s, T> {
     name: &'s str,
-    meaning: T,
+    /// There is none for a name of OCaml's library that ours leaves out.
+    meaning: Option<T>,
     hides: Option<usize>,
 }
 
@@ -50,6 +51,10 @@ impl<T> Default for Scope<'_, T> {
 
 impl<'s, T: Clone> Scope<'s, T> {
     pub(super) fn bind(&mut self, name: &'s str, meaning: T) {
+        self.push(name, Some(meaning));
+    }
+
+    fn push(&mut self, name: &'s str, meaning: Option<T>) {
         let hides = self.latest.insert(name, self.entries.len());
         self.entries.push(Entry { name, meaning, hides });
     }
@@ -58,12 +63,22 @@ impl<'s, T: Clone> Scope<'s, T> {
     pub(super) fn all(&self, name: &str) -> impl Iterator<Item = &T> + use<'_, 's, T> {
         let indices =
             std::iter::successors(self.latest.get(name).copied(), |&at| self.entries[at].hides);
-        indices.map(|at| &self.entries[at].meaning)
+        indices.filter_map(|at| self.entries[at].meaning.as_ref())
     }
 
-    /// The latest meaning. `kind` names the name space in the complaint if there is none.
-    pub(super) fn get(&self, name: &Name<'_>, kind: &str) -> Checked<&T> {
-        self.all(name.text).next().ok_or_else(|| self.unbound(name, kind).into())
+    /// The latest meaning of a name in `source`. `kind` names the name space if there is none.
+    pub(super) fn get(&self, name: &Name<'_>, kind: &str, source: &str) -> Checked<&T> {
+        let Some(&at) = self.latest.get(name.text) else {
+            return Err(self.unbound(name, kind).into());
+        };
+        self.entries[at].meaning.as_ref().ok_or_else(|| {
+            let module = name.module.map_or(String::new(), |module| format!("{module}."));
+            let message = format!(
+                "the {kind} {module}{} is in OCaml's library, but is not supported",
+                name.text
+            );
+            Error::new(ErrorKind::Unsupported, message).at(source, name.span.clone()).into()
+        })
     }
 
     fn unbound(&self, name: &Name<'_>, kind: &str) -> Complaint {
@@ -94,7 +109,7 @@ impl<'s, T: Clone> Scope<'s, T> {
 
     fn include(&mut self, other: &Self, from: usize) {
         for entry in &other.entries[from..] {
-            self.bind(entry.name, entry.meaning.clone());
+            self.push(entry.name, entry.meaning.clone());
         }
     }
 }
@@ -102,6 +117,8 @@ impl<'s, T: Clone> Scope<'s, T> {
 /// The names in sight, or those of a module.
 #[derive(Debug, Default)]
 pub(super) struct Names<'s> {
+    /// The program, in which errors are placed.
+    pub(super) source: &'s str,
     pub(super) values: Scope<'s, Meaning>,
     pub(super) variants: Scope<'s, VariantId>,
     /// The record types that have each field.
@@ -149,10 +166,29 @@ impl<'s> Names<'s> {
 
     /// Moves what was bound since `mark` into a new module.
     pub(super) fn close_module(&mut self, name: &'s str, mark: Mark) {
-        let mut module = Names::default();
+        let mut module = Names { source: self.source, ..Names::default() };
         module.include(self, mark);
         self.forget_since(mark);
         self.modules.bind(name, module.into());
+    }
+
+    /// Takes note of a name that OCaml's library has and ours leaves out.
+    pub(super) fn lack(&mut self, space: Space, name: &'s str) {
+        match space {
+            Space::Value => self.values.push(name, None),
+            Space::Constructor => self.variants.push(name, None),
+            Space::Field => self.fields.push(name, None),
+            Space::Type => self.types.push(name, None),
+            Space::Module => self.modules.push(name, None),
+        }
+    }
+
+    pub(super) fn value(&self, name: &Name<'_>) -> Checked<&Meaning> {
+        self.home_of(name)?.values.get(name, "value", self.source)
+    }
+
+    pub(super) fn ty(&self, name: &Name<'_>) -> Checked<DeclaredId> {
+        self.home_of(name)?.types.get(name, "type", self.source).copied()
     }
 
     pub(super) fn open(&mut self, path: &Name<'_>) -> Checked<()> {
@@ -171,12 +207,15 @@ impl<'s> Names<'s> {
             Some((outer, last)) => (&**deep(|| self.module(outer, place))?, last.trim()),
             None => (self, path.trim()),
         };
-        home.modules.all(last).next().ok_or_else(|| {
-            let name = Name { module: None, text: last, span: place.span.clone() };
-            let mut complaint = home.modules.unbound(&name, "module");
-            let known: Vec<&str> = self.modules.entries.iter().map(|entry| entry.name).collect();
-            complaint.help.get_or_insert(format!("the supported modules are {}", known.join(", ")));
-            complaint.into()
+        let name = Name { module: None, text: last, span: place.span.clone() };
+        home.modules.get(&name, "module", self.source).map_err(|mut stop| {
+            if let Stop::IllTyped(complaint) = &mut stop {
+                let supported = self.modules.entries.iter().filter(|entry| entry.meaning.is_some());
+                let known: Vec<&str> = supported.map(|entry| entry.name).collect();
+                let help = format!("the supported modules are {}", known.join(", "));
+                complaint.help.get_or_insert(help);
+            }
+            stop
         })
     }
 }

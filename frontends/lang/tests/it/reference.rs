@@ -2,10 +2,9 @@
 //! at every use.
 
 use std::fmt;
-use std::time::Duration;
 
 use fastrand::Rng;
-use hmx::{Budget, Constraint, Problem, Term, Theory};
+use hmx::{Constraint, Problem, Term, Theory};
 
 /// (bound of `'a`, type)
 const ANNOTATIONS: [(&str, &str); 5] = [
@@ -222,14 +221,6 @@ enum Meaning<'a> {
     Let(&'a Definition),
 }
 
-/// The search over classes can take long to give up.
-pub(crate) fn budget(theory: &Theory) -> Budget {
-    match theory.hierarchy() {
-        Some(_) => Budget::default().with_timeout(Duration::from_millis(500)),
-        None => Budget::default(),
-    }
-}
-
 /// Collects the constraints of a whole program in one problem.
 pub(crate) struct Typer {
     problem: Problem,
@@ -262,8 +253,7 @@ impl Typer {
             typer.definition(definition, &names);
             names.push(Meaning::Let(definition));
         }
-        let solver = hmx::solver().with_budget(budget(typer.problem.theory()));
-        let answer = solver.solve(&mut typer.problem).unwrap();
+        let answer = hmx::solver().solve(&mut typer.problem).unwrap();
         answer.model().map(|_| true).or(answer.conflict().map(|_| false))
     }
 

@@ -5,7 +5,7 @@ use hmx::Theory;
 use hmx_lang::{Options, System};
 
 use crate::ml::{assert_schemes_stand_in, text};
-use crate::reference::{CLASS_KEYS, CLASSES, Definition, Generator, METHODS, Typer, budget};
+use crate::reference::{CLASS_KEYS, CLASSES, Definition, Generator, METHODS, Typer};
 use crate::{cases, infer, infer_with};
 
 fn with_everything() -> Options {
@@ -42,7 +42,6 @@ impl Sample {
             r#"{{{keys}, "top": {top}, "bot": {bot}, "recursive": {recursive}, "arrow": "{arrow}", "constraints": []}}"#
         );
         let theory = hmx::json::read_problem(&problem).unwrap().theory().clone();
-        options.budget = budget(&theory);
         let (length, depth) = (rng.usize(2..5), rng.u8(2..4));
         let mut generator =
             Generator { rng, plain: false, base_bounds: true, variants: true, classes };

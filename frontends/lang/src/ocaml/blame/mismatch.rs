@@ -32,6 +32,18 @@ impl<'a> Replay<'a> {
         Replay { unifier, equations: problem.constraints().to_vec(), sites }
     }
 
+    /// Whether the equations have a solution without those of the expressions that are `gone`.
+    pub(super) fn holds_without(&mut self, gone: impl Fn(ExprId) -> bool) -> Checked<bool> {
+        let (checkpoint, mut holds) = (self.unifier.checkpoint(), true);
+        for (equation, site) in self.equations.iter().zip(self.sites) {
+            if holds && !site.is_some_and(|site| gone(site.expr)) {
+                holds = self.unifier.equate(equation.left(), equation.right())?;
+            }
+        }
+        self.unifier.rollback(checkpoint)?;
+        Ok(holds)
+    }
+
     /// There is none only if the conflict is not minimal.
     pub(super) fn mismatch(
         &mut self,

@@ -10,10 +10,10 @@ use std::fmt;
 use std::sync::LazyLock;
 
 use hmx::equality::Unification;
-use hmx::{Budget, Constraint, Solver};
+use hmx::{Budget, Constraint, Solver, Suspect};
 use rustc_hash::FxHashMap;
 
-use super::syntax::{ExprId, Item};
+use super::syntax::{ExprId, Item, Tree};
 use super::typer::{Site, Typer};
 use crate::blame::{MOST_SUSPECTS, Moment, problem_of};
 use crate::outcome::{Checked, Complaint};
@@ -23,6 +23,11 @@ use survey::Survey;
 
 /// Finding the mismatches of suspects may solve so many equations. Those left over are dropped.
 const MOST_REPLAYED: usize = 1_000_000;
+
+/// If some suspect mends alone, one that does not is shown only if its cost is within this factor
+/// of the first's. People often change two places where one would do, so not all are left out.
+/// The script that fits the weights has the same number.
+const CLOSE: f64 = 2.0;
 
 /// By how much each kind of evidence raises the logarithm of a suspect's odds.
 static WEIGHTS: LazyLock<FxHashMap<&str, f64>> = LazyLock::new(|| {
@@ -83,6 +88,10 @@ impl<'s> Blamer<'s> {
                 .extend(replay.mismatch(suspect, conflict)?.map(|found| (suspect.origin, found)));
         }
         ranking.suspects.retain(|suspect| mismatches.contains_key(&suspect.origin));
+        let partners = partners(typer.tree, &mut replay, &ranking.suspects)?;
+        let one_is_enough = ranking.suspects.iter().any(|suspect| suspect.others.is_empty());
+        // Whether another suspect mends alone, and this one does not.
+        let falls_short = |suspect: ExprId| one_is_enough && !partners[&suspect].is_empty();
         let survey =
             self.survey.get_or_insert_with(|| Survey::new(typer.source, typer.tree, self.items));
         let scene = Scene::new(survey, &replay.unifier, clash.expr, &ranking.suspects);
@@ -91,14 +100,42 @@ impl<'s> Blamer<'s> {
             // The script that fits the weights reads these events.
             let span = &typer.tree[suspect.origin].span;
             tracing::trace!(target: "hmx_lang::evidence", phrase = survey[clash.expr].phrase,
-                start = span.start, end = span.end, cost = suspect.cost, ?evidence);
+                start = span.start, end = span.end, falls_short = falls_short(suspect.origin),
+                cost = suspect.cost, ?evidence);
             weight(&evidence)
         })?;
-        let likeliest = ranking.suspects.iter().take(MOST_SUSPECTS);
-        let likeliest: Vec<Mismatch> =
-            likeliest.map(|suspect| mismatches[&suspect.origin]).collect();
+        let least = ranking.suspects.first().map_or(0.0, |first| first.cost);
+        let likeliest: Vec<(Mismatch, &[ExprId])> = (ranking.suspects.iter())
+            .filter(|suspect| !falls_short(suspect.origin) || suspect.cost <= CLOSE * least)
+            .map(|suspect| suspect.origin)
+            .take(MOST_SUSPECTS)
+            .map(|suspect| (mismatches[&suspect], &partners[&suspect][..]))
+            .collect();
         Ok(words::complaint(typer, &replay.unifier, clash, &likeliest))
     }
+}
+
+/// What else must change with each suspect, if it is replaced with all that is inside it.
+fn partners(
+    tree: &Tree<'_>,
+    replay: &mut Replay<'_>,
+    suspects: &[Suspect<ExprId>],
+) -> Checked<FxHashMap<ExprId, Vec<ExprId>>> {
+    let mut partners = FxHashMap::default();
+    for suspect in suspects {
+        let whole = &tree[suspect.origin].span;
+        let is_inside = |expr: ExprId| {
+            let part = &tree[expr].span;
+            whole.start <= part.start && part.end <= whole.end
+        };
+        let mut others = suspect.others.clone();
+        others.retain(|&other| !is_inside(other));
+        if !others.is_empty() && replay.holds_without(is_inside)? {
+            others.clear();
+        }
+        partners.insert(suspect.origin, others);
+    }
+    Ok(partners)
 }
 
 /// The odds against a suspect.

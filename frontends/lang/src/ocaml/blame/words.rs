@@ -4,22 +4,28 @@ use hmx::Terms;
 
 use super::mismatch::Mismatch;
 use crate::ast::Span;
+use crate::excerpt;
 use crate::ocaml::declared::wrong_count;
 use crate::ocaml::print::Printer;
+use crate::ocaml::syntax::ExprId;
 use crate::ocaml::typer::{Role, Site, Typer};
 use crate::outcome::Complaint;
 
 /// A type in a message is cut short after so many bytes.
 const LONGEST_TYPE: usize = 300;
 
-/// The error whose suspects have these mismatches, the likeliest first.
+/// Of the places that must change with the first suspect, so many are shown.
+const MOST_PARTNERS: usize = 3;
+
+/// The error whose suspects have these mismatches, the likeliest first. Each comes with the
+/// other expressions that must change with it.
 pub(super) fn complaint(
     typer: &Typer<'_>,
     terms: &Terms,
     clash: Site,
-    mismatches: &[Mismatch],
+    suspects: &[(Mismatch, &[ExprId])],
 ) -> Complaint {
-    let words: Vec<Words> = mismatches.iter().map(|each| Words::new(typer, terms, each)).collect();
+    let words: Vec<Words> = suspects.iter().map(|(mismatch, partners)| Words::new(typer, terms, mismatch, partners)).collect();
     let Some(first) = words.first() else {
         return Complaint::new("this expression has no type", typer.tree[clash.expr].span.clone());
     };
@@ -27,6 +33,10 @@ pub(super) fn complaint(
     complaint.label.clone_from(&first.label);
     let is_new = |detail: &(String, Span)| words.iter().all(|each| each.span != detail.1);
     complaint.related.extend(first.detail.clone().filter(is_new));
+    for &partner in suspects[0].1.iter().take(MOST_PARTNERS) {
+        let note = ("this must change with it".to_owned(), typer.tree[partner].span.clone());
+        complaint.related.extend(Some(note).filter(is_new));
+    }
     for other in &words[1..] {
         complaint.related.push((format!("or {}", other.label), other.span.clone()));
     }
@@ -44,13 +54,13 @@ struct Words {
 }
 
 impl Words {
-    fn new(typer: &Typer<'_>, terms: &Terms, mismatch: &Mismatch) -> Self {
+    fn new(typer: &Typer<'_>, terms: &Terms, mismatch: &Mismatch, partners: &[ExprId]) -> Self {
         let (tree, span) = (typer.tree, typer.tree[mismatch.site.expr].span.clone());
         let mut printer = Printer::new(terms, &typer.declarations, span.start, LONGEST_TYPE);
         let (has, wanted) = (printer.show(mismatch.has), printer.show(mismatch.wanted));
         let of_type =
             |subject: &str, span: &Span| Some((format!("{subject} has type {has}"), span.clone()));
-        let (mut message, label, detail) = match mismatch.site.role {
+        let (mut message, mut label, detail) = match mismatch.site.role {
             Role::Itself => (
                 format!(
                     "this expression has type {has}, but the rest of the program wants {wanted}"
@@ -95,6 +105,15 @@ impl Words {
         };
         if mismatch.circular {
             message.push_str(", and no type can contain itself");
+        }
+        if let Some((&partner, others)) = partners.split_first() {
+            let text = excerpt(&typer.source[tree[partner].span.clone()]);
+            let more = match others.len() {
+                0 => format!("; `{text}` must change too"),
+                count => format!("; `{text}` and {count} more must change too"),
+            };
+            message.push_str(&more);
+            label.push_str(&more);
         }
         Words { span, message, label, detail }
     }

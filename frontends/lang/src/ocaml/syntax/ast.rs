@@ -2,6 +2,8 @@
 
 use std::ops::Index;
 
+use hmx::Variance;
+
 use crate::ast::Span;
 
 macro_rules! arena {
@@ -64,7 +66,7 @@ pub(crate) enum Literal<'s> {
     Int,
     Float,
     Char,
-    /// With its text as it is written, between the quotes.
+    /// With its text as it is written, delimiters and all.
     String(&'s str),
     Bool(bool),
     Unit,
@@ -119,8 +121,6 @@ pub(crate) enum Expr<'s> {
 #[derive(Debug)]
 pub(crate) struct Case {
     pub(crate) pattern: PatternId,
-    /// Whether the pattern follows the word `exception`.
-    pub(crate) catches: bool,
     pub(crate) guard: Option<ExprId>,
     pub(crate) body: ExprId,
 }
@@ -146,6 +146,14 @@ pub(crate) enum Pattern<'s> {
     Or(PatternId, PatternId),
     As(PatternId, Name<'s>),
     Annotated(PatternId, TypeId),
+    Exception(PatternId),
+}
+
+/// What the pattern of a case can match.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Reach {
+    pub(crate) values: bool,
+    pub(crate) exceptions: bool,
 }
 
 #[derive(Debug)]
@@ -176,6 +184,18 @@ pub(crate) enum Item<'s> {
     Val(Name<'s>, TypeId),
     /// Only in the standard library.
     Module(&'s str, Vec<Item<'s>>),
+    /// Only in the standard library: names that it leaves out, with spaces between them.
+    Lacking(Space, &'s str),
+}
+
+/// A name space.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Space {
+    Value,
+    Constructor,
+    Field,
+    Type,
+    Module,
 }
 
 #[derive(Debug)]
@@ -183,13 +203,15 @@ pub(crate) struct TypeDeclaration<'s> {
     pub(crate) name: Name<'s>,
     pub(crate) parameters: Vec<Parameter<'s>>,
     pub(crate) body: Body<'s>,
+    /// Only in the standard library: the constructors that an abbreviation declares again.
+    pub(crate) repeated: Vec<Variant<'s>>,
 }
 
 #[derive(Debug)]
 pub(crate) struct Parameter<'s> {
     pub(crate) name: Name<'s>,
-    /// Whether it is marked `+`.
-    pub(crate) covariant: bool,
+    /// As it is marked: `+`, `-` or not at all.
+    pub(crate) variance: Variance,
 }
 
 #[derive(Debug)]
@@ -264,7 +286,7 @@ impl<'s> Tree<'s> {
                 }
                 Pattern::Cons(head, tail) => stack.extend([tail, head]),
                 Pattern::Record(fields) => stack.extend(fields.iter().rev().map(|field| field.1)),
-                Pattern::Or(inner, _) | Pattern::Annotated(inner, _) => stack.push(*inner),
+                Pattern::Or(inner, _) | Pattern::Annotated(inner, _) | Pattern::Exception(inner) => stack.push(*inner),
                 Pattern::As(inner, name) => {
                     names.push(name.text);
                     stack.push(*inner);
@@ -272,6 +294,39 @@ impl<'s> Tree<'s> {
             }
         }
         names
+    }
+
+    /// Whether some alternative of a pattern is for values, and whether some is for exceptions.
+    pub(crate) fn reach(&self, pattern: PatternId) -> Reach {
+        let (mut reach, mut stack) = (Reach::default(), vec![pattern]);
+        while let Some(pattern) = stack.pop() {
+            match self[pattern].kind {
+                Pattern::Or(left, right) => stack.extend([left, right]),
+                Pattern::Annotated(inner, _) => stack.push(inner),
+                Pattern::Exception(_) => reach.exceptions = true,
+                _ => reach.values = true,
+            }
+        }
+        reach
+    }
+
+    /// Whether a pattern has a constructor in it. To OCaml, `()`, `true`, `[]` and `::` are such.
+    pub(crate) fn has_constructor(&self, pattern: PatternId) -> bool {
+        let mut stack = vec![pattern];
+        while let Some(pattern) = stack.pop() {
+            match &self[pattern].kind {
+                Pattern::Construct(..) | Pattern::List(_) | Pattern::Cons(..) => return true,
+                Pattern::Literal(Literal::Bool(_) | Literal::Unit) => return true,
+                Pattern::Any | Pattern::Variable(_) | Pattern::Literal(_) => {}
+                Pattern::Tuple(items) | Pattern::Array(items) => stack.extend(items),
+                Pattern::Record(fields) => stack.extend(fields.iter().map(|field| field.1)),
+                Pattern::Or(left, right) => stack.extend([left, right]),
+                Pattern::As(inner, _) | Pattern::Annotated(inner, _) | Pattern::Exception(inner) => {
+                    stack.push(*inner);
+                }
+            }
+        }
+        false
     }
 
     /// The variable that a pattern is, annotations aside.

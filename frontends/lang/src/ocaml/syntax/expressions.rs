@@ -1,8 +1,8 @@
 //! Expressions.
 
 use super::lex::{Kind, Token};
-use super::operators::{Level, is_prefix};
-use super::{Case, Expr, ExprId, Literal, Name, Parsed, Parser};
+use super::operators::{BEGIN_AN_INDEX, Level, is_prefix};
+use super::{Case, Expr, ExprId, Literal, Name, Parsed, Parser, Pattern};
 
 impl<'s> Parser<'s, '_> {
     /// Adds an expression that began at `start` and has just ended.
@@ -103,9 +103,9 @@ impl<'s> Parser<'s, '_> {
                 Expr::Open(module, self.sequence()?)
             }
             "fun" => return self.function_from(start, "->"),
-            "function" => Expr::Function(self.cases(false)?),
-            "match" => Expr::Match(self.sequence_before("with")?, self.cases(true)?),
-            "try" => Expr::Try(self.sequence_before("with")?, self.cases(false)?),
+            "function" => Expr::Function(self.cases()?),
+            "match" => Expr::Match(self.sequence_before("with")?, self.cases()?),
+            "try" => Expr::Try(self.sequence_before("with")?, self.cases()?),
             "if" => Expr::If {
                 condition: self.sequence_before("then")?,
                 then: self.expression()?,
@@ -143,10 +143,11 @@ impl<'s> Parser<'s, '_> {
     }
 
     fn for_loop(&mut self) -> Parsed<Expr<'s>> {
-        if self.token.kind != Kind::Lower && !self.at("_") {
+        let (first, counter) = (self.token, self.simple_pattern()?);
+        if !matches!(self.tree[counter].kind, Pattern::Variable(_) | Pattern::Any) {
+            self.token = first;
             return Err(self.unexpected("a name"));
         }
-        let counter = self.simple_pattern()?;
         self.expect("=")?;
         let from = self.sequence()?;
         if !self.eat("downto")? {
@@ -174,31 +175,34 @@ impl<'s> Parser<'s, '_> {
             body = self.expr(Expr::Annotated(body, result), self.tree[result].span.start);
         }
         while let Some((start, pattern)) = parameters.pop() {
-            let case = Case { pattern, catches: false, guard: None, body };
+            let case = Case { pattern, guard: None, body };
             body = self.expr(Expr::Function(vec![case]), start);
         }
         Ok(body)
     }
 
-    fn cases(&mut self, may_catch: bool) -> Parsed<Vec<Case>> {
+    fn cases(&mut self) -> Parsed<Vec<Case>> {
         self.eat("|")?;
         self.separated("|", |parser| {
-            let catches = may_catch && parser.eat("exception")?;
             let pattern = parser.pattern()?;
             let guard = if parser.eat("when")? { Some(parser.sequence()?) } else { None };
             parser.expect("->")?;
-            Ok(Case { pattern, catches, guard, body: parser.sequence()? })
+            if parser.at(".") {
+                return Err(parser.refuse("refutation cases"));
+            }
+            Ok(Case { pattern, guard, body: parser.sequence()? })
         })
     }
 
     fn application(&mut self) -> Parsed<ExprId> {
         let first = self.token;
+        let is_bare = first.kind == Kind::Upper || self.at_cons()?;
         let callee = self.selections(true)?;
         if !self.at_simple_expression() {
             return Ok(callee);
         }
         if let Expr::Construct(name, None) = &self.tree[callee].kind
-            && first.kind == Kind::Upper
+            && is_bare
         {
             let construct = Expr::Construct(name.clone(), Some(self.simple_expression()?));
             return Ok(self.expr(construct, first.start));
@@ -224,6 +228,10 @@ impl<'s> Parser<'s, '_> {
             let indexed = match self.token.text {
                 "(" => Some(("Array", ")")),
                 "[" => Some(("String", "]")),
+                "{" => return Err(self.refuse("big arrays")),
+                text if text.starts_with(BEGIN_AN_INDEX) => {
+                    return Err(self.refuse("user-defined index operators"));
+                }
                 _ => None,
             };
             let selection = if let Some((module, closing)) = indexed {
@@ -254,9 +262,8 @@ impl<'s> Parser<'s, '_> {
         let module = self.qualifier()?;
         let expr = if let Some(name) = self.value_name()? {
             Expr::Name(Name { module, text: name.text, span: self.since(start) })
-        } else if self.token.kind == Kind::Upper {
-            let text = self.advance()?.text;
-            Expr::Construct(Name { module, text, span: self.since(start) }, None)
+        } else if self.token.kind == Kind::Upper || self.at_cons()? {
+            Expr::Construct(self.constructor(module, start)?, None)
         } else if let Some(text) = module {
             if !matches!(self.token.text, "(" | "[" | "[|" | "{") {
                 return Err(self.unexpected("a name"));
@@ -309,11 +316,15 @@ impl<'s> Parser<'s, '_> {
         }
         let fields = self.until("}", |parser| {
             let name = parser.qualified(Kind::Lower, "a field")?;
-            let value = if parser.eat("=")? {
+            let annotation = if parser.eat(":")? { Some(parser.ty()?) } else { None };
+            let mut value = if parser.eat("=")? {
                 parser.expression()?
             } else {
                 parser.expr(Expr::Name(Name { module: None, ..name.clone() }), name.span.start)
             };
+            if let Some(ty) = annotation {
+                value = parser.expr(Expr::Annotated(value, ty), name.span.start);
+            }
             Ok((name, value))
         })?;
         Ok(Expr::Record { base, fields })
@@ -325,6 +336,6 @@ impl<'s> Parser<'s, '_> {
         while token.kind == Kind::Upper || token.text == "." {
             token = self.after(token)?;
         }
-        Ok(token.kind == Kind::Lower && matches!(self.after(token)?.text, "=" | ";" | "}"))
+        Ok(token.kind == Kind::Lower && matches!(self.after(token)?.text, "=" | ":" | ";" | "}"))
     }
 }

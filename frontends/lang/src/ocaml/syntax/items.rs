@@ -19,7 +19,7 @@ impl<'s> Parser<'s, '_> {
         }
     }
 
-    fn item(&mut self, separated: bool) -> Parsed<Item<'s>> {
+    pub(super) fn item(&mut self, separated: bool) -> Parsed<Item<'s>> {
         self.variables.clear();
         let start = self.token.start;
         let definitions = match self.token.text {
@@ -56,33 +56,14 @@ impl<'s> Parser<'s, '_> {
         Definitions { recursive: false, each: vec![(pattern, value)] }
     }
 
-    pub(super) fn signature(&mut self) -> Parsed<Vec<Item<'s>>> {
-        let mut items = Vec::new();
-        while self.token.kind != Kind::End && !self.eat("end")? {
-            items.push(if self.eat("val")? {
-                let name = self.value_name()?.ok_or_else(|| self.unexpected("a name"))?;
-                self.expect(":")?;
-                Item::Val(name, self.ty()?)
-            } else if self.eat("module")? {
-                let name = self.word(Kind::Upper, "the name of a module")?;
-                self.expect(":")?;
-                self.expect("sig")?;
-                Item::Module(name.text, self.signature()?)
-            } else {
-                self.item(false)?
-            });
-        }
-        Ok(items)
-    }
-
     /// `let [rec] ... and ...`
     pub(super) fn definitions(&mut self) -> Parsed<Definitions> {
+        if self.is_binding_operator(self.token)? {
+            return Err(self.refuse("binding operators"));
+        }
         self.expect("let")?;
         if self.at("exception") {
             return Err(self.refuse("local exceptions"));
-        }
-        if self.token.start == self.end && super::operators::is_value(self.token) {
-            return Err(self.refuse("binding operators"));
         }
         let recursive = self.eat("rec")?;
         Ok(Definitions { recursive, each: self.separated("and", Self::definition)? })

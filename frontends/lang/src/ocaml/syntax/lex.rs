@@ -2,6 +2,7 @@
 
 use hmx::{Error, ErrorKind};
 
+use super::strings::{Escape, escape};
 use crate::ast::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,22 +27,13 @@ pub(super) struct Token<'s> {
     pub(super) start: usize,
 }
 
-impl<'s> Token<'s> {
+impl Token<'_> {
     pub(super) fn end(&self) -> usize {
         self.start + self.text.len()
     }
 
     pub(super) fn span(&self) -> Span {
         self.start..self.end()
-    }
-
-    /// What lies between the delimiters of a string.
-    pub(super) fn contents(&self) -> &'s str {
-        let delimiter = match self.text.strip_prefix('{') {
-            Some(quoted) => quoted.find('|').map_or(1, |name| name + 2),
-            None => 1,
-        };
-        &self.text[delimiter..self.text.len() - delimiter]
     }
 }
 
@@ -114,7 +106,15 @@ impl<'s> Lexer<'s> {
                     depth -= 1;
                     at + 2
                 }
-                [b'"', ..] => self.string(at)?,
+                [b'"', ..] => self.string(at, true)?,
+                [b'{', b'%', ..] => {
+                    let is_named = |byte| is_word_byte(byte) || b"%.".contains(&byte);
+                    let delimiter = self.run(self.run(at + 1, is_named), |byte| byte == b' ');
+                    self.quoted_string(at, delimiter)?.unwrap_or(at + 1)
+                }
+                [b'{', ..] => self.quoted_string(at, at + 1)?.unwrap_or(at + 1),
+                // A quote at the end of a name begins no character.
+                [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => self.run(at, is_word_byte),
                 [b'\'', ..] => self.character(at).unwrap_or(at + 1),
                 _ => at + 1,
             };
@@ -131,7 +131,7 @@ impl<'s> Lexer<'s> {
             }
             [b'A'..=b'Z', ..] => (Kind::Upper, self.run(start, is_word_byte)),
             [b'0'..=b'9', ..] => self.number(start)?,
-            [b'"', ..] => (Kind::String, self.string(start)?),
+            [b'"', ..] => (Kind::String, self.string(start, false)?),
             [b'\'', after @ ..] => match (self.character(start), after) {
                 (Some(end), _) => (Kind::Char, end),
                 (None, [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..]) => {
@@ -142,7 +142,8 @@ impl<'s> Lexer<'s> {
                     return Err(self.error(message, start..start + 1));
                 }
             },
-            [b'{', ..] => match self.quoted_string(start)? {
+            [b'{', b'%', ..] => (Kind::Fixed, start + 2),
+            [b'{', ..] => match self.quoted_string(start, start + 1)? {
                 Some(end) => (Kind::String, end),
                 None => (Kind::Fixed, start + 1),
             },
@@ -219,25 +220,36 @@ impl<'s> Lexer<'s> {
         self.rest(start + 1 + inside).starts_with(b"'").then_some(start + inside + 2)
     }
 
-    fn string(&self, start: usize) -> Result<usize, Error> {
+    fn string(&self, start: usize, in_comment: bool) -> Result<usize, Error> {
         let mut at = start + 1;
         loop {
             match self.rest(at) {
                 [] => return Err(self.error("this string is never closed", start..start + 1)),
                 [b'"', ..] => return Ok(at + 1),
-                [b'\\', ..] => at += 2,
+                rest @ [b'\\', ..] => {
+                    let (escape, length) = escape(rest);
+                    let fault = match escape {
+                        Escape::NoByte if !in_comment => Some("this escape is above 255"),
+                        Escape::NoScalar => Some("this escape is no Unicode scalar value"),
+                        _ => None,
+                    };
+                    if let Some(message) = fault {
+                        return Err(self.error(message, at..at + length));
+                    }
+                    at += length;
+                }
                 _ => at += 1,
             }
         }
     }
 
-    /// The end of the `{name|...|name}` that starts here, if one does.
-    fn quoted_string(&self, start: usize) -> Result<Option<usize>, Error> {
-        let bar = self.run(start + 1, |byte| byte.is_ascii_lowercase() || byte == b'_');
+    /// The end of the `{name|...|name}` that starts here, if one does. Its name is at `name`.
+    fn quoted_string(&self, start: usize, name: usize) -> Result<Option<usize>, Error> {
+        let bar = self.run(name, |byte| byte.is_ascii_lowercase() || byte == b'_');
         if !self.rest(bar).starts_with(b"|") {
             return Ok(None);
         }
-        let closing = format!("|{}}}", &self.source[start + 1..bar]);
+        let closing = format!("|{}}}", &self.source[name..bar]);
         match self.source[bar + 1..].find(&closing) {
             Some(length) => Ok(Some(bar + 1 + length + closing.len())),
             None => Err(self.error("this string is never closed", start..bar + 1)),

@@ -4,8 +4,10 @@ mod ast;
 mod expressions;
 mod items;
 mod lex;
+mod library;
 mod operators;
 mod patterns;
+mod strings;
 mod types;
 
 use hmx::syntax::{MAX_DEPTH, deep, too_deep};
@@ -14,6 +16,7 @@ use hmx::{Error, ErrorKind};
 use crate::ast::Span;
 pub(crate) use ast::*;
 use lex::{Kind, Lexer, Token};
+pub(crate) use strings::decode;
 
 type Parsed<T> = Result<T, Error>;
 
@@ -22,9 +25,13 @@ pub(crate) fn program<'s>(source: &'s str, tree: &mut Tree<'s>) -> Parsed<Vec<It
     Parser::new(source, tree)?.program()
 }
 
-/// Reads a signature, which alone may have `val` and `module`.
-pub(crate) fn signature<'s>(source: &'s str, tree: &mut Tree<'s>) -> Parsed<Vec<Item<'s>>> {
-    Parser::new(source, tree)?.signature()
+/// Reads what `program` may need of the library's signature, which alone has `val` and `module`.
+pub(crate) fn signature<'s>(
+    source: &'s str,
+    program: &str,
+    tree: &mut Tree<'s>,
+) -> Parsed<Vec<Item<'s>>> {
+    Parser { in_library: true, ..Parser::new(source, tree)? }.signature(program, true)
 }
 
 /// The error for a part of OCaml that this front end leaves out. `feature` is a plural.
@@ -47,7 +54,7 @@ fn feature_of(token: &str) -> Option<&'static str> {
         "constraint" => "constraints on type parameters",
         ":>" => "coercions",
         "+=" => "extensible variants",
-        "[@" | "[%" => "attributes and extension nodes",
+        "[@" | "[%" | "{%" => "attributes and extension nodes",
         _ => return None,
     })
 }
@@ -61,13 +68,14 @@ struct Parser<'s, 't> {
     depth: usize,
     /// The type variables met in this phrase.
     variables: Vec<&'s str>,
+    in_library: bool,
 }
 
 impl<'s, 't> Parser<'s, 't> {
     fn new(source: &'s str, tree: &'t mut Tree<'s>) -> Parsed<Self> {
         let lexer = Lexer { source };
         let token = lexer.token_from(0)?;
-        Ok(Parser { lexer, tree, token, end: 0, depth: 0, variables: Vec::new() })
+        Ok(Parser { lexer, tree, token, end: 0, depth: 0, variables: Vec::new(), in_library: false })
     }
 
     fn advance(&mut self) -> Parsed<Token<'s>> {
@@ -108,6 +116,10 @@ impl<'s, 't> Parser<'s, 't> {
     fn unexpected(&self, expected: &str) -> Error {
         if let Some(feature) = feature_of(self.token.text) {
             return self.refuse(feature);
+        }
+        let is_word = |text: &str| text.ends_with(|last: char| last.is_ascii_lowercase());
+        if self.at("%") && is_word(&self.lexer.source[..self.token.start]) {
+            return self.refuse("attributes and extension nodes");
         }
         let (found, span) = match self.token.kind {
             Kind::End => ("the end of the program".into(), self.end..self.end),
@@ -190,10 +202,29 @@ impl<'s, 't> Parser<'s, 't> {
         Ok(Name { module, text, span: self.since(start) })
     }
 
+    /// Whether `(::)` is next.
+    fn at_cons(&self) -> Parsed<bool> {
+        Ok(self.at("(") && self.peek()?.text == "::")
+    }
+
+    /// A capitalised name or `(::)`, of a module that was named from `start` on.
+    fn constructor(&mut self, module: Option<&'s str>, start: usize) -> Parsed<Name<'s>> {
+        let text = if self.at_cons()? {
+            ["(", "::", ")"].into_iter().try_for_each(|text| self.expect(text))?;
+            "::"
+        } else {
+            self.word(Kind::Upper, "a constructor")?.text
+        };
+        Ok(Name { module, text, span: self.since(start) })
+    }
+
     /// The path after `open`, as one name.
     fn module_path(&mut self) -> Parsed<Name<'s>> {
         self.eat("!")?;
         let span = self.qualified(Kind::Upper, "the name of a module")?.span;
+        if self.at("(") {
+            return Err(self.refuse("functors"));
+        }
         Ok(Name { module: None, text: &self.lexer.source[span.clone()], span })
     }
 
@@ -206,6 +237,17 @@ impl<'s, 't> Parser<'s, 't> {
             return Ok(None);
         }
         let (start, operator) = (self.token.start, self.peek()?);
+        let feature = match operator.text {
+            "." if self.lexer.source[operator.end()..].starts_with(operators::BEGIN_AN_INDEX) => {
+                Some("user-defined index operators")
+            }
+            "let" | "and" if self.is_binding_operator(operator)? => Some("binding operators"),
+            "val" => Some("first-class modules"),
+            _ => None,
+        };
+        if let Some(feature) = feature {
+            return Err(unsupported(feature).at(self.lexer.source, operator.span()));
+        }
         if !operators::is_value(operator) || self.after(operator)?.text != ")" {
             return Ok(None);
         }
@@ -215,13 +257,19 @@ impl<'s, 't> Parser<'s, 't> {
         Ok(Some(Name { module: None, text: operator.text, span: self.since(start) }))
     }
 
+    /// Whether a `let` or an `and` is the start of a word such as `let*`.
+    fn is_binding_operator(&self, keyword: Token<'s>) -> Parsed<bool> {
+        let next = self.after(keyword)?;
+        Ok(next.start == keyword.end() && next.text.starts_with(operators::BEGIN_A_BINDER))
+    }
+
     /// A literal of one token, if one is next.
     fn literal(&mut self) -> Parsed<Option<Literal<'s>>> {
         let literal = match self.token.kind {
             Kind::Int => Literal::Int,
             Kind::Float => Literal::Float,
             Kind::Char => Literal::Char,
-            Kind::String => Literal::String(self.token.contents()),
+            Kind::String => Literal::String(self.token.text),
             Kind::Fixed if self.at("true") || self.at("false") => Literal::Bool(self.at("true")),
             _ => return Ok(None),
         };

@@ -2,6 +2,13 @@
 
 use super::lex::{Kind, Token};
 
+/// The characters that can follow the dot of an operator such as `.%()`.
+pub(super) const BEGIN_AN_INDEX: &[char] =
+    &['!', '$', '%', '&', '*', '+', '-', '/', ':', '=', '>', '?', '@', '^', '|'];
+
+/// The characters that can follow the keyword of an operator such as `let*`.
+pub(super) const BEGIN_A_BINDER: &[char] = &['$', '&', '*', '+', '-', '/', '<', '=', '>', '@', '^', '|'];
+
 /// From the loosest to the tightest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Level {

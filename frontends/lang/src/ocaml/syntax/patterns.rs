@@ -42,20 +42,33 @@ impl<'s> Parser<'s, '_> {
     }
 
     fn applied_pattern(&mut self) -> Parsed<PatternId> {
-        if self.token.kind != Kind::Upper {
+        let start = self.token.start;
+        if self.eat("exception")? {
+            let caught = Pattern::Exception(self.pattern_at(Level::Operand)?);
+            return Ok(self.tree.add_pattern(caught, self.since(start)));
+        }
+        if self.token.kind != Kind::Upper && !self.at_cons()? {
             return self.simple_pattern();
         }
-        let start = self.token.start;
-        let name = self.qualified(Kind::Upper, "a constructor")?;
+        let name = self.pattern_constructor()?;
         let argument =
             if self.at_simple_pattern() { Some(self.pattern_at(Level::Operand)?) } else { None };
         Ok(self.tree.add_pattern(Pattern::Construct(name, argument), self.since(start)))
     }
 
+    fn pattern_constructor(&mut self) -> Parsed<Name<'s>> {
+        let start = self.token.start;
+        let module = self.qualifier()?;
+        if matches!(self.token.text, "(" | "[" | "[|" | "{") && !self.at_cons()? {
+            return Err(self.refuse("local opens in patterns"));
+        }
+        self.constructor(module, start)
+    }
+
     pub(super) fn at_simple_pattern(&self) -> bool {
         match self.token.kind {
             Kind::Fixed => {
-                matches!(self.token.text, "_" | "(" | "[" | "[|" | "{" | "-" | "true" | "false")
+                matches!(self.token.text, "_" | "(" | "[" | "[|" | "{" | "-" | "+" | "true" | "false")
             }
             Kind::End | Kind::TypeVariable => false,
             _ => true,
@@ -75,8 +88,8 @@ impl<'s> Parser<'s, '_> {
                 self.word(Kind::Char, "a character")?;
             }
             Pattern::Literal(literal)
-        } else if self.token.kind == Kind::Upper {
-            Pattern::Construct(self.qualified(Kind::Upper, "a constructor")?, None)
+        } else if self.token.kind == Kind::Upper || self.at_cons()? {
+            Pattern::Construct(self.pattern_constructor()?, None)
         } else if self.eat("_")? {
             Pattern::Any
         } else if self.eat("[")? {
@@ -113,11 +126,16 @@ impl<'s> Parser<'s, '_> {
         let mut fields = Vec::new();
         loop {
             let name = self.qualified(Kind::Lower, "a field")?;
-            let pattern = if self.eat("=")? {
+            let annotation = if self.eat(":")? { Some(self.ty()?) } else { None };
+            let mut pattern = if self.eat("=")? {
                 self.pattern()?
             } else {
                 self.tree.add_pattern(Pattern::Variable(name.text), name.span.clone())
             };
+            if let Some(ty) = annotation {
+                let annotated = Pattern::Annotated(pattern, ty);
+                pattern = self.tree.add_pattern(annotated, self.since(name.span.start));
+            }
             fields.push((name, pattern));
             if !self.eat(";")? || self.at("}") {
                 break;

@@ -1,7 +1,9 @@
 //! Types and their declarations.
 
+use hmx::Variance;
+
 use super::lex::Kind;
-use super::{Body, Field, Item, Parameter, Parsed, Parser, Type, TypeDeclaration, TypeId, Variant};
+use super::{Body, Field, Item, Name, Parameter, Parsed, Parser, Type, TypeDeclaration, TypeId, Variant};
 
 impl<'s> Parser<'s, '_> {
     pub(super) fn ty(&mut self) -> Parsed<TypeId> {
@@ -15,6 +17,9 @@ impl<'s> Parser<'s, '_> {
                 [only] => only,
                 _ => parser.tree.add_type(Type::Tuple(items), parser.since(start)),
             };
+            if parser.at("as") {
+                return Err(parser.refuse("aliases in types"));
+            }
             if !parser.eat("->")? {
                 return Ok(left);
             }
@@ -33,9 +38,21 @@ impl<'s> Parser<'s, '_> {
             {
                 return Ok(only);
             }
+            if self.is_functor_path()? {
+                return Err(self.refuse("functors"));
+            }
             let named = Type::Named(self.qualified(Kind::Lower, "a type")?, arguments);
             arguments = vec![self.tree.add_type(named, self.since(start))];
         }
+    }
+
+    /// Whether something like `Set.Make(String).t` is next.
+    fn is_functor_path(&self) -> Parsed<bool> {
+        let mut token = self.token;
+        while token.kind == Kind::Upper || token.text == "." {
+            token = self.after(token)?;
+        }
+        Ok(self.token.kind == Kind::Upper && token.text == "(")
     }
 
     /// What comes before the first name of an applied type.
@@ -77,27 +94,36 @@ impl<'s> Parser<'s, '_> {
             parameters = self.separated(",", Self::type_parameter)?;
             self.expect(")")?;
         } else if self.token.kind == Kind::TypeVariable
-            || matches!(self.token.text, "+" | "-" | "_")
+            || matches!(self.token.text, "+" | "-" | "_" | "!" | "+!" | "-!" | "!+" | "!-")
         {
             parameters.push(self.type_parameter()?);
         }
         let name = self.word(Kind::Lower, "the name of a type")?;
         let body = if self.eat("=")? { self.type_body()? } else { Body::Abstract };
-        if self.at("=") {
+        if self.at("=") && !self.in_library {
             return Err(self.refuse("re-exported type definitions"));
         }
-        Ok(TypeDeclaration { name, parameters, body })
+        let repeated = if self.eat("=")? { self.separated("|", Self::variant)? } else { Vec::new() };
+        Ok(TypeDeclaration { name, parameters, body, repeated })
     }
 
     fn type_parameter(&mut self) -> Parsed<Parameter<'s>> {
-        let covariant = self.eat("+")?;
-        self.eat("-")?;
+        let variance = if self.eat("+")? {
+            Variance::Covariant
+        } else if self.eat("-")? {
+            Variance::Contravariant
+        } else {
+            Variance::Invariant
+        };
+        if self.token.kind == Kind::Fixed && self.token.text.contains('!') {
+            return Err(self.refuse("injectivity annotations"));
+        }
         if self.at("_") {
             return Err(self.refuse("anonymous type parameters and GADTs"));
         }
         let mut name = self.word(Kind::TypeVariable, "a type variable")?;
         name.text = &name.text[1..];
-        Ok(Parameter { name, covariant })
+        Ok(Parameter { name, variance })
     }
 
     fn type_body(&mut self) -> Parsed<Body<'s>> {
@@ -108,7 +134,13 @@ impl<'s> Parser<'s, '_> {
                 return Err(self.unexpected("a field"));
             }
             self.until("}", Self::field_declaration).map(Body::Record)
-        } else if self.eat("|")? || self.token.kind == Kind::Upper && self.peek()?.text != "." {
+        } else if self.eat("|")?
+            || self.token.kind == Kind::Upper && self.peek()?.text != "."
+            || self.at_built_in_constructor()?
+        {
+            if self.token.kind != Kind::Upper && !self.at_built_in_constructor()? {
+                return Err(self.refuse("variant types with no constructor"));
+            }
             self.separated("|", Self::variant).map(Body::Variants)
         } else {
             self.ty().map(Body::Abbreviation)
@@ -122,8 +154,25 @@ impl<'s> Parser<'s, '_> {
         Ok(Field { name, mutable, ty: self.ty()? })
     }
 
+    /// Whether `[]`, `(::)`, `()`, `true` or `false` is next.
+    fn at_built_in_constructor(&self) -> Parsed<bool> {
+        Ok(matches!(
+            (self.token.text, self.peek()?.text),
+            ("[", "]") | ("(", "::" | ")") | ("true" | "false", _)
+        ))
+    }
+
     fn variant(&mut self) -> Parsed<Variant<'s>> {
-        let name = self.word(Kind::Upper, "a constructor")?;
+        if !self.in_library && self.at_built_in_constructor()? {
+            return Err(self.refuse("new meanings for `[]`, `::`, `()`, `true` and `false`"));
+        }
+        let start = self.token.start;
+        let name = if self.in_library && self.eat("[")? {
+            self.expect("]")?;
+            Name { module: None, text: "[]", span: self.since(start) }
+        } else {
+            self.constructor(None, start)?
+        };
         if self.at(":") {
             return Err(self.refuse("GADTs"));
         }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use hmx::syntax::deep;
-use hmx::{Scheme, Term, View};
+use hmx::{Features, Scheme, Term, View};
 use rustc_hash::FxHashSet;
 
 use super::{Role, Typer, recursion};
@@ -31,12 +31,20 @@ impl<'s> Typer<'s> {
         (self.clash, self.tainted) = (None, false);
         self.traced = self.unifier.equations().len();
         self.expansive.clear();
+        self.being_defined.clear();
         let start = self.enter();
         self.variables = variables.iter().map(|&name| (name, self.unifier.var())).collect();
         let (bound, definition) = self.definitions(start, definitions.each[0].1, definitions)?;
+        let succeeds = self.clash.is_none() && !self.tainted;
+        if succeeds {
+            self.check_escapes(start)?;
+        }
         let mut defined = Vec::new();
         for bound in bound {
             let scheme = Rc::new(self.unifier.generalise(bound.ty));
+            if succeeds {
+                self.note_weak(&bound, scheme.variables());
+            }
             self.names.values.bind(bound.name, Meaning::Defined(scheme.clone(), definition));
             defined.push((bound, scheme));
         }
@@ -65,7 +73,7 @@ impl<'s> Typer<'s> {
     ) -> Checked<(Vec<Bound<'s>>, DefinitionId)> {
         let types: Vec<Term> = definitions.each.iter().map(|_| self.unifier.var()).collect();
         let typed = || definitions.each.iter().zip(types.iter().copied());
-        let bound = self.bindings_of(owner, typed().map(|(each, ty)| (each.0, ty)))?;
+        let bound = self.bindings_of(owner, typed().map(|(each, ty)| (each.0, ty)), false)?;
         let outer = self.names.values.len();
         if definitions.recursive {
             recursion::check(self.tree, definitions)?;
@@ -74,7 +82,10 @@ impl<'s> Typer<'s> {
             }
             typed().try_for_each(|(each, ty)| self.approximate(each.1, ty))?;
         }
+        let enclosing = self.being_defined.len();
+        self.being_defined.extend(self.lacking_rec(definitions));
         typed().try_for_each(|(each, ty)| self.check(each.1, ty))?;
+        self.being_defined.truncate(enclosing);
         self.names.values.truncate(outer);
         Ok((bound, self.leave(start, typed().map(|(each, ty)| (each.1, ty)))))
     }
@@ -134,7 +145,7 @@ impl<'s> Typer<'s> {
         let mut stack = vec![self.unifier.value(ty)];
         while let Some(ty) = stack.pop() {
             match self.unifier.view(ty) {
-                _ if !seen.insert(ty) => {}
+                _ if !self.unifier.features(ty).contains(Features::EXISTS) || !seen.insert(ty) => {}
                 View::Function(function) => {
                     weak.extend(function.parameters);
                     stack.push(function.result);
@@ -159,12 +170,14 @@ impl<'s> Typer<'s> {
             return decided;
         }
         let kind = &self.tree[expr].kind;
+        let catches = |pattern| self.tree.reach(pattern).exceptions;
         let parts = match kind {
             Expr::Literal(_) | Expr::Name(_) | Expr::Function(_) => return false,
             Expr::Array(items) => return !items.is_empty(),
             Expr::Apply { .. } | Expr::Try(..) | Expr::SetField(..) => return true,
             Expr::While { .. } | Expr::For { .. } => return true,
-            Expr::Match(_, cases) if cases.iter().any(|case| case.catches) => return true,
+            Expr::Match(_, cases) if cases.iter().any(|case| catches(case.pattern)) => return true,
+            Expr::Let(all, _) if all.each.iter().any(|each| catches(each.0)) => return true,
             // The value of a condition or of a statement is dropped.
             Expr::If { .. } | Expr::Sequence(..) => kind.children().split_off(1),
             _ => kind.children(),

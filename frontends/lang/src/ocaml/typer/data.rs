@@ -5,7 +5,8 @@ use hmx::Term;
 
 use super::written::Variables;
 use super::{Role, Typer};
-use crate::ocaml::declared::{DeclaredId, VariantId, distinct};
+use crate::ocaml::declared::distinct;
+use crate::ocaml::ids::{DeclaredId, VariantId};
 use crate::ocaml::syntax::{Body, Expr, ExprId, Field, Name, PatternId};
 use crate::outcome::{Checked, Complaint};
 
@@ -28,8 +29,14 @@ impl<'s> Record<'s> {
 
 impl<'s> Typer<'s> {
     fn choose_variant(&self, name: &Name<'s>, expected: Term) -> Checked<VariantId> {
+        // The expected type's own constructor is meant even if it is not in sight.
+        if let (None, Some(known)) = (name.module, self.known(expected))
+            && let Some(member) = self.declarations.member(known, name.text)
+        {
+            return Ok(member);
+        }
         let (scope, known) = (&self.names.home_of(name)?.variants, self.known(expected));
-        let latest = *scope.get(name, "constructor")?;
+        let latest = *scope.get(name, "constructor", self.source)?;
         let fits = |&&id: &&VariantId| Some(self.declarations.variant(id).0) == known;
         Ok(scope.all(name.text).find(fits).copied().unwrap_or(latest))
     }
@@ -101,7 +108,7 @@ impl<'s> Typer<'s> {
     ) -> Checked<DeclaredId> {
         distinct("field", names.iter().copied())?;
         let scope = &self.names.home_of(names[0])?.fields;
-        let latest = *scope.get(names[0], "field")?;
+        let latest = *scope.get(names[0], "field", self.source)?;
         let owners: Vec<DeclaredId> = scope.all(names[0].text).copied().collect();
         let has_all = |id: &DeclaredId| {
             let has = |text| self.fields_of(*id).iter().any(|field| field.name.text == text);

@@ -6,7 +6,7 @@ use hmx::syntax::deep;
 use super::{Role, Typer};
 use crate::ocaml::names::Meaning;
 use crate::ocaml::syntax::{Case, Expr, ExprId, Literal, Name};
-use crate::outcome::Checked;
+use crate::outcome::{Checked, Complaint};
 
 impl<'s> Typer<'s> {
     /// Adds the equations under which `expr` has the type `expected`.
@@ -127,6 +127,15 @@ impl<'s> Typer<'s> {
                 let result = self.result(expr, expected)?;
                 self.check(*second, result)
             }
+            // `ocamlc` types this as a `match`, so the value decides what the constructors mean.
+            Expr::Let(definitions, body)
+                if !definitions.recursive
+                    && matches!(definitions.each[..], [only] if tree.has_constructor(only.0)) =>
+            {
+                let ((pattern, value), result) = (definitions.each[0], self.result(expr, expected)?);
+                let case = Case { pattern, guard: None, body: *body };
+                self.cases(expr, Matched::Expr(value), &[case], result)
+            }
             Expr::Let(definitions, body) => {
                 let outer = self.names.values.len();
                 self.define_locally(expr, definitions)?;
@@ -173,7 +182,7 @@ impl<'s> Typer<'s> {
     }
 
     fn name(&mut self, expr: ExprId, name: &Name<'s>, expected: Term) -> Checked<()> {
-        match self.names.home_of(name)?.values.get(name, "value")?.clone() {
+        match self.names.value(name).map_err(|stop| self.with_rec_hint(stop, name))?.clone() {
             Meaning::Monomorphic(ty) => self.conclude(expr, ty, expected),
             Meaning::Defined(scheme, definition) => {
                 let start = self.trace.now(&self.unifier);
@@ -206,18 +215,62 @@ impl<'s> Typer<'s> {
         let result = self.unifier.var();
         let needed = slots.iter().rfold(result, |rest, &slot| self.unifier.function(slot, rest));
         self.equate(function, needed, expr, Role::Call(callee))?;
-        for (&argument, slot) in arguments.iter().zip(slots) {
-            self.check(argument, slot)?;
-        }
+        // To `ocamlc`, `f @@ x` is `f x`. So is `x |> f`, unless `f` could learn from `x`.
+        let mut order: Vec<(ExprId, Term)> = arguments.iter().copied().zip(slots).collect();
+        let call = match (self.library_name(callee), arguments) {
+            (Some("@@"), &[function, argument]) => Some((function, argument)),
+            (Some("|>"), &[argument, function]) if self.is_inferred(function) => {
+                order.reverse();
+                Some((function, argument))
+            }
+            (_, &[argument]) => Some((callee, argument)),
+            _ => None,
+        };
+        order.into_iter().try_for_each(|(argument, slot)| self.check(argument, slot))?;
         // `raise` never returns, so whatever it does is safe to generalise.
-        if let (Expr::Name(name), [raised]) = (&self.tree[callee].kind, arguments)
-            && matches!(name.text, "raise" | "raise_notrace")
-            && matches!(self.names.home_of(name)?.values.get(name, "value")?, Meaning::Library(_))
+        if let Some((function, raised)) = call
+            && matches!(self.library_name(function), Some("raise" | "raise_notrace"))
         {
-            let expansive = self.is_expansive(*raised);
+            let expansive = self.is_expansive(raised);
             self.expansive.insert(expr, expansive);
         }
         self.conclude(expr, result, expected)
+    }
+
+    /// The name of the library's value that an expression is, if it is one.
+    fn library_name(&self, expr: ExprId) -> Option<&'s str> {
+        let Expr::Name(name) = &self.tree[expr].kind else { return None };
+        matches!(self.names.value(name), Ok(Meaning::Library(_))).then_some(name.text)
+    }
+
+    /// Whether an expression is typed without regard to what is expected of it.
+    fn is_inferred(&self, expr: ExprId) -> bool {
+        match self.tree[expr].kind {
+            Expr::Name(_) | Expr::Apply { .. } | Expr::Field(..) | Expr::Annotated(..) => true,
+            Expr::Sequence(_, last) | Expr::Open(_, last) => deep(|| self.is_inferred(last)),
+            Expr::If { then, otherwise: Some(otherwise), .. } => {
+                deep(|| self.is_inferred(then) && self.is_inferred(otherwise))
+            }
+            _ => false,
+        }
+    }
+
+    /// A `match` needs a case for values, and a guard cannot be for both values and exceptions.
+    fn check_reach(&self, whole: ExprId, cases: &[Case]) -> Checked<()> {
+        let mut has_values = false;
+        for case in cases {
+            let reach = self.tree.reach(case.pattern);
+            if reach.values && reach.exceptions && case.guard.is_some() {
+                let message = "a case with `when` cannot match both values and exceptions";
+                return Err(Complaint::new(message, self.tree[case.pattern].span.clone()).into());
+            }
+            has_values |= reach.values;
+        }
+        if !has_values {
+            let message = "this has cases only for exceptions, and none for a value";
+            return Err(Complaint::new(message, self.tree[whole].span.clone()).into());
+        }
+        Ok(())
     }
 
     /// The cases of `whole`: first all the patterns, then the guards and the bodies.
@@ -235,9 +288,9 @@ impl<'s> Typer<'s> {
         };
         let mut bound = Vec::with_capacity(cases.len());
         for case in cases {
-            let ty = if case.catches { self.builtins.exn } else { ty };
-            bound.push(self.bindings_of(whole, [(case.pattern, ty)])?);
+            bound.push(self.bindings_of(whole, [(case.pattern, ty)], expr.is_some())?);
         }
+        self.check_reach(whole, cases)?;
         let definition = self.leave(start, expr.map(|expr| (expr, ty)));
         for (case, bound) in cases.iter().zip(bound) {
             let outer = self.names.values.len();
@@ -245,7 +298,7 @@ impl<'s> Typer<'s> {
             if let Some(guard) = case.guard {
                 self.part(whole, guard, self.builtins.bool)?;
             }
-            if cases.len() == 1 && matches!(self.tree[whole].kind, Expr::Function(_)) {
+            if cases.len() == 1 && matches!(self.tree[whole].kind, Expr::Function(_) | Expr::Let(..)) {
                 self.check(case.body, result)?;
             } else {
                 self.part(whole, case.body, result)?;

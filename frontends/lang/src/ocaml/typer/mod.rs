@@ -8,20 +8,26 @@ mod bindings;
 mod data;
 mod expressions;
 mod formats;
+mod hints;
 mod patterns;
 mod recursion;
+mod weak;
 mod written;
 
+use hmx::backend::Meter;
 use hmx::equality::Unifier;
 use hmx::{Budget, Error, Term, Terms, Theory, View};
 use rustc_hash::FxHashMap;
 
-use super::declared::{Declarations, DeclaredId, Home};
+use super::declared::{Declarations, Home};
+use super::ids::DeclaredId;
 use super::names::{Meaning, Names};
 use super::syntax::{ExprId, Item, Name, PatternId, Tree};
 use crate::blame::Trace;
 use crate::outcome::Checked;
 pub(super) use bindings::Bound;
+use weak::Holder;
+use written::Nameless;
 
 /// Where an equation comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,12 +84,20 @@ pub(super) struct Typer<'s> {
     traced: usize,
     /// The first equation of this phrase that could not hold.
     pub(super) clash: Option<Site>,
+    /// The slip that may be behind that clash.
+    pub(super) hint: Option<String>,
     /// Whether this phrase uses something whose own definition has failed.
     pub(super) tainted: bool,
     /// The type variables of this phrase's annotations.
     variables: Vec<(&'s str, Term)>,
     /// Whether evaluating an expression may make something mutable, where that has been decided.
     expansive: FxHashMap<ExprId, bool>,
+    /// The functions whose bodies are being typed, and which have no `rec`.
+    being_defined: Vec<&'s str>,
+    /// The weak variables of earlier phrases.
+    weak: FxHashMap<Term, Holder<'s>>,
+    nameless: Nameless,
+    meter: Meter,
 }
 
 impl<'s> Typer<'s> {
@@ -96,7 +110,8 @@ impl<'s> Typer<'s> {
         budget: &Budget,
     ) -> Checked<Self> {
         let mut unifier = Unifier::new(Terms::new(theory.clone()), budget);
-        let (mut declarations, mut names) = (Declarations::new(tree, theory), Names::default());
+        let mut declarations = Declarations::new(tree, theory);
+        let mut names = Names { source, ..Names::default() };
         for item in library {
             declare(item, &Home::Predefined, &mut declarations, &mut names)?;
         }
@@ -126,9 +141,14 @@ impl<'s> Typer<'s> {
             trace: Trace::default(),
             traced: 0,
             clash: None,
+            hint: None,
             tainted: false,
             variables: Vec::new(),
             expansive: FxHashMap::default(),
+            being_defined: Vec::new(),
+            weak: FxHashMap::default(),
+            nameless: Nameless::default(),
+            meter: budget.start(),
         })
     }
 
@@ -140,8 +160,8 @@ impl<'s> Typer<'s> {
     /// Adds an equation. Typing goes on after a clash, since blame needs all the equations.
     fn equate(&mut self, has: Term, wanted: Term, expr: ExprId, role: Role) -> Checked<()> {
         let site = Site { expr, role };
-        if !self.unifier.equate(has, wanted)? {
-            self.clash.get_or_insert(site);
+        if !self.unifier.equate(has, wanted)? && self.clash.is_none() {
+            (self.clash, self.hint) = (Some(site), self.hint(has, wanted, site));
         }
         // Those before the last are the unifier's own, for aliases.
         let equations = self.unifier.equations();
@@ -167,7 +187,7 @@ impl<'s> Typer<'s> {
 
 /// The library's type of this name, whatever the program has declared since.
 fn builtin(names: &Names<'_>, text: &str) -> Checked<DeclaredId> {
-    let latest = *names.types.get(&Name { module: None, text, span: 0..0 }, "type")?;
+    let latest = names.ty(&Name { module: None, text, span: 0..0 })?;
     Ok(names.types.all(text).last().copied().unwrap_or(latest))
 }
 
@@ -189,6 +209,9 @@ fn declare<'s>(
         Item::Val(name, ty) => {
             declarations.resolve(*ty, names, None)?;
             names.values.bind(name.text, Meaning::Library(*ty));
+        }
+        Item::Lacking(space, all) => {
+            all.split_whitespace().for_each(|name| names.lack(*space, name));
         }
         Item::Module(name, items) => {
             let home = match home {

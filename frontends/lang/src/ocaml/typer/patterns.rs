@@ -9,13 +9,15 @@ use crate::ocaml::syntax::{ExprId, Name, Pattern, PatternId};
 use crate::outcome::{Checked, Complaint};
 
 impl<'s> Typer<'s> {
-    /// Checks patterns of `owner` that bind their names together, each against its type.
+    /// Checks patterns of `owner` that bind their names together, each against its type. Only
+    /// those of a `match` `may_catch` exceptions.
     pub(super) fn bindings_of(
         &mut self,
         owner: ExprId,
         patterns: impl IntoIterator<Item = (PatternId, Term)>,
+        may_catch: bool,
     ) -> Checked<Vec<Bound<'s>>> {
-        let mut walk = Walk { typer: self, owner, bound: Vec::new(), named_by_as: false };
+        let mut walk = Walk { typer: self, owner, bound: Vec::new(), named_by_as: false, may_catch };
         for (pattern, ty) in patterns {
             walk.check(pattern, ty)?;
         }
@@ -41,6 +43,8 @@ struct Walk<'t, 's> {
     bound: Vec<Bound<'s>>,
     /// Whether an `as` encloses the pattern being checked.
     named_by_as: bool,
+    /// Whether the pattern being checked is a whole alternative of a case of a `match`.
+    may_catch: bool,
 }
 
 impl<'s> Walk<'_, 's> {
@@ -51,7 +55,18 @@ impl<'s> Walk<'_, 's> {
     /// Checks a pattern. Under an `as`, gives the type of the values that it matches, which can
     /// be more general than `expected`: `None as x` makes `x` an option of anything.
     fn check(&mut self, pattern: PatternId, expected: Term) -> Checked<Term> {
-        deep(|| self.check_by_rule(pattern, expected))
+        let (node, may_catch) = (&self.typer.tree[pattern], self.may_catch);
+        match node.kind {
+            Pattern::Or(..) | Pattern::Annotated(..) => {}
+            Pattern::Exception(_) if !may_catch => {
+                let message = "`exception` can only begin an alternative in a case of `match`";
+                return Err(Complaint::new(message, node.span.clone()).into());
+            }
+            _ => self.may_catch = false,
+        }
+        let ty = deep(|| self.check_by_rule(pattern, expected));
+        self.may_catch = may_catch;
+        ty
     }
 
     fn check_by_rule(&mut self, pattern: PatternId, expected: Term) -> Checked<Term> {
@@ -102,6 +117,7 @@ impl<'s> Walk<'_, 's> {
                     self.check(*inner, ty)?;
                 }
             }
+            Pattern::Exception(caught) => _ = self.check(*caught, builtins.exn)?,
             Pattern::Or(left, right) => return self.either(pattern, [*left, *right], expected),
             Pattern::As(inner, name) => {
                 let outer = std::mem::replace(&mut self.named_by_as, true);

@@ -115,3 +115,75 @@ let before = [Some 1]
 type 'a option = None | Some of 'a
 type 'a ref = Ref
 let after = Some 1 and both = (Some 1, List.nth_opt [1] 0) and cell = ref 1
+
+let f g = match g () with exception Exit | None -> 0 | Some x -> x
+let named g = match g () with exception Failure s | Some s -> s | None -> ""
+let bracketed g = match g () with (exception Exit | exception Not_found : int) -> 0 | _ -> 1
+let same g = match g () with exception e | e -> e
+let local g = let exception_or = 1 in let (exception Exit) | _ = g () in exception_or
+
+let t = ref [] and failures = ref []
+type k = int
+exception K
+let () = t := [(1 : k)]; failures := [K]
+
+type k = K
+let t = Hashtbl.create 16
+let () = Hashtbl.add t K 2
+
+let t = ref []
+type k = K
+let pair = (!t, K)
+let () = t := [1]
+
+type a = A | N of int
+type b = A | M
+let v = let A = N 1 in 0
+let w = let (A, x) = (N 1, 2) in x
+let u = let ((x : a), y) = (A, 1) in x
+let poly = let Some id = Some (fun x -> x) in (id 1, id true)
+
+let arguments = Array.length Sys.argv
+let top = let s = Stack.create () in Stack.push 1 s; try Stack.pop s with Stack.Empty -> 0
+let queue = Queue.create ()
+let () = Queue.add (Float.of_int (Int.abs 1)) queue
+let text = Bool.to_string true ^ Bytes.to_string (Bytes.make 1 'a') ^ Printexc.to_string Exit
+let doubled r = Result.map (fun x -> 2 * x) r
+let flipped = Fun.flip ( ^ )
+let squares l = List.of_seq (Seq.map (fun x -> x * x) (List.to_seq l))
+let rec from n () = Seq.Cons (n, from (n + 1))
+let is_empty (s : int Seq.t) = match s () with Nil -> true | Cons _ -> false
+let next = Pervasives.succ 1
+
+open Option
+let fold = 1
+let mine = fold
+
+let escaped = Printf.sprintf "\037d \x25s \o045c \u{25}b \\037d"
+let broken = Printf.sprintf "%\
+    d"
+let quoted = Printf.sprintf {|\037d|}
+let stars = Printf.sprintf "%*.*d %-*s %*.*s %.*s %*l %*% %.-3f"
+
+let piped = "%d" |> Printf.sprintf
+let partly = "%s" |> Printf.fprintf stdout
+let applied = Printf.sprintf @@ "%c"
+let never : 'a -> 'a = raise @@ Exit
+let nor : 'a -> 'a = Exit |> raise
+
+type -'a sink = 'a -> unit
+type -'a hidden
+type +'a twice = 'a hidden -> unit
+type +'a unused = Unused
+
+let a = "\255 \q \x4 \12 \u{10FFFF}" (* "\999" {| *) |} {id|"|id} {%ext|"|} *)
+
+let some = Option.Some 1 and none = Option.None and ok = Result.Ok 1
+let one = (::) (1, [])
+let head = function (::) (x, _) -> x | [] -> 0
+let get = function Option.Some x -> x + 1 | None -> 0
+
+let read {contents : int} = contents
+let make contents = {contents : int} and given = {contents : float = 1.}
+let sign +1 = ()
+let () = for (i) = 1 to 2 do print_int i done

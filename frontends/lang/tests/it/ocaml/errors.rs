@@ -35,6 +35,32 @@ fn what_cannot_be_read_is_refused_with_its_cause_and_place() {
         ("let x = lazy 1", Unsupported, "lazy", 9),
         ("let x = 1L", Unsupported, "int64", 9),
         ("let x = Printf.printf \"%{%d%}\"", Unsupported, "nested formats", 23),
+        ("let x = \"a\\999\"", Syntax, "above 255", 11),
+        ("let x = \"\\o400\"", Syntax, "above 255", 10),
+        ("let x = \"\\u{D800}\"", Syntax, "no Unicode scalar", 10),
+        ("let x = 1 (* {| *)", Syntax, "never closed", 14),
+        ("let x = Lazy.force", Unsupported, "the module Lazy is in OCaml's library", 9),
+        ("open Unix", Unsupported, "the module Unix is", 6),
+        ("let x = Float.Array.make", Unsupported, "the module Array is", 9),
+        ("let x = Option.value", Unsupported, "the value Option.value is", 9),
+        ("let fold = 1 let x = Option.(fold)", Unsupported, "the value fold is", 30),
+        ("type t = int lazy_t", Unsupported, "the type lazy_t is", 14),
+        ("let f s = s.Hashtbl.num_buckets", Unsupported, "the field Hashtbl.num_buckets", 13),
+        ("let x = Format.String_tag \"\"", Unsupported, "the constructor Format.String_tag", 9),
+        ("type t = Set.Make(String).t", Unsupported, "functors", 10),
+        ("type t = |", Unsupported, "no constructor", 11),
+        ("type t = [] | A", Unsupported, "new meanings", 10),
+        ("type !'a t = A of 'a", Unsupported, "injectivity", 6),
+        ("let f (x : int as 'a) = x", Unsupported, "aliases", 16),
+        ("let f = function _ -> .", Unsupported, "refutation", 23),
+        ("let f List.(x) = x", Unsupported, "local opens", 12),
+        ("let f x = x.{1}", Unsupported, "big arrays", 13),
+        ("let f x = x.%(1)", Unsupported, "index operators", 13),
+        ("let (.%()) a b = a", Unsupported, "index operators", 6),
+        ("let (let*) a b = a", Unsupported, "binding operators", 6),
+        ("let x = let* y = 1 in y", Unsupported, "binding operators", 9),
+        ("let x = (val y)", Unsupported, "first-class modules", 10),
+        ("let x = match%e 1 with _ -> 1", Unsupported, "extension nodes", 14),
     ] {
         let error = hmx_lang::infer(source, &Options::new(System::Ocaml)).unwrap_err();
         assert!(error.message().contains(words), "{source}: {error}");
@@ -98,6 +124,45 @@ fn a_type_that_is_too_large_is_unknown() {
     options.budget = Budget::default().with_memory(8 << 20);
     let unknown = hmx_lang::infer(&source, &options).unwrap().unknown;
     assert_eq!(unknown.unwrap().reason, UnknownReason::Memory);
+}
+
+/// A use of each link of a chain takes no more memory at its far end.
+#[test]
+fn a_chain_of_abbreviations_takes_linear_memory() {
+    const LINKS: usize = 3_000;
+    for (keyword, parameter, argument, wrapper) in [
+        ("type", "", "", "list"),
+        ("and", "", "", "list"),
+        ("type", "'a", "int", "list"),
+        ("type", "'a", "'b", ""),
+    ] {
+        let first = if parameter.is_empty() { "int" } else { parameter };
+        let mut source = format!("type {parameter} t0 = {first} list\n");
+        for link in 1..=LINKS {
+            source += &format!("{keyword} {parameter} t{link} = {parameter} t{} {wrapper}\n", link - 1);
+        }
+        for link in 1..=LINKS {
+            source += &format!("let x{link} : {argument} t{link} = []\n");
+        }
+        let mut options = Options::new(System::Ocaml);
+        options.budget = Budget::default().with_memory(16 << 20);
+        let bindings = crate::infer_with(&source, &options).bindings;
+        assert!(bindings.len() == LINKS && bindings[LINKS - 1].ty.ends_with("t3000"));
+    }
+}
+
+#[test]
+fn the_far_end_of_a_chain_of_abbreviations_still_counts() {
+    let links = (1..=30).map(|link| format!("type ('a, 'b) t{link} = ('b, 'a) t{}\n", link - 1));
+    let chain = format!("type ('a, 'b) t0 = 'a * 'b list\n{}", links.collect::<String>());
+    for (phrase, errors) in [
+        ("let x : (int, bool) t30 = (1, [true])", 0),
+        ("let x : (int, bool) t29 = (1, [true])", 1),
+        ("let f (x : ('a, 'b) t29) (y : 'b) = [fst x; y] let a = f (1, [true]) 2", 0),
+        ("let f (x : ('a, 'b) t30) (y : 'b) = [fst x; y] let a = f (1, [true]) 2", 1),
+    ] {
+        assert_eq!(infer(&format!("{chain}{phrase}")).errors.len(), errors, "{phrase}");
+    }
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod blame;
 mod errors;
 mod peer;
+mod quality;
 mod random;
 
 use hmx_lang::{Inference, System};

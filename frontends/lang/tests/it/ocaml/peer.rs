@@ -98,6 +98,56 @@ fn every_value_of_the_library() {
     assert!(source.lines().count() > 400 && agree("library", &source));
 }
 
+/// Every value and module that `ocamlc` lists in the library is typed, or is refused as lacking.
+#[test]
+fn no_name_of_the_library_is_called_undefined() {
+    if skipped("ocaml::peer::no_name_of_the_library_is_called_undefined") {
+        return;
+    }
+    let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("names.ml");
+    let (mut modules, mut values) = (vec!["Stdlib".to_owned()], 0);
+    while let Some(module) = modules.pop() {
+        if let Err(error) = hmx_lang::infer(&format!("open {module}"), &Options::new(System::Ocaml)) {
+            assert_eq!(error.kind(), hmx::ErrorKind::Unsupported, "{module}");
+            continue;
+        }
+        std::fs::write(&path, format!("include {module}")).unwrap();
+        let output = Command::new("ocamlc").args(["-i", "-w", "-a"]).arg(&path).output().unwrap();
+        for line in String::from_utf8(output.stdout).unwrap().lines() {
+            match line.split_once(' ') {
+                Some(("module", rest)) if !rest.starts_with("type") => {
+                    modules.push(format!("{module}.{}", rest.split(' ').next().unwrap()));
+                }
+                Some(("val" | "external", rest)) => {
+                    let name = rest.split(" : ").next().unwrap().trim_end_matches(" :");
+                    let source = format!("let _ = {module}.{name}");
+                    match hmx_lang::infer(&source, &Options::new(System::Ocaml)) {
+                        Ok(inference) => assert!(inference.errors.is_empty(), "{source}"),
+                        Err(error) => assert!(error.message().contains("library"), "{source}"),
+                    }
+                    values += 1;
+                }
+                _ => {}
+            }
+        }
+    }
+    assert!(values > 1_000, "{values}");
+}
+
+#[test]
+fn random_formats() {
+    if skipped("ocaml::peer::random_formats") {
+        return;
+    }
+    let pieces: Vec<&str> = r"% % % % \037 d s f c b a t l L n x * * . 0 5 - + # ! , @".split(' ').collect();
+    let mut typed = 0;
+    for mut rng in cases(150) {
+        let text: String = (0..rng.usize(1..5)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
+        typed += usize::from(agree("formats", &format!("let f () = Printf.sprintf \"%{text}d\"")));
+    }
+    assert!(typed > 0);
+}
+
 #[test]
 fn random_programs() {
     if skipped("ocaml::peer::random_programs") {

@@ -1,17 +1,17 @@
 //! Declared types: their table, and the checks on their declarations.
 
-use hmx::{Constructor, Error, Theory, Variance};
+mod cycles;
+mod signs;
+
+use hmx::{Constructor, Error, Term, Terms, Theory, Variance, View};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::ids::{DeclaredId, VariantId};
 use super::names::Names;
 use super::syntax::{Body, Item, Name, Tree, Type, TypeDeclaration, TypeId, Variant};
 use crate::outcome::{Checked, Complaint, Stop};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct DeclaredId(usize);
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct VariantId(usize);
+pub(super) use signs::Signs;
+use signs::contents;
 
 /// Who declares a type.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -31,23 +31,10 @@ pub(super) struct Declared<'s> {
     pub(super) signs: Vec<Signs>,
 }
 
-/// Whether a parameter occurs where values are given out, and where they are taken in.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(super) struct Signs {
-    pub(super) positive: bool,
-    pub(super) negative: bool,
-}
-
-impl Signs {
-    const POSITIVE: Signs = Signs { positive: true, negative: false };
-    const NEGATIVE: Signs = Signs { positive: false, negative: true };
-    const BOTH: Signs = Signs { positive: true, negative: true };
-
-    fn then(self, inner: Signs) -> Signs {
-        Signs {
-            positive: self.positive && inner.positive || self.negative && inner.negative,
-            negative: self.positive && inner.negative || self.negative && inner.positive,
-        }
+impl Declared<'_> {
+    /// Whether the program declares it after this byte.
+    pub(super) fn is_after(&self, at: usize) -> bool {
+        self.home == Home::Program && self.declaration.name.span.start > at
     }
 }
 
@@ -84,6 +71,8 @@ pub(super) struct Declarations<'s> {
     theory: Theory,
     types: Vec<Declared<'s>>,
     variants: Vec<(DeclaredId, &'s Variant<'s>)>,
+    /// The constructors of each variant type, whether or not they are in sight.
+    members: FxHashMap<(DeclaredId, &'s str), VariantId>,
     by_constructor: FxHashMap<Constructor, DeclaredId>,
     /// What each name in a written type means. One that is at fault has no entry.
     resolved: FxHashMap<TypeId, DeclaredId>,
@@ -107,6 +96,7 @@ impl<'s> Declarations<'s> {
             theory,
             types: Vec::new(),
             variants: Vec::new(),
+            members: FxHashMap::default(),
             by_constructor: FxHashMap::default(),
             resolved: FxHashMap::default(),
             own_types: FxHashMap::default(),
@@ -118,12 +108,30 @@ impl<'s> Declarations<'s> {
         self.variants[id.0]
     }
 
+    pub(super) fn member(&self, owner: DeclaredId, name: &'s str) -> Option<VariantId> {
+        self.members.get(&(owner, name)).copied()
+    }
+
     pub(super) fn of_constructor(&self, constructor: Constructor) -> DeclaredId {
         self.by_constructor[&constructor]
     }
 
     pub(super) fn meaning_of(&self, named: TypeId) -> Option<DeclaredId> {
         self.resolved.get(&named).copied()
+    }
+
+    /// Whether a term has a type that the program declares after this byte.
+    pub(super) fn any_after(&self, terms: &Terms, term: Term, at: usize) -> bool {
+        let (mut seen, mut stack) = (FxHashSet::default(), vec![term]);
+        while let Some(term) = stack.pop() {
+            if let View::App(constructor, _) = terms.view(term)
+                && self[self.of_constructor(constructor)].is_after(at)
+            {
+                return true;
+            }
+            stack.extend(terms.parts(term).iter().filter(|&&part| seen.insert(part)));
+        }
+        false
     }
 
     /// The program's own type of this name.
@@ -154,7 +162,7 @@ impl<'s> Declarations<'s> {
                 Type::Arrow(parameter, result) => stack.extend([result, parameter]),
                 Type::Tuple(items) => stack.extend(items.iter().rev()),
                 Type::Named(name, arguments) => {
-                    let id = *names.home_of(name)?.types.get(name, "type")?;
+                    let id = names.ty(name)?;
                     let wanted = self[id].signs.len();
                     // One `_` stands for all the arguments.
                     let is_open = matches!(arguments[..], [only] if matches!(self.tree[only].kind, Type::Any));
@@ -196,9 +204,11 @@ impl<'s> Declarations<'s> {
         if !recursive {
             bind(names);
         }
-        faults.extend(ids.iter().filter_map(|&id| self.break_cycle(id, ids[0])).map(Stop::from));
-        // A type's signs depend on those of the others in its group. They only ever grow.
-        while ids.iter().filter(|&&id| self.update_signs(id)).count() > 0 {}
+        faults.extend(self.break_cycles(&ids).map(Stop::from));
+        self.find_signs(&ids);
+        faults.extend(ids.iter().filter_map(|&id| self.broken_variance(id)).map(Stop::from));
+        // A refusal is the caller's error, whatever else is wrong.
+        faults.sort_by_key(|fault| !matches!(fault, Stop::Refused(_)));
         faults.into_iter().next().map_or(Ok(()), Err)
     }
 
@@ -210,8 +220,7 @@ impl<'s> Declarations<'s> {
         let id = DeclaredId(self.types.len());
         let constructor = self.theory.constructor(&constructor_name(id, declaration))?;
         let signs = declaration.parameters.iter().map(|parameter| match declaration.body {
-            Body::Abstract if parameter.covariant => Signs::POSITIVE,
-            Body::Abstract => Signs::BOTH,
+            Body::Abstract => Signs::allowed_by(parameter.variance),
             _ => Signs::default(),
         });
         let (home, signs) = (home.clone(), signs.collect());
@@ -221,9 +230,16 @@ impl<'s> Declarations<'s> {
     }
 
     fn bind_members(&mut self, id: DeclaredId, names: &mut Names<'s>) {
-        match &self[id].declaration.body {
+        let declaration = self[id].declaration;
+        for variant in &declaration.repeated {
+            self.add_variant(id, variant, names);
+        }
+        match &declaration.body {
             Body::Variants(each) => {
-                each.iter().for_each(|variant| self.add_variant(id, variant, names))
+                for variant in each {
+                    let member = self.add_variant(id, variant, names);
+                    self.members.insert((id, variant.name.text), member);
+                }
             }
             Body::Record(fields) => {
                 fields.iter().for_each(|field| names.fields.bind(field.name.text, id))
@@ -232,10 +248,11 @@ impl<'s> Declarations<'s> {
         }
     }
 
-    fn add_variant(&mut self, owner: DeclaredId, variant: &'s Variant<'s>, names: &mut Names<'s>) {
+    fn add_variant(&mut self, owner: DeclaredId, variant: &'s Variant<'s>, names: &mut Names<'s>) -> VariantId {
         let id = VariantId(self.variants.len());
         self.variants.push((owner, variant));
         names.variants.bind(variant.name.text, id);
+        id
     }
 
     pub(super) fn declare_exception(
@@ -260,6 +277,9 @@ impl<'s> Declarations<'s> {
         for (ty, _) in contents(declaration) {
             self.resolve(ty, names, Some(&known))?;
         }
+        for &ty in declaration.repeated.iter().flat_map(|variant| &variant.arguments) {
+            self.resolve(ty, names, Some(&known))?;
+        }
         distinct("type parameter", parameters)?;
         match &declaration.body {
             Body::Variants(each) => distinct("constructor", each.iter().map(|each| &each.name))?,
@@ -272,79 +292,6 @@ impl<'s> Declarations<'s> {
             return Err(twice("type", &declaration.name).into());
         }
         Ok(())
-    }
-
-    /// If an abbreviation would expand for ever, forgets the name that closes the cycle. Only
-    /// types from `first` on, which are its group, can be on one.
-    fn break_cycle(&mut self, id: DeclaredId, first: DeclaredId) -> Option<Complaint> {
-        let declaration = self[id].declaration;
-        let Body::Abbreviation(body) = declaration.body else { return None };
-        let (mut stack, mut expanded, mut cyclic) = (vec![body], FxHashSet::default(), false);
-        while let Some(ty) = stack.pop() {
-            stack.extend(self.parts(ty).into_iter().map(|part| part.0));
-            let Some(used) = self.meaning_of(ty).filter(|used| used.0 >= first.0) else { continue };
-            if used == id {
-                self.resolved.remove(&ty);
-                cyclic = true;
-            } else if let Body::Abbreviation(body) = self[used].declaration.body
-                && expanded.insert(used)
-            {
-                stack.push(body);
-            }
-        }
-        let message = format!(
-            "the abbreviation {} stands for a type that contains it",
-            declaration.name.text
-        );
-        cyclic.then(|| Complaint::new(message, declaration.name.span.clone()))
-    }
-
-    /// The types directly inside a written one, with their signs in it.
-    fn parts(&self, ty: TypeId) -> Vec<(TypeId, Signs)> {
-        match &self.tree[ty].kind {
-            Type::Any | Type::Variable(_) => Vec::new(),
-            Type::Arrow(parameter, result) => {
-                vec![(*parameter, Signs::NEGATIVE), (*result, Signs::POSITIVE)]
-            }
-            Type::Tuple(items) => items.iter().map(|&item| (item, Signs::POSITIVE)).collect(),
-            Type::Named(_, arguments) => {
-                let signs = self.meaning_of(ty).map_or(&[][..], |id| &self[id].signs);
-                arguments.iter().copied().zip(signs.iter().copied()).collect()
-            }
-        }
-    }
-
-    /// Says whether a parameter has gained a sign.
-    fn update_signs(&mut self, id: DeclaredId) -> bool {
-        let (declaration, mut signs) = (self[id].declaration, self[id].signs.clone());
-        let mut stack = contents(declaration);
-        while let Some((ty, outer)) = stack.pop() {
-            stack.extend(self.parts(ty).into_iter().map(|(part, inner)| (part, outer.then(inner))));
-            if let Type::Variable(name) = self.tree[ty].kind
-                && let Some(at) =
-                    declaration.parameters.iter().position(|each| each.name.text == name)
-            {
-                signs[at].positive |= outer.positive;
-                signs[at].negative |= outer.negative;
-            }
-        }
-        std::mem::replace(&mut self.types[id.0].signs, signs) != self[id].signs
-    }
-}
-
-/// The types that a declaration's body is made of, with their signs in it.
-fn contents(declaration: &TypeDeclaration<'_>) -> Vec<(TypeId, Signs)> {
-    match &declaration.body {
-        Body::Abstract => Vec::new(),
-        Body::Abbreviation(body) => vec![(*body, Signs::POSITIVE)],
-        Body::Variants(variants) => {
-            let arguments = variants.iter().flat_map(|variant| &variant.arguments);
-            arguments.map(|&ty| (ty, Signs::POSITIVE)).collect()
-        }
-        Body::Record(fields) => fields
-            .iter()
-            .map(|field| (field.ty, if field.mutable { Signs::BOTH } else { Signs::POSITIVE }))
-            .collect(),
     }
 }
 
