@@ -46,7 +46,7 @@ PARTS = 4
 SHRINKAGE = 1.0
 ROUNDS = 30
 # A suspect that does not mend alone, where another does, must be this close to the first to show.
-CLOSE = 2.0
+CLOSE = 4.0
 
 EVENT = re.compile(
     r"phrase=(\d+) start=(\d+) end=(\d+) falls_short=(\w+) cost=(\S+) evidence=(.*)"
@@ -138,14 +138,11 @@ def suspects_of(solve: str, case: dict[str, Any]) -> list[Suspect]:
         # The error is of a kind that has one suspect, and needs no weights.
         return [Suspect(1.0, {}, hits_among(case, [place])[0])]
     hits = hits_among(case, [(int(event[1]), int(event[2])) for event in events])
-    return [
-        Suspect(
-            float(cost),
-            {name: float(amount) for name, amount in AMOUNT.findall(text)},
-            hit,
-        )
-        for (*_, cost, text), hit in zip(events, hits, strict=True)
-    ]
+    suspects = []
+    for (*_, falls_short, cost, text), is_hit in zip(events, hits, strict=True):
+        evidence = {name: float(amount) for name, amount in AMOUNT.findall(text)}
+        suspects.append(Suspect(float(cost), evidence, is_hit, falls_short == "true"))
+    return suspects
 
 
 def read(solve: str, path: Path) -> tuple[list[str], list[Program]]:
@@ -167,6 +164,7 @@ def read(solve: str, path: Path) -> tuple[list[str], list[Program]]:
                 [[each.evidence.get(name, 0.0) for name in names] for each in suspects]
             ),
             np.array([float(each.is_hit) for each in suspects]),
+            np.array([each.falls_short for each in suspects]),
             {
                 tool: hits_among(case, [stretch(case, place) for place in places])
                 for tool, places in case.get("peers", {}).items()

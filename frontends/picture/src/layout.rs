@@ -1,8 +1,9 @@
 //! A layered drawing of any directed graph, after Sugiyama, Tagawa and Toda.
 //!
-//! The layout crates iterate until a drawing settles, and assert that it does. Here each phase
-//! makes a fixed number of passes, so that no graph can hang it, whatever its cycles, loops and
-//! parallel edges.
+//! Each phase makes a fixed number of passes, so that no graph can hang it, whatever its cycles,
+//! loops and parallel edges. `rust-sugiyama` 0.4 usually takes 20 ms for a random acyclic graph of
+//! 120 nodes and 300 edges, but had not ended after 2 s on 10 of 40, nor on 2 of 40 cyclic graphs of
+//! 10 nodes. It also panics on a loop, and gives no routes for edges.
 
 use petgraph::Direction::{self, Incoming, Outgoing};
 use petgraph::graph::{DiGraph, NodeIndex};

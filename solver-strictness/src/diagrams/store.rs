@@ -1,8 +1,9 @@
 //! Reduced ordered binary decision diagrams that share their nodes.
 //!
-//! The BDD crates either copy a whole diagram for each operation, which makes a chain of them
-//! quadratic, or reserve their memory and threads in advance, which the many small solves of a
-//! core cannot afford. And none can be stopped by the budget in the middle of an operation.
+//! `biodivine-lib-bdd` 0.6 copies a whole diagram for each operation: a chain of 5,000 gates took it
+//! 1 s and 167 MB, against under 10 ms and 3 MB here, and many small circuits five times as long.
+//! It has a limit on nodes, but no deadline can stop an operation. The default manager of `oxidd`
+//! 0.13 starts threads for each store, which wasm32 cannot do.
 
 use std::hash::BuildHasher;
 

@@ -27,7 +27,7 @@ const MOST_REPLAYED: usize = 1_000_000;
 /// If some suspect mends alone, one that does not is shown only if its cost is within this factor
 /// of the first's. People often change two places where one would do, so not all are left out.
 /// The script that fits the weights has the same number.
-const CLOSE: f64 = 2.0;
+const CLOSE: f64 = 4.0;
 
 /// By how much each kind of evidence raises the logarithm of a suspect's odds.
 static WEIGHTS: LazyLock<FxHashMap<&str, f64>> = LazyLock::new(|| {

@@ -25,7 +25,10 @@ pub(super) fn complaint(
     clash: Site,
     suspects: &[(Mismatch, &[ExprId])],
 ) -> Complaint {
-    let words: Vec<Words> = suspects.iter().map(|(mismatch, partners)| Words::new(typer, terms, mismatch, partners)).collect();
+    let words: Vec<Words> = suspects
+        .iter()
+        .map(|(mismatch, partners)| Words::new(typer, terms, mismatch, partners))
+        .collect();
     let Some(first) = words.first() else {
         return Complaint::new("this expression has no type", typer.tree[clash.expr].span.clone());
     };

@@ -248,7 +248,12 @@ impl<'s> Declarations<'s> {
         }
     }
 
-    fn add_variant(&mut self, owner: DeclaredId, variant: &'s Variant<'s>, names: &mut Names<'s>) -> VariantId {
+    fn add_variant(
+        &mut self,
+        owner: DeclaredId,
+        variant: &'s Variant<'s>,
+        names: &mut Names<'s>,
+    ) -> VariantId {
         let id = VariantId(self.variants.len());
         self.variants.push((owner, variant));
         names.variants.bind(variant.name.text, id);

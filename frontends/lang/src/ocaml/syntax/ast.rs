@@ -286,7 +286,9 @@ impl<'s> Tree<'s> {
                 }
                 Pattern::Cons(head, tail) => stack.extend([tail, head]),
                 Pattern::Record(fields) => stack.extend(fields.iter().rev().map(|field| field.1)),
-                Pattern::Or(inner, _) | Pattern::Annotated(inner, _) | Pattern::Exception(inner) => stack.push(*inner),
+                Pattern::Or(inner, _)
+                | Pattern::Annotated(inner, _)
+                | Pattern::Exception(inner) => stack.push(*inner),
                 Pattern::As(inner, name) => {
                     names.push(name.text);
                     stack.push(*inner);
@@ -321,7 +323,9 @@ impl<'s> Tree<'s> {
                 Pattern::Tuple(items) | Pattern::Array(items) => stack.extend(items),
                 Pattern::Record(fields) => stack.extend(fields.iter().map(|field| field.1)),
                 Pattern::Or(left, right) => stack.extend([left, right]),
-                Pattern::As(inner, _) | Pattern::Annotated(inner, _) | Pattern::Exception(inner) => {
+                Pattern::As(inner, _)
+                | Pattern::Annotated(inner, _)
+                | Pattern::Exception(inner) => {
                     stack.push(*inner);
                 }
             }

@@ -75,7 +75,15 @@ impl<'s, 't> Parser<'s, 't> {
     fn new(source: &'s str, tree: &'t mut Tree<'s>) -> Parsed<Self> {
         let lexer = Lexer { source };
         let token = lexer.token_from(0)?;
-        Ok(Parser { lexer, tree, token, end: 0, depth: 0, variables: Vec::new(), in_library: false })
+        Ok(Parser {
+            lexer,
+            tree,
+            token,
+            end: 0,
+            depth: 0,
+            variables: Vec::new(),
+            in_library: false,
+        })
     }
 
     fn advance(&mut self) -> Parsed<Token<'s>> {

@@ -7,7 +7,8 @@ pub(super) const BEGIN_AN_INDEX: &[char] =
     &['!', '$', '%', '&', '*', '+', '-', '/', ':', '=', '>', '?', '@', '^', '|'];
 
 /// The characters that can follow the keyword of an operator such as `let*`.
-pub(super) const BEGIN_A_BINDER: &[char] = &['$', '&', '*', '+', '-', '/', '<', '=', '>', '@', '^', '|'];
+pub(super) const BEGIN_A_BINDER: &[char] =
+    &['$', '&', '*', '+', '-', '/', '<', '=', '>', '@', '^', '|'];
 
 /// From the loosest to the tightest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -68,7 +68,10 @@ impl<'s> Parser<'s, '_> {
     pub(super) fn at_simple_pattern(&self) -> bool {
         match self.token.kind {
             Kind::Fixed => {
-                matches!(self.token.text, "_" | "(" | "[" | "[|" | "{" | "-" | "+" | "true" | "false")
+                matches!(
+                    self.token.text,
+                    "_" | "(" | "[" | "[|" | "{" | "-" | "+" | "true" | "false"
+                )
             }
             Kind::End | Kind::TypeVariable => false,
             _ => true,

@@ -3,7 +3,9 @@
 use hmx::Variance;
 
 use super::lex::Kind;
-use super::{Body, Field, Item, Name, Parameter, Parsed, Parser, Type, TypeDeclaration, TypeId, Variant};
+use super::{
+    Body, Field, Item, Name, Parameter, Parsed, Parser, Type, TypeDeclaration, TypeId, Variant,
+};
 
 impl<'s> Parser<'s, '_> {
     pub(super) fn ty(&mut self) -> Parsed<TypeId> {
@@ -103,7 +105,8 @@ impl<'s> Parser<'s, '_> {
         if self.at("=") && !self.in_library {
             return Err(self.refuse("re-exported type definitions"));
         }
-        let repeated = if self.eat("=")? { self.separated("|", Self::variant)? } else { Vec::new() };
+        let repeated =
+            if self.eat("=")? { self.separated("|", Self::variant)? } else { Vec::new() };
         Ok(TypeDeclaration { name, parameters, body, repeated })
     }
 

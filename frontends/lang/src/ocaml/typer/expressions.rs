@@ -132,7 +132,8 @@ impl<'s> Typer<'s> {
                 if !definitions.recursive
                     && matches!(definitions.each[..], [only] if tree.has_constructor(only.0)) =>
             {
-                let ((pattern, value), result) = (definitions.each[0], self.result(expr, expected)?);
+                let ((pattern, value), result) =
+                    (definitions.each[0], self.result(expr, expected)?);
                 let case = Case { pattern, guard: None, body: *body };
                 self.cases(expr, Matched::Expr(value), &[case], result)
             }
@@ -298,7 +299,9 @@ impl<'s> Typer<'s> {
             if let Some(guard) = case.guard {
                 self.part(whole, guard, self.builtins.bool)?;
             }
-            if cases.len() == 1 && matches!(self.tree[whole].kind, Expr::Function(_) | Expr::Let(..)) {
+            if cases.len() == 1
+                && matches!(self.tree[whole].kind, Expr::Function(_) | Expr::Let(..))
+            {
                 self.check(case.body, result)?;
             } else {
                 self.part(whole, case.body, result)?;

@@ -88,7 +88,10 @@ impl Typer<'_> {
                     return Err(unsupported(feature).at(self.source, span.clone()).into());
                 }
                 other => {
-                    return complain(format!("a format has no conversion %{}", other.escape_debug()));
+                    return complain(format!(
+                        "a format has no conversion %{}",
+                        other.escape_debug()
+                    ));
                 }
             });
         }

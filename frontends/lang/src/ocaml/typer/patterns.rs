@@ -17,7 +17,8 @@ impl<'s> Typer<'s> {
         patterns: impl IntoIterator<Item = (PatternId, Term)>,
         may_catch: bool,
     ) -> Checked<Vec<Bound<'s>>> {
-        let mut walk = Walk { typer: self, owner, bound: Vec::new(), named_by_as: false, may_catch };
+        let mut walk =
+            Walk { typer: self, owner, bound: Vec::new(), named_by_as: false, may_catch };
         for (pattern, ty) in patterns {
             walk.check(pattern, ty)?;
         }

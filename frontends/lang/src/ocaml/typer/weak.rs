@@ -46,7 +46,8 @@ impl<'s> Typer<'s> {
                     continue;
                 }
                 if let View::App(constructor, _) = self.unifier.view(head) {
-                    let declared = &self.declarations[self.declarations.of_constructor(constructor)];
+                    let declared =
+                        &self.declarations[self.declarations.of_constructor(constructor)];
                     if declared.is_after(holder.at) {
                         return Err(self.escape(declared, holder, expr).into());
                     }

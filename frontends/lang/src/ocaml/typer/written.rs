@@ -103,7 +103,12 @@ impl<'s> Typer<'s> {
         }
     }
 
-    fn instance(&mut self, id: DeclaredId, arguments: Vec<Term>, named: &mut Named) -> Checked<Term> {
+    fn instance(
+        &mut self,
+        id: DeclaredId,
+        arguments: Vec<Term>,
+        named: &mut Named,
+    ) -> Checked<Term> {
         let Body::Abbreviation(body) = self.declarations[id].declaration.body else {
             return Ok(self.applied(id, &arguments)?);
         };
@@ -126,7 +131,12 @@ impl<'s> Typer<'s> {
         Ok(term)
     }
 
-    fn expand_nameless(&mut self, id: DeclaredId, arguments: Vec<Term>, body: TypeId) -> Checked<Term> {
+    fn expand_nameless(
+        &mut self,
+        id: DeclaredId,
+        arguments: Vec<Term>,
+        body: TypeId,
+    ) -> Checked<Term> {
         let held = self.unifier.memory() + self.nameless.memory();
         self.meter.hold(held, "the types")?;
         while self.nameless.placeholders.len() < arguments.len() {

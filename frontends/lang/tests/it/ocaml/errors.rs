@@ -139,7 +139,8 @@ fn a_chain_of_abbreviations_takes_linear_memory() {
         let first = if parameter.is_empty() { "int" } else { parameter };
         let mut source = format!("type {parameter} t0 = {first} list\n");
         for link in 1..=LINKS {
-            source += &format!("{keyword} {parameter} t{link} = {parameter} t{} {wrapper}\n", link - 1);
+            source +=
+                &format!("{keyword} {parameter} t{link} = {parameter} t{} {wrapper}\n", link - 1);
         }
         for link in 1..=LINKS {
             source += &format!("let x{link} : {argument} t{link} = []\n");

@@ -107,7 +107,8 @@ fn no_name_of_the_library_is_called_undefined() {
     let path = std::path::Path::new(env!("CARGO_TARGET_TMPDIR")).join("names.ml");
     let (mut modules, mut values) = (vec!["Stdlib".to_owned()], 0);
     while let Some(module) = modules.pop() {
-        if let Err(error) = hmx_lang::infer(&format!("open {module}"), &Options::new(System::Ocaml)) {
+        if let Err(error) = hmx_lang::infer(&format!("open {module}"), &Options::new(System::Ocaml))
+        {
             assert_eq!(error.kind(), hmx::ErrorKind::Unsupported, "{module}");
             continue;
         }
@@ -139,10 +140,12 @@ fn random_formats() {
     if skipped("ocaml::peer::random_formats") {
         return;
     }
-    let pieces: Vec<&str> = r"% % % % \037 d s f c b a t l L n x * * . 0 5 - + # ! , @".split(' ').collect();
+    let pieces: Vec<&str> =
+        r"% % % % \037 d s f c b a t l L n x * * . 0 5 - + # ! , @".split(' ').collect();
     let mut typed = 0;
     for mut rng in cases(150) {
-        let text: String = (0..rng.usize(1..5)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
+        let text: String =
+            (0..rng.usize(1..5)).map(|_| pieces[rng.usize(..pieces.len())]).collect();
         typed += usize::from(agree("formats", &format!("let f () = Printf.sprintf \"%{text}d\"")));
     }
     assert!(typed > 0);

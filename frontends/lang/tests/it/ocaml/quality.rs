@@ -16,7 +16,8 @@ fn mistakes() -> impl Iterator<Item = (String, std::ops::Range<usize>)> {
 /// Whether a program is well typed with a hole in this place. There is no answer if no hole can
 /// be written there, as for a function from one of its parameters on, or for the dot of an index.
 fn is_mended(source: &str, place: std::ops::Range<usize>) -> Option<bool> {
-    let (before, text, after) = (&source[..place.start], &source[place.clone()], &source[place.end..]);
+    let (before, text, after) =
+        (&source[..place.start], &source[place.clone()], &source[place.end..]);
     // An operator is replaced by a new one of the same precedence.
     let holed = if text.chars().all(|c| "+-*/.^@=<>|&:!".contains(c)) {
         format!("let ( {text}% ) _ = raise Exit {before}{text}%{after}")
@@ -25,7 +26,8 @@ fn is_mended(source: &str, place: std::ops::Range<usize>) -> Option<bool> {
     };
     let inference = hmx_lang::infer(&holed, &Options::new(System::Ocaml)).ok()?;
     // The arguments of a constructor must be written as a tuple, and no operator is like these two.
-    (!before.ends_with("Node ") && !matches!(text, "mod" | "||")).then_some(inference.errors.is_empty())
+    (!before.ends_with("Node ") && !matches!(text, "mod" | "||"))
+        .then_some(inference.errors.is_empty())
 }
 
 #[test]
@@ -56,7 +58,9 @@ fn each_suspect_that_is_shown_alone_mends_alone() {
         for suspect in &infer(&source).errors[0].suspects {
             let place = suspect.location.span.clone();
             let text = &source[place.clone()];
-            if !suspect.message.contains("must change too") && let Some(is_mended) = is_mended(&source, place) {
+            if !suspect.message.contains("must change too")
+                && let Some(is_mended) = is_mended(&source, place)
+            {
                 assert!(is_mended, "{text} in\n{source}");
                 tried += 1;
             }
@@ -87,16 +91,25 @@ fn common_slips_get_hints() {
         ("let f () = let sum x = x in 1 let g = List.sum", None),
         (
             "let () = print_string \"a\" print_newline ()",
-            Some("`print_string` is given too many arguments: did you forget a `;` before `print_newline`?"),
+            Some(
+                "`print_string` is given too many arguments: did you forget a `;` before `print_newline`?",
+            ),
         ),
         ("let a = 1 2", None),
         ("let a = 1. +. 2", Some("did you mean the float `2.`?")),
         ("let a = 1 + read_int", Some("did you forget to give `()` to `read_int`?")),
-        ("let a = at_exit (print_int 1)", Some("did you forget `fun () ->` before `(print_int 1)`?")),
+        (
+            "let a = at_exit (print_int 1)",
+            Some("did you forget `fun () ->` before `(print_int 1)`?"),
+        ),
         ("let a = not read_int", None),
         ("let t = ref [] type k = K let () = t := [K]", Some("declare k before t")),
     ] {
         let help = infer(source).errors.remove(0).help;
-        assert_eq!(help.filter(|help| hint.is_some() || !help.contains("mean")).as_deref(), hint, "{source}");
+        assert_eq!(
+            help.filter(|help| hint.is_some() || !help.contains("mean")).as_deref(),
+            hint,
+            "{source}"
+        );
     }
 }
