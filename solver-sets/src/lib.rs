@@ -27,7 +27,7 @@ mod views;
 
 use std::sync::Arc;
 
-use solver_core::{Backend, Constraint, Error, Failure, Features, Meaning, Model, Task, Terms};
+use solver_core::{Backend, Failure, Features, Meaning, Model, Task, Theory};
 
 pub use direct::Algebra;
 pub use meaning::{SetMeaning, UNCOVERED};
@@ -54,8 +54,8 @@ impl Backend for Sets {
         Some(Arc::new(SetMeaning))
     }
 
-    fn admits(&self, terms: &Terms, _: &[Constraint]) -> Result<(), Error> {
-        admission::require_sets(terms)
+    fn is_for(&self, theory: &Theory) -> bool {
+        theory.has_sets()
     }
 
     fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::driver::{Demand, Draft};
 use crate::language::{
-    Constraint, Error, ErrorKind, Features, Model, Prefer, Relation, Step, Term, Terms,
+    Constraint, Error, ErrorKind, Features, Model, Prefer, Relation, Step, Term, Terms, Theory,
 };
 use crate::meaning::{Cause, Meaning};
 use crate::types::operands;
@@ -25,6 +25,13 @@ pub trait Backend: Send + Sync {
     /// back end that is most like it: subtyping between types, or the order of bits if it has those.
     fn meaning(&self) -> Option<Arc<dyn Meaning>> {
         None
+    }
+
+    /// Whether its problems can have this theory at all. If not, dispatch neither tries nor
+    /// recommends it. The default says yes.
+    fn is_for(&self, theory: &Theory) -> bool {
+        _ = theory;
+        true
     }
 
     /// Refuses a problem that it cannot take although it has the features, so that dispatch can

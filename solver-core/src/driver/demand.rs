@@ -98,7 +98,7 @@ impl Demand<'_> {
         }
         self.require_sets(features)?;
         let mut able: Vec<&Engine> =
-            engines.iter().filter(|engine| engine.lacks(features).is_empty()).collect();
+            self.eligible(engines).filter(|engine| engine.lacks(features).is_empty()).collect();
         able.sort_by_key(|engine| !engine.meaning.suits(features));
         let mut refusal = None;
         for engine in able {
@@ -116,10 +116,14 @@ impl Demand<'_> {
             !engine.backend.capabilities().contains(Features::BOT)
                 && engine.lacks(with_the_key).is_empty()
         };
-        if features.contains(Features::BOT) && engines.iter().any(needs_only_the_key) {
+        if features.contains(Features::BOT) && self.eligible(engines).any(needs_only_the_key) {
             return Err(self.bot_needs_its_key());
         }
         Err(refusal.unwrap_or_else(|| self.nobody_takes(features, engines)))
+    }
+
+    fn eligible<'b>(&self, engines: &'b [Engine]) -> impl Iterator<Item = &'b Engine> {
+        engines.iter().filter(|engine| engine.backend.is_for(self.terms.theory()))
     }
 
     /// Blames the rarest feature that stands between the problem and some back end.
@@ -133,11 +137,11 @@ impl Demand<'_> {
                 |constraint: &&Constraint| self.of_constraint(constraint).intersects(lacking);
             (self.constraints.iter().filter(uses).count(), lacking.bits().count_ones())
         };
-        let Some(closest) = engines.iter().min_by_key(obstacles) else {
+        let Some(closest) = self.eligible(engines).min_by_key(obstacles) else {
             return Error::invalid("the solver has no back end");
         };
         let (feature, description) = closest.lacks(features).describe();
-        let rest = engines.iter().map(|other| other.lacks(features));
+        let rest = self.eligible(engines).map(|other| other.lacks(features));
         let rest = rest.filter(|lacking| !lacking.intersects(feature));
         let together = match rest.min_by_key(|lacking| lacking.bits().count_ones()) {
             Some(lacking) => format!(" together with {}", lacking.describe().1),
@@ -167,7 +171,7 @@ impl Demand<'_> {
         }
         if !lacking.is_empty() {
             let (feature, description) = lacking.describe();
-            let able = others.iter().find(|other| other.lacks(features).is_empty());
+            let able = self.eligible(others).find(|other| other.lacks(features).is_empty());
             let advice = match able {
                 Some(other) => format!("; the {} back end can", other.backend.name()),
                 None => String::new(),
