@@ -14,7 +14,10 @@ pub(crate) fn require_sets(terms: &Terms) -> Result<(), Error> {
 pub(crate) fn require_type(terms: &Terms, term: Term) -> Result<(), Error> {
     let features = terms.features(term);
     if features.contains(Features::INVALID) || !terms.is_type(term) || !terms.is_closed(term) {
-        return Err(Error::new(ErrorKind::Invalid, "a term is no type, or belongs to another problem"));
+        return Err(Error::new(
+            ErrorKind::Invalid,
+            "a term is no type, or belongs to another problem",
+        ));
     }
     if features.intersects(Features::BITS | Features::TYPE_PARAMETERS) {
         let message = format!("{} is no set of values", terms.show(term));
@@ -38,8 +41,9 @@ pub(crate) fn require_bounds(terms: &Terms) -> Result<(), Error> {
                 }
                 View::Var(_) => {
                     let [universal, inner] = [universal.into(), term].map(|it| terms.show(it));
-                    let message =
-                        format!("the bound of {universal} may mention {inner} only under a constructor");
+                    let message = format!(
+                        "the bound of {universal} may mention {inner} only under a constructor"
+                    );
                     return Err(Error::new(ErrorKind::Unsupported, message));
                 }
                 _ => {}

@@ -112,7 +112,8 @@ impl Algebra {
         admit(terms, &operands)?;
         self.call(&terms.theory().clone(), |Cache { store, building, .. }| {
             let [a, b] = operands.map(|term| building.import(store, terms, term, Direction::Up));
-            let (set, mut exporter) = (operation(store, a, b), Exporter::with_dynamic(building.dynamic));
+            let (set, mut exporter) =
+                (operation(store, a, b), Exporter::with_dynamic(building.dynamic));
             let built = exporter.export(store, terms, set);
             exporter.finish(terms);
             built

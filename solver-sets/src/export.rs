@@ -38,7 +38,12 @@ impl Exporter {
     }
 
     /// The simplest term that was found for a set.
-    pub(crate) fn export(&mut self, store: &mut Store, terms: &mut Terms, set: Ty) -> Result<Term, Unknown> {
+    pub(crate) fn export(
+        &mut self,
+        store: &mut Store,
+        terms: &mut Terms,
+        set: Ty,
+    ) -> Result<Term, Unknown> {
         let tidy = store.tidy(set)?;
         self.term(store, terms, tidy)
     }
@@ -109,14 +114,26 @@ impl Exporter {
         Ok(terms.join(&members))
     }
 
-    fn intersection(&mut self, store: &mut Store, terms: &mut Terms, set: Ty) -> Result<Term, Unknown> {
+    fn intersection(
+        &mut self,
+        store: &mut Store,
+        terms: &mut Terms,
+        set: Ty,
+    ) -> Result<Term, Unknown> {
         let mut operands = store.list(set);
         if operands.len() <= WIDE {
-            let rank = |it: &Ty| (it.is_negated(), store.shape(*it) != Shape::Variable, store.kind(*it) == Kind::Record);
+            let rank = |it: &Ty| {
+                (
+                    it.is_negated(),
+                    store.shape(*it) != Shape::Variable,
+                    store.kind(*it) == Kind::Record,
+                )
+            };
             operands.sort_by_key(rank);
         }
         // Long intersections mostly grow out of each other, and so share their beginnings.
-        let is_long = store.narrowest_union(set).is_some() || store.kind(operands[0]) == Kind::Record;
+        let is_long =
+            store.narrowest_union(set).is_some() || store.kind(operands[0]) == Kind::Record;
         let mut parts = Parts::new();
         for operand in operands {
             if is_long && parts.len() == WIDE {
@@ -136,7 +153,9 @@ impl Exporter {
             parts.push(self.export(store, terms, item)?);
         }
         let built = match (store.sort(atom), &parts[..]) {
-            (Sort::Function, [parameters @ .., result]) => Ok(terms.polymorphic(&[], parameters, *result)),
+            (Sort::Function, [parameters @ .., result]) => {
+                Ok(terms.polymorphic(&[], parameters, *result))
+            }
             (Sort::Tag(label), &[payload]) => terms.variant(&[(label, payload)]),
             (Sort::Object, _) => {
                 let mut fields = SmallVec::<[(Label, Term); 8]>::new();
@@ -154,8 +173,14 @@ impl Exporter {
         Ok(built.unwrap_or(Term::INVALID))
     }
 
-    fn application(&mut self, store: &mut Store, terms: &mut Terms, atom: Ty) -> Result<Term, Unknown> {
-        let constructor = store.class(atom).and_then(|it| store.classes.hierarchy().constructor(it));
+    fn application(
+        &mut self,
+        store: &mut Store,
+        terms: &mut Terms,
+        atom: Ty,
+    ) -> Result<Term, Unknown> {
+        let constructor =
+            store.class(atom).and_then(|it| store.classes.hierarchy().constructor(it));
         let Some(constructor) = constructor else { return Ok(Term::INVALID) };
         let mut arguments = Parts::new();
         for (at, ends) in store.list(atom).chunks(2).enumerate() {

@@ -90,8 +90,8 @@ impl Reader<'_> {
         match term {
             Term::TOP => Ty::FULL,
             Term::DYNAMIC => {
- self.importer.dynamic.unwrap_or(Ty::FULL.negated_if(direction == Direction::Down))
-}
+                self.importer.dynamic.unwrap_or(Ty::FULL.negated_if(direction == Direction::Down))
+            }
             _ if term.as_compound().is_some() => self.compound(self.terms.unfold(term), direction),
             _ => Ty::EMPTY,
         }
@@ -222,7 +222,9 @@ impl Reader<'_> {
     fn facts(&self, term: Term) -> Facts {
         let features = self.terms.features(term);
         let mut facts = Facts::default();
-        if let Some(parameters) = self.parameters.filter(|_| features.intersects(Features::VARIABLES)) {
+        if let Some(parameters) =
+            self.parameters.filter(|_| features.intersects(Features::VARIABLES))
+        {
             for end in parameters.iter().flat_map(|&(low, high)| [low, high]) {
                 facts.has |= self.store.facts(end).has;
                 facts.scope = facts.scope.max(self.store.scope(end));
@@ -233,7 +235,7 @@ impl Reader<'_> {
                 self.terms.features(bound).contains(Features::EXISTS)
             };
             let has_unknown = features.contains(Features::EXISTS)
- || features.contains(Features::DYNAMIC) && self.importer.dynamic.is_some()
+                || features.contains(Features::DYNAMIC) && self.importer.dynamic.is_some()
                 || features.contains(Features::FORALL)
                     && self.terms.universals().iter().any(has_open_bound);
             facts.has.set(Has::UNKNOWN, has_unknown);

@@ -30,7 +30,10 @@ pub(crate) enum Turn {
     /// An item of a tuple or a tag.
     Item(Sort, usize),
     Field(Label),
-    Parameter { of: usize, at: usize },
+    Parameter {
+        of: usize,
+        at: usize,
+    },
 }
 
 type Path = SmallVec<[Turn; LONGEST_PATH]>;
@@ -66,7 +69,9 @@ impl Index {
             match store.heads(member, &filing.path) {
                 None => _ = filing.headless.pop(),
                 Some(heads) => {
-                    heads.iter().for_each(|head| _ = filing.by_head.get_mut(head).map(|it| it.pop()));
+                    heads
+                        .iter()
+                        .for_each(|head| _ = filing.by_head.get_mut(head).map(|it| it.pop()));
                 }
             }
         }
@@ -197,8 +202,10 @@ impl Store {
                 Some(all)
             }
             Shape::Intersection => {
-                let vagueness = |heads: &Heads| (heads.contains(&Head::Any(Sort::Object)), heads.len());
-                let telling = self.items(ty).iter().filter(|&&it| self.shape(it) != Shape::Exclusion);
+                let vagueness =
+                    |heads: &Heads| (heads.contains(&Head::Any(Sort::Object)), heads.len());
+                let telling =
+                    self.items(ty).iter().filter(|&&it| self.shape(it) != Shape::Exclusion);
                 telling.filter_map(|&it| self.heads_within(it, path, steps)).min_by_key(vagueness)
             }
             Shape::Atom => self.heads_of_atom(ty, path, steps),

@@ -47,7 +47,13 @@ impl Backend for Sets {
         let atoms = Features::BASES | Features::TOP | Features::BOT | Features::INHERITANCE;
         let compounds = Features::STRUCTURE | Features::SEVERAL_PARAMETERS | Features::VARIANTS;
         let sets = Features::SETS | Features::SET_TERMS | Features::MEETS_AND_JOINS;
-        variables | atoms | compounds | sets | Features::DYNAMIC | Features::RECURSION | Features::GREATEST
+        variables
+            | atoms
+            | compounds
+            | sets
+            | Features::DYNAMIC
+            | Features::RECURSION
+            | Features::GREATEST
     }
 
     fn meaning(&self) -> Option<Arc<dyn Meaning>> {

@@ -108,8 +108,15 @@ impl Store {
         Ok(None)
     }
 
-    fn object_miss(&mut self, part: Ty, inside: &[Ty], near: &[Ty], sup: Ty) -> Result<Option<Miss>, Unknown> {
-        let records = List::from_iter(near.iter().copied().filter(|&it| self.kind(it) == Kind::Record));
+    fn object_miss(
+        &mut self,
+        part: Ty,
+        inside: &[Ty],
+        near: &[Ty],
+        sup: Ty,
+    ) -> Result<Option<Miss>, Unknown> {
+        let records =
+            List::from_iter(near.iter().copied().filter(|&it| self.kind(it) == Kind::Record));
         let mut views = Vec::new();
         for &other in near {
             for &atom in inside {
@@ -120,11 +127,13 @@ impl Store {
         match (&records[..], &views[..]) {
             (&[record], []) => self.field_miss(part, inside, record),
             ([], &[(view, other), ..]) if views.iter().all(|pair| pair.1 == other) => {
-                let class = self.class(other).and_then(|it| self.classes.hierarchy().constructor(it));
+                let class =
+                    self.class(other).and_then(|it| self.classes.hierarchy().constructor(it));
                 let Some(constructor) = class else { return Ok(None) };
                 let (own, wanted) = (self.list(view), self.list(other));
                 self.first_failing((0..own.len() / 2).flat_map(|at| {
-                    let (step, written, read) = (Step::TypeArgument(constructor, at), 2 * at, 2 * at + 1);
+                    let (step, written, read) =
+                        (Step::TypeArgument(constructor, at), 2 * at, 2 * at + 1);
                     [(step, own[read], wanted[read]), (step, wanted[written], own[written])]
                 }))
             }
@@ -150,7 +159,8 @@ impl Store {
         let mut arguments = self.list(call);
         let result = arguments.remove(arguments.len() - 1);
         let count = arguments.len();
-        let all = inside.iter().flat_map(|&it| List::from_slice(self.operands(&self.unwrapped(it))));
+        let all =
+            inside.iter().flat_map(|&it| List::from_slice(self.operands(&self.unwrapped(it))));
         let arrows = List::from_iter(all.filter(|&arrow| self.items(arrow).len() == count + 1));
         if let [arrow] = arrows[..] {
             let own = self.list(arrow);
@@ -166,7 +176,8 @@ impl Store {
             [only] => *only,
             _ => store.atom(Kind::Tuple, 0, items),
         };
-        let domains: List = arrows.iter().map(|&it| as_one(self, &self.list(it)[..count])).collect();
+        let domains: List =
+            arrows.iter().map(|&it| as_one(self, &self.list(it)[..count])).collect();
         let (given, domain) = (as_one(self, &arguments), self.indexed_or(domains.clone()));
         if self.fails(given, domain)? {
             let case = match count {
@@ -186,11 +197,18 @@ impl Store {
         Ok(None)
     }
 
-    fn tuple_miss(&mut self, inside: &[Ty], near: &[Ty], rest: Ty, sup: Ty) -> Result<Option<Miss>, Unknown> {
+    fn tuple_miss(
+        &mut self,
+        inside: &[Ty],
+        near: &[Ty],
+        rest: Ty,
+        sup: Ty,
+    ) -> Result<Option<Miss>, Unknown> {
         let items = self.common_items(inside);
         let sort = self.sort(inside[0]);
         if let &[other] = near {
-            let step = |at| if let Sort::Tag(label) = sort { Step::Tag(label) } else { Step::Item(at) };
+            let step =
+                |at| if let Sort::Tag(label) = sort { Step::Tag(label) } else { Step::Item(at) };
             let pairs = items.iter().zip(self.list(other)).enumerate();
             return self.first_failing(pairs.map(|(at, (&own, wanted))| (step(at), own, wanted)));
         }
@@ -207,8 +225,10 @@ impl Store {
         if !has_cases && near.is_empty() {
             return Ok(None);
         }
-        let exclusions = self.operands(&rest).iter().filter(|&&it| self.shape(it) == Shape::Exclusion);
-        let mut others: List = exclusions.map(|&it| !it).filter(|&it| is_alike(it) && !near.contains(&it)).collect();
+        let exclusions =
+            self.operands(&rest).iter().filter(|&&it| self.shape(it) == Shape::Exclusion);
+        let mut others: List =
+            exclusions.map(|&it| !it).filter(|&it| is_alike(it) && !near.contains(&it)).collect();
         others.extend_from_slice(near);
         let whole = self.with_items(inside[0], &items);
         Ok(Some(Miss::Case(self.uncovered_case(whole, &others)?, sup)))

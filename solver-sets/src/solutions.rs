@@ -67,7 +67,11 @@ pub fn solutions(
         for Interval { unknown, lower, upper } in intervals {
             let unknown = Var::from_index(store.detail(unknown) as usize);
             let lower = exporter.export(store, solver.terms, lower)?;
-            bounds.push(Between { unknown, lower, upper: exporter.export(store, solver.terms, upper)? });
+            bounds.push(Between {
+                unknown,
+                lower,
+                upper: exporter.export(store, solver.terms, upper)?,
+            });
         }
         solutions.push(Solution { bounds });
     }
@@ -112,8 +116,12 @@ fn enumerate(tally: &mut Tally<'_>) -> Result<Vec<Vec<Interval>>, Unknown> {
 fn covers(store: &mut Store, wide: &[Interval], narrow: &[Interval]) -> Result<bool, Unknown> {
     let mut rest = narrow.iter();
     for outer in wide {
-        let Some(inner) = rest.find(|inner| inner.unknown == outer.unknown) else { return Ok(false) };
-        if !store.is_below(outer.lower, inner.lower)? || !store.is_below(inner.upper, outer.upper)? {
+        let Some(inner) = rest.find(|inner| inner.unknown == outer.unknown) else {
+            return Ok(false);
+        };
+        if !store.is_below(outer.lower, inner.lower)?
+            || !store.is_below(inner.upper, outer.upper)?
+        {
             return Ok(false);
         }
     }

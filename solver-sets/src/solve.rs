@@ -96,8 +96,9 @@ impl<'a> Solver<'a> {
                 model.set(witness, if is_above { Term::TOP } else { Term::BOT });
             }
         }
-        let is_in_scope =
-            |&var: &Var| model.get(var).is_some_and(|it| terms.scope(it) <= terms.scope(var.into()));
+        let is_in_scope = |&var: &Var| {
+            model.get(var).is_some_and(|it| terms.scope(it) <= terms.scope(var.into()))
+        };
         Ok((terms.universals().is_empty() || unknowns.iter().all(is_in_scope)).then_some(model))
     }
 
@@ -106,8 +107,8 @@ impl<'a> Solver<'a> {
             if let (Tally { bounds, .. }, Some(blame)) = self.tally(Aim::Model, Scoping::Nowhere)? {
                 return self.refute(&bounds, blame);
             }
-            let [universal, unknown] =
-                [universal, unknown].map(|it| Var::from_index(self.store.detail(it) as usize).into());
+            let [universal, unknown] = [universal, unknown]
+                .map(|it| Var::from_index(self.store.detail(it) as usize).into());
             return Ok(Refutation::new(Cause::Escape { universal, unknown }, blame.suspects));
         }
         let site = self.constraints[blame.site.unwrap_or_default() as usize];
@@ -117,7 +118,8 @@ impl<'a> Solver<'a> {
             let sub = rewriter.rewrite(&mut self.store, sub, Direction::Up);
             let sup = rewriter.rewrite(&mut self.store, sup, Direction::Down);
             let exporter = Exporter::for_messages(self.importer.prefer);
-            if let Some((cause, place)) = explain(&mut self.store, self.terms, exporter, sub, sup)? {
+            if let Some((cause, place)) = explain(&mut self.store, self.terms, exporter, sub, sup)?
+            {
                 let mut refutation = Refutation::new(cause, blame.suspects);
                 refutation.place = place;
                 return Ok(refutation);
@@ -188,7 +190,11 @@ impl Mapping for SoFar<'_> {
         }
         let mut lowers = self.0.lowers_of(store, variable);
         // Without scoping, a variable that is bounded by this unknown may have flowed into it.
-        lowers.retain(|it| !store.has(*it, Has::RIGID) || store.scope(*it) <= store.scope(variable) || !store.has(*it, Has::UNKNOWN));
+        lowers.retain(|it| {
+            !store.has(*it, Has::RIGID)
+                || store.scope(*it) <= store.scope(variable)
+                || !store.has(*it, Has::UNKNOWN)
+        });
         (!lowers.is_empty()).then(|| store.indexed_or(lowers))
     }
 }

@@ -39,7 +39,10 @@ impl Store {
         }
         let tidy = if self.seems_below(set, Ty::EMPTY)? {
             Ty::EMPTY
-        } else if !self.has(set, Has::GAPS) && self.may_be_full(set) && self.seems_below(Ty::FULL, set)? {
+        } else if !self.has(set, Has::GAPS)
+            && self.may_be_full(set)
+            && self.seems_below(Ty::FULL, set)?
+        {
             Ty::FULL
         } else if is_compound {
             deep(|| self.tidy_compound(set))?
@@ -68,9 +71,11 @@ impl Store {
         if members.len() > MOST_IN_PAIRS || !members.clone().all(is_plain) {
             return None;
         }
-        let has_subclasses = |&ty: &Ty| self.class(ty).is_some_and(|it| self.classes.has_subclasses(it));
+        let has_subclasses =
+            |&ty: &Ty| self.class(ty).is_some_and(|it| self.classes.has_subclasses(it));
         let parents: List = members.clone().filter(has_subclasses).collect();
-        let is_covered = |ty: Ty| parents.iter().any(|&parent| parent != ty && self.is_within(ty, parent));
+        let is_covered =
+            |ty: Ty| parents.iter().any(|&parent| parent != ty && self.is_within(ty, parent));
         if !members.clone().any(is_covered) {
             return Some(set);
         }
@@ -88,7 +93,10 @@ impl Store {
             }
             match self.shape(member) {
                 // A very wide union stays one member, so that all the sets that have it share it.
-                Shape::Union if self.kind(member) == Kind::And || self.alternatives(member).len() <= MOST_IN_PAIRS => {
+                Shape::Union
+                    if self.kind(member) == Kind::And
+                        || self.alternatives(member).len() <= MOST_IN_PAIRS =>
+                {
                     pending.extend(self.alternatives(member));
                 }
                 Shape::Intersection => cases.extend(self.cases_of(member)?),
@@ -210,7 +218,8 @@ impl Store {
         }
         for at in (0..cases.len()).rev() {
             let case = cases[at];
-            let near = (cases.len() > WIDE).then(|| index.candidates(self, &[(None, case)])).flatten();
+            let near =
+                (cases.len() > WIDE).then(|| index.candidates(self, &[(None, case)])).flatten();
             let near = match near {
                 Some(near) if near.len() <= MOST_IN_PAIRS => near,
                 None if cases.len() <= MOST_IN_PAIRS => (0..cases.len() as u32).collect(),
@@ -236,7 +245,8 @@ impl Store {
         if self.shape(case) != Shape::Intersection || self.items(case).len() > MOST_IN_PAIRS / 4 {
             return case;
         }
-        let (atoms, mut rest): (Vec<Ty>, Vec<Ty>) = self.items(case).iter().copied().partition(can_merge);
+        let (atoms, mut rest): (Vec<Ty>, Vec<Ty>) =
+            self.items(case).iter().copied().partition(can_merge);
         let Some(&first) = atoms.first() else { return case };
         if atoms.iter().any(|&atom| self.sort(atom) != self.sort(first)) {
             return Ty::EMPTY;
@@ -290,7 +300,8 @@ impl Store {
     }
 
     fn merged_tuple(&mut self, a: Ty, b: Ty) -> Option<Ty> {
-        let can_merge = |it: Ty| self.is_atom(it) && self.kind(it) == Kind::Tuple && !self.has(it, Has::CYCLE);
+        let can_merge =
+            |it: Ty| self.is_atom(it) && self.kind(it) == Kind::Tuple && !self.has(it, Has::CYCLE);
         if !can_merge(a) || !can_merge(b) || self.sort(a) != self.sort(b) {
             return None;
         }

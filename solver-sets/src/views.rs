@@ -109,7 +109,8 @@ impl Store {
         let growth = self.facts(atom).growth;
         let most = SPARE_GROWTH + self.classes.theory.constructors().size_hint().0;
         if usize::from(growth) > most || growth == u16::MAX {
-            let message = "the members of a class make ever larger types, so a comparison never repeats";
+            let message =
+                "the members of a class make ever larger types, so a comparison never repeats";
             return Err(Unknown::new(UnknownReason::Incomplete, message));
         }
         let parents = self.parents(atom, |store, parent| store.declares(parent, label));
@@ -130,7 +131,8 @@ impl Store {
         let mut common = Part::ANY_FIELD;
         for &atom in atoms {
             let part = self.member(atom, label)?;
-            common = Part { set: self.meet(common.set, part.set), spare: common.spare & part.spare };
+            common =
+                Part { set: self.meet(common.set, part.set), spare: common.spare & part.spare };
         }
         Ok(common)
     }

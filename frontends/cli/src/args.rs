@@ -73,7 +73,7 @@ fn seconds(text: &str) -> Result<Duration, &'static str> {
 #[derive(Debug, Default, PartialEq, Args)]
 pub(crate) struct Overrides {
     /// The back end [default: the file's, or else the first that fits]
-    #[arg(long, value_name = "B", ignore_case = true, value_parser = ["helly", "finite", "strictness", "local"])]
+    #[arg(long, value_name = "B", ignore_case = true, value_parser = ["helly", "finite", "strictness", "local", "sets"])]
     pub(crate) backend: Option<String>,
     /// Which solution to give [default: the file's, or else least]
     #[arg(long, value_name = "P", ignore_case = true)]

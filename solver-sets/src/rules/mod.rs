@@ -103,7 +103,9 @@ impl Store {
                 Shape::Exclusion => outside.push(!operand),
                 Shape::Exclusions => wide.push(!operand),
                 // Any other variable splits every set that is not empty.
-                _ if !operand.is_negated() && self.items(operand).iter().any(|&it| it != Ty::FULL) => {
+                _ if !operand.is_negated()
+                    && self.items(operand).iter().any(|&it| it != Ty::FULL) =>
+                {
                     latest_bounded = latest_bounded.max(Some((self.detail(operand), operand)));
                 }
                 _ => {}
@@ -186,12 +188,19 @@ impl Store {
         let is_idle = |ty: Ty| is_record(ty) && self.fields(ty).all(|it| !excluded.contains(&it.0));
         let is_object = |&ty: &Ty| self.is_atom(ty) && self.sort(ty) == Sort::Object;
         // Without an atom, one of the unions must stay to say that the values are objects.
-        let only_objects = |&ty: &Ty| offers_record(ty) && self.alternatives(ty).all(|it| is_object(&it));
-        let Some(anchor) = operands.iter().copied().find(is_object).or_else(|| operands.iter().copied().find(only_objects))
+        let only_objects =
+            |&ty: &Ty| offers_record(ty) && self.alternatives(ty).all(|it| is_object(&it));
+        let Some(anchor) = operands
+            .iter()
+            .copied()
+            .find(is_object)
+            .or_else(|| operands.iter().copied().find(only_objects))
         else {
             return operands;
         };
-        operands.retain(|&mut it| it == anchor || !offers_record(it) || !self.alternatives(it).any(is_idle));
+        operands.retain(|&mut it| {
+            it == anchor || !offers_record(it) || !self.alternatives(it).any(is_idle)
+        });
         operands
     }
 }

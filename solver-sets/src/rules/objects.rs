@@ -25,7 +25,8 @@ impl Store {
                     sources.push(self.base(ancestor));
                 }
             }
-            let rule = self.instance_rule(&sources, &[&classes[..], &[subclass]].concat(), outside)?;
+            let rule =
+                self.instance_rule(&sources, &[&classes[..], &[subclass]].concat(), outside)?;
             goals.push(self.goal(rule));
         }
         Ok(Rule::all(goals))

@@ -143,7 +143,9 @@ impl Store {
             Kind::Record => self.fields(other).all(|(label, part)| {
                 compare(product.columns.partition_point(|it| it.label < Some(label)), part)
             }),
-            Kind::Arrow => (0..product.sets.len()).all(|at| compare(at, self.column_of_arrow(other, at))),
+            Kind::Arrow => {
+                (0..product.sets.len()).all(|at| compare(at, self.column_of_arrow(other, at)))
+            }
             _ => (self.items(other).iter().enumerate())
                 .all(|(at, &set)| set == Ty::FULL || compare(at, Part::strict(set))),
         };

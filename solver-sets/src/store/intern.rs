@@ -34,7 +34,8 @@ impl Store {
         }
         if listed < LISTED_PARENTS {
             let made = self.make(kind, detail, items);
-            self.nodes[made.node().index()].sibling = self.nodes[newest].parent.replace(made.node());
+            self.nodes[made.node().index()].sibling =
+                self.nodes[newest].parent.replace(made.node());
             return made;
         }
         let hash = Hasher.hash_one((kind, detail, items));

@@ -224,7 +224,8 @@ impl Tally<'_> {
     /// Puts a set into an unknown.
     #[inline]
     pub(super) fn add_lower(&mut self, unknown: Ty, set: Ty, reason: Reason) -> Result<(), Stop> {
-        if self.store.scope(set) > self.store.scope(unknown) && self.confine(!unknown, set, reason) {
+        if self.store.scope(set) > self.store.scope(unknown) && self.confine(!unknown, set, reason)
+        {
             return Ok(());
         }
         if self.store.kind(set) != Kind::And {
@@ -297,7 +298,9 @@ impl Tally<'_> {
         reason: Reason,
     ) -> Result<(), Stop> {
         let lists = self.bounds.lists(self.store, unknown);
-        if filter == Ty::EMPTY || self.aim == Aim::Solutions && !self.is_news(unknown, filter, reason)? {
+        if filter == Ty::EMPTY
+            || self.aim == Aim::Solutions && !self.is_news(unknown, filter, reason)?
+        {
             return Ok(());
         }
         let watch = Watch { filter, then, reason, unknown, earlier: None };
@@ -313,7 +316,9 @@ impl Tally<'_> {
 
     /// Whether a filter, as the complement of an upper bound, is to be kept as it is.
     fn is_news(&mut self, unknown: Ty, filter: Ty, reason: Reason) -> Result<bool, Stop> {
-        if self.store.scope(filter) > self.store.scope(unknown) && self.confine(unknown, filter, reason) {
+        if self.store.scope(filter) > self.store.scope(unknown)
+            && self.confine(unknown, filter, reason)
+        {
             return Ok(false);
         }
         let is_few = self.bounds.lists(self.store, unknown).watches <= CROWD;

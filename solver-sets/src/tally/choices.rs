@@ -68,7 +68,8 @@ impl Tally<'_> {
             self.require(&ways, reason);
             return if ways.is_empty() { Err(Stop::Clash(reason)) } else { Ok(()) };
         }
-        let is_guard = |&way: &Ty| self.store.has(way, Has::RISING) && !self.store.has(way, Has::FALLING);
+        let is_guard =
+            |&way: &Ty| self.store.has(way, Has::RISING) && !self.store.has(way, Has::FALLING);
         if let Some(at) = ways.iter().position(is_guard).filter(|_| self.aim == Aim::Model) {
             let guard = ways.remove(at);
             return self.put_off(ways, guard, reason);
@@ -172,9 +173,12 @@ impl Tally<'_> {
             if ways.iter().any(|way| self.is_taken.get(way.index())) {
                 continue;
             }
-            match (self.first_that_holds(&ways, self.choices.all[choice.index()].reason)?, self.aim) {
+            match (self.first_that_holds(&ways, self.choices.all[choice.index()].reason)?, self.aim)
+            {
                 (Some(_), Aim::Solutions) => continue,
-                (Some(at), Aim::Model) => self.choices.all[choice.index()].ways[..=at].rotate_right(1),
+                (Some(at), Aim::Model) => {
+                    self.choices.all[choice.index()].ways[..=at].rotate_right(1)
+                }
                 (None, _) => {}
             }
             let level = Level { before: self.mark(), choice, tried: 0, blame: Blame::default() };

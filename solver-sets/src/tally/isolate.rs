@@ -37,7 +37,8 @@ impl Tally<'_> {
         let store = &*self.store;
         let is_direct = |ty: Ty| store.kind(ty) == Kind::Unknown;
         let watches = self.aim == Aim::Model;
-        if watches && let Some(&it) = operands.iter().find(|&&it| !it.is_negated() && is_direct(it)) {
+        if watches && let Some(&it) = operands.iter().find(|&&it| !it.is_negated() && is_direct(it))
+        {
             return it;
         }
         // A lower bound may mention only earlier unknowns outermost, and so none of a greater scope.
@@ -73,13 +74,17 @@ impl Tally<'_> {
     pub(super) fn separate(&mut self, operands: &[Ty], literal: Ty) -> List {
         let whole = self.store.conjunction(operands);
         if let Some((union, groups)) = self.groups(operands) {
-            return groups.iter().map(|&group| self.store.with_operand(whole, union, group)).collect();
+            return groups
+                .iter()
+                .map(|&group| self.store.with_operand(whole, union, group))
+                .collect();
         }
         let unknown = literal.plain();
         let mut is_monotone = true;
         self.store.for_each_literal(whole, Has::OUTER_UNKNOWN, |it| is_monotone &= it != !literal);
-        let [with, without] = [Ty::FULL, Ty::EMPTY]
-            .map(|value| self.store.cofactor(whole, unknown, value.negated_if(literal.is_negated())));
+        let [with, without] = [Ty::FULL, Ty::EMPTY].map(|value| {
+            self.store.cofactor(whole, unknown, value.negated_if(literal.is_negated()))
+        });
         let without = if is_monotone { without } else { self.store.meet(without, !literal) };
         List::from_slice(&[self.store.meet(with, literal), without])
     }
@@ -96,10 +101,12 @@ impl Tally<'_> {
             let is_open = store.has(member, Has::OUTER_UNKNOWN);
             is_open.then(|| self.select(store.operands(&member)).plain())
         };
-        let mut members: SmallVec<[_; 8]> = store.alternatives(union).map(|it| (key(it), it)).collect();
+        let mut members: SmallVec<[_; 8]> =
+            store.alternatives(union).map(|it| (key(it), it)).collect();
         members.sort_unstable();
         let runs = members.chunk_by(|a, b| a.0 == b.0);
-        let groups: List = runs.map(|run| self.store.or(run.iter().map(|it| it.1).collect())).collect();
+        let groups: List =
+            runs.map(|run| self.store.or(run.iter().map(|it| it.1).collect())).collect();
         (groups.len() > 1).then_some((union, groups))
     }
 }

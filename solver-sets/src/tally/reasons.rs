@@ -60,7 +60,8 @@ impl Tally<'_> {
                 Why::Given(index) => blame.suspects.push(index),
                 Why::Chosen(level) => blame.levels.push(level),
                 Why::Met(lower, watch) => {
-                    pending.extend([self.bounds.watch(watch).reason, self.bounds.lower(lower).reason]);
+                    pending
+                        .extend([self.bounds.watch(watch).reason, self.bounds.lower(lower).reason]);
                 }
                 Why::Widened(inner, escape) => {
                     blame.escape.get_or_insert(self.scopes.escapes[escape as usize]);

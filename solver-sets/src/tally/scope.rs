@@ -60,7 +60,8 @@ impl Mapping for Widening<'_> {
 
     fn image(&mut self, store: &mut Store, variable: Ty, direction: Direction) -> Option<Ty> {
         let is_unknown = store.kind(variable) == Kind::Unknown;
-        let Some(StandIns { known, next_number }) = self.stand_ins.as_deref_mut().filter(|_| is_unknown)
+        let Some(StandIns { known, next_number }) =
+            self.stand_ins.as_deref_mut().filter(|_| is_unknown)
         else {
             let bound = store.items(variable).first().copied().unwrap_or(Ty::FULL);
             return Some(if direction == Direction::Up { bound } else { Ty::EMPTY });
@@ -91,7 +92,8 @@ impl Tally<'_> {
             (_, Some(rigid)) => {
                 reason = self.reason(Why::Widened(reason, self.scopes.escapes.len() as u32));
                 self.scopes.escapes.push((rigid, literal.plain()));
-                let [inside, outside] = [Ty::FULL, Ty::EMPTY].map(|it| self.store.cofactor(set, rigid, it));
+                let [inside, outside] =
+                    [Ty::FULL, Ty::EMPTY].map(|it| self.store.cofactor(set, rigid, it));
                 List::from_slice(&[self.store.meet(inside, self.store.items(rigid)[0]), outside])
             }
             (Scoping::Everywhere, None) => List::from_slice(&[self.widen(set, scope, reason)]),
