@@ -24,11 +24,12 @@ pub use driver::{Answer, Backend, Conflict, Draft, Engine, Failure, Refutation, 
 pub use explain::{Blamed, Bound, Bounds, Ranking, Support, Suspect};
 pub use job::{Decision, Job};
 pub use language::{
-    Alternative, Base, Basis, Choice, Constraint, Constructor, Derivation, DerivationId, Direction,
-    Error, ErrorKind, Evidence, Extension, Features, Function, Head, Hierarchy, Inheritance, Key,
-    Knots, Label, Lines, Location, Lookup, Misfit, Model, Order, Origin, PartPair, Predicate,
-    Prefer, Printer, Problem, Progress, RecentTexts, Relation, Selection, Step, Subject, Term,
-    Terms, Theory, TheoryBuilder, Var, Variance, View, is_name_char, nearest, normalise, printable,
+    AliasTable, Aliases, Alternative, Base, Basis, Choice, Constraint, Constructor, Derivation,
+    DerivationId, Direction, Error, ErrorKind, Evidence, Extension, Features, Function, Head,
+    Hierarchy, Inheritance, Key, Knots, Label, Lines, Location, Lookup, Misfit, Model, Order,
+    Origin, PartPair, Predicate, Prefer, Printer, Problem, Progress, RecentTexts, Relation,
+    Selection, Step, Subject, Term, Terms, Theory, TheoryBuilder, Var, Variance, View,
+    is_name_char, is_unprintable, nearest, normalise, printable,
 };
 pub use meaning::{
     Abstraction, Cause, Comparison, Domain, Fault, Meaning, Reason, Rejection, Shortcuts, SlotId,

@@ -49,7 +49,8 @@ impl Engine {
 
     /// Those of a problem's features that it cannot take.
     pub(crate) fn lacks(&self, features: Features) -> Features {
-        (features - self.meaning.ignores()).beyond(self.backend.capabilities())
+        (features - self.meaning.ignores() - Features::UNEXPANDED)
+            .beyond(self.backend.capabilities())
     }
 
     /// Checks that each unknown has a legal value within its scope, and then the constraints.
@@ -60,6 +61,7 @@ impl Engine {
         model: &Model,
         meter: &Meter,
     ) -> Result<(), Violation> {
+        terms.require_expansion(constraints).map_err(Violation::Unknown)?;
         let witnesses = constraints.iter().filter_map(|constraint| constraint.witness()?.as_var());
         for var in terms.unknowns().chain(witnesses) {
             self.check_value(terms, model, var)?;

@@ -43,6 +43,7 @@ impl<'a> Run<'a> {
         features: Features,
     ) -> Result<Model, Failure> {
         self.meter.check()?;
+        features.require_expansion()?;
         let mut task =
             Task { terms, constraints, features, prefer: self.prefer, result, meter: &self.meter };
         let model = self.backend().solve(&mut task)?;

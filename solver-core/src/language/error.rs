@@ -114,6 +114,11 @@ impl Error {
         Error::new(ErrorKind::Invalid, message)
     }
 
+    pub(crate) fn arity(name: &str, wanted: usize, given: usize) -> Self {
+        let noun = if wanted == 1 { "argument" } else { "arguments" };
+        Error::invalid(format!("{name} takes {wanted} {noun}, not {given}"))
+    }
+
     /// For a reader that has met the likes of `rec 't. 't`.
     #[doc(hidden)]
     pub fn unguarded_recursion() -> Self {

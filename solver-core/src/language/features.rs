@@ -1,5 +1,7 @@
 //! The features that a problem uses and a back end offers.
 
+use crate::util::{Unknown, UnknownReason};
+
 bitflags::bitflags! {
     /// A set of features of the constraint language. A back end takes a problem when its
     /// capabilities contain the problem's features.
@@ -68,6 +70,20 @@ impl Features {
     #[doc(hidden)]
     pub const INVALID: Features = Features::from_bits_retain(1 << 15);
 
+    /// Marks a term with an alias that was too large to expand. No back end is given one.
+    pub(crate) const UNEXPANDED: Features = Features::from_bits_retain(1 << 31);
+
+    /// Gives up on terms with these features if they hold an alias that was not expanded.
+    pub(crate) fn require_expansion(self) -> Result<(), Unknown> {
+        if self.contains(Features::UNEXPANDED) {
+            return Err(Unknown::new(
+                UnknownReason::Memory,
+                "an alias stands for a type that is too large to expand",
+            ));
+        }
+        Ok(())
+    }
+
     /// Those of a problem's features that a back end with these capabilities cannot take.
     pub(crate) fn beyond(self, capabilities: Features) -> Features {
         let has = |capability: Features| capabilities.contains(capability);
@@ -94,6 +110,7 @@ impl Features {
     pub(crate) fn describe(self) -> (Features, &'static str) {
         let names = [
             (Features::RESULT, "a result to minimise"),
+            (Features::UNEXPANDED, "an alias that is too large to expand"),
             (Features::SETS, "types as sets (`sets`)"),
             (Features::PREDICATES, "a predicate"),
             (Features::DYNAMIC, "the unchecked type `?`"),

@@ -208,6 +208,9 @@ pub enum View<'a> {
     Range(Term, Term),
     /// `?`, the unchecked type.
     Dynamic,
+    /// An alias's name and arguments: among the definitions of [`Aliases`](crate::Aliases), or in
+    /// place of a type that is too large to expand. A back end is never given one.
+    Alias(Label, &'a [Term]),
 }
 
 /// One step from a type into a part of it. Positions count from 0.

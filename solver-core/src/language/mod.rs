@@ -1,5 +1,6 @@
 //! The constraint language: names, terms, the order, the theory, problems and models.
 
+mod aliases;
 mod arena;
 mod choice;
 mod entries;
@@ -15,11 +16,10 @@ mod names;
 mod order;
 mod print;
 mod problem;
-mod recent;
-mod sharing;
-mod spelling;
 mod theory;
 
+pub use aliases::{AliasTable, Aliases};
+pub(crate) use aliases::{Instance, Instances};
 pub use arena::{Knots, Misfit, PartPair, Progress, Terms};
 pub(crate) use arena::{Parts, Role};
 pub use choice::{Alternative, Choice, Selection};
@@ -36,8 +36,6 @@ pub use model::Model;
 pub(crate) use names::Names;
 pub use names::{is_name_char, nearest, normalise};
 pub use order::{Direction, Order};
-pub use print::Printer;
+pub use print::{Printer, RecentTexts, is_unprintable, printable};
 pub use problem::{Constraint, Origin, Prefer, Problem, Relation};
-pub use recent::RecentTexts;
-pub use spelling::printable;
 pub use theory::{Extension, Theory, TheoryBuilder, Variance};

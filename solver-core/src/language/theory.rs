@@ -6,8 +6,8 @@ use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
 use crate::language::{
-    Base, Constructor, Direction, Error, ErrorKind, Features, Hierarchy, Inheritance, Names, Order,
-    Subject, Terms, nearest,
+    AliasTable, Base, Constructor, Direction, Error, ErrorKind, Features, Hierarchy, Inheritance,
+    Names, Order, Subject, Terms, nearest,
 };
 use crate::util::Set;
 
@@ -81,6 +81,7 @@ struct Tables {
     constructors: Names,
     variances: Vec<Vec<Variance>>,
     hierarchy: Option<Arc<Hierarchy>>,
+    aliases: Option<Arc<AliasTable>>,
     sets: bool,
     /// Classes of the hierarchy.
     interfaces: Set<Base>,
@@ -203,6 +204,41 @@ impl Theory {
         self.0.extension.as_ref().is_none_or(|extension| extension.reaches_any_given())
     }
 
+    /// Whether [`Aliases`](crate::Aliases) have made this a name for a type.
+    #[inline]
+    pub fn has_alias(&self, name: &str) -> bool {
+        self.aliases().is_some_and(|aliases| aliases.find(name).is_some())
+    }
+
+    /// The definitions of the aliases, if there are any.
+    #[doc(hidden)]
+    #[inline]
+    pub fn aliases(&self) -> Option<&Arc<AliasTable>> {
+        self.0.aliases.as_ref()
+    }
+
+    fn alias_names(&self) -> impl Iterator<Item = &str> {
+        self.aliases().into_iter().flat_map(|aliases| aliases.names())
+    }
+
+    pub(super) fn with_aliases(mut self, aliases: AliasTable) -> Theory {
+        Arc::make_mut(&mut self.0).aliases = Some(Arc::new(aliases));
+        self
+    }
+
+    /// Only its bases and constructors, so that whoever keeps it keeps no older declarations alive.
+    pub(super) fn without_declarations(mut self) -> Theory {
+        let tables = Arc::make_mut(&mut self.0);
+        (tables.aliases, tables.hierarchy, tables.extension) = (None, None, None);
+        self
+    }
+
+    /// Whether a base type or a constructor has this name.
+    #[doc(hidden)]
+    pub fn has_class(&self, name: &str) -> bool {
+        self.order().find(name).is_some() || self.0.constructors.find(name).is_some()
+    }
+
     pub(crate) fn labels(&self) -> Option<Arc<Names>> {
         self.0.labels.clone()
     }
@@ -268,10 +304,8 @@ impl Theory {
     /// If there is none.
     pub fn constructor(&self, name: &str) -> Result<Constructor, Error> {
         let names = &self.0.constructors;
-        names
-            .find(name)
-            .map(Constructor)
-            .ok_or_else(|| undeclared("constructor", name, names.iter()))
+        let known = || names.iter().chain(self.alias_names());
+        names.find(name).map(Constructor).ok_or_else(|| undeclared("constructor", name, known()))
     }
 
     /// The name of a constructor.
@@ -289,6 +323,9 @@ impl Theory {
     pub(crate) fn base(&mut self, name: &str) -> Result<Base, Error> {
         match self.order().find(name) {
             Some(base) => Ok(base),
+            None if self.has_alias(name) => {
+                Err(Error::invalid(format!("{name} is an alias, and no base type")))
+            }
             None if self.is_open() => {
                 check_size(self.order().names.len() + 1)?;
                 let tables = Arc::make_mut(&mut self.0);
@@ -300,7 +337,11 @@ impl Theory {
             None if self.0.constructors.find(name).is_some() => Err(Error::invalid(format!(
                 "{name} is a constructor, and needs its arguments: {name}[...]"
             ))),
-            None => Err(undeclared("base type", name, self.order().names.iter())),
+            None => Err(undeclared(
+                "base type",
+                name,
+                self.order().names.iter().chain(self.alias_names()),
+            )),
         }
     }
 }
@@ -440,6 +481,7 @@ impl TheoryBuilder {
             constructors,
             variances: self.constructors.iter().map(|(_, variances)| variances.clone()).collect(),
             hierarchy: None,
+            aliases: None,
             sets: self.sets,
             interfaces: Set::default(),
             finals: Set::default(),

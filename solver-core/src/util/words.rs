@@ -50,14 +50,6 @@ pub fn ascii_name_length(bytes: &[u8]) -> usize {
     }
 }
 
-/// Whether a character is a control, breaks a line, or sets the direction of text.
-pub fn is_unprintable(c: char) -> bool {
-    let sets_direction = matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
-    c.is_control()
-        || sets_direction
-        || matches!(c, '\u{2028}' | '\u{2029}' | '\u{fffe}' | '\u{ffff}')
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -4,8 +4,9 @@ use std::borrow::Cow;
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
+use solver_core::is_unprintable;
 use solver_core::util::parallel;
-use solver_core::util::words::{HIGH_BITS, each_byte, is_unprintable};
+use solver_core::util::words::{HIGH_BITS, each_byte};
 
 use super::origin::JsonOrigin;
 use super::scan::specials_in;

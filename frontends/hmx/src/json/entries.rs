@@ -25,12 +25,12 @@ enum Place {
 
 /// Parses the contents of a string, so that places in it are places in the file.
 #[inline]
-pub(super) fn parse_inside(
+pub(super) fn parse_inside<T>(
     source: &str,
     string: &Text<'_>,
     code: &mut Code,
-    parse: impl FnOnce(Parser<'_>) -> Read,
-) -> Read {
+    parse: impl FnOnce(Parser<'_>) -> Read<T>,
+) -> Read<T> {
     let (start, first_op) = (string.span.start + 1, code.ops.len());
     let parsed = parse(Parser::new(&string.value, start, code));
     if let Cow::Borrowed(_) = string.value {

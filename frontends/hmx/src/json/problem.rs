@@ -12,7 +12,7 @@ use crate::syntax::code::Code;
 use crate::syntax::{Fault, Scope, skip_blanks_and_comments};
 use crate::{Error, ErrorKind, Prefer, Problem, Subject, Term, Terms};
 
-const KEYS: [&str; 17] = [
+const KEYS: [&str; 18] = [
     "constraints",
     "version",
     "backend",
@@ -23,6 +23,7 @@ const KEYS: [&str; 17] = [
     "arrow",
     "constructors",
     "inherits",
+    "aliases",
     "sets",
     "interfaces",
     "final",
@@ -124,6 +125,9 @@ fn read(text: &str, sections: &Sections<'_>) -> Read<(Problem, usize)> {
         entries::term(&mut value, &mut code, 0)?;
         problem.result = Some(Builder::default().term(&code, &mut problem, &mut places)?);
     }
+    let in_aliases = |error| Fault { error, span: sections.key_span("aliases").unwrap_or(0..1) };
+    places.add_variables_of_aliases(&mut problem).map_err(in_aliases)?;
+    problem.expand_aliases();
     Ok((problem, end))
 }
 
@@ -170,6 +174,13 @@ impl Places {
     /// The scope of a variable that the prefix does not list, if there may be such.
     fn scope_of_unlisted(&self, terms: &Terms) -> Option<u32> {
         self.rest.or((!self.in_prefix && terms.universals().is_empty()).then_some(0))
+    }
+
+    /// A variable that an alias names is the problem's, even if no constraint uses that alias.
+    fn add_variables_of_aliases(&mut self, terms: &mut Terms) -> Result<(), Error> {
+        let Some(aliases) = terms.theory().aliases().cloned() else { return Ok(()) };
+        let mut names = aliases.terms().unknowns().filter_map(|var| aliases.terms().name(var));
+        names.try_for_each(|name| self.variable(terms, name).map(drop))
     }
 
     /// Adds what some code describes to the problem.

@@ -3,9 +3,10 @@
 use super::entries::parse_inside;
 use super::scan::{Read, Scanner};
 use super::sections::Sections;
+use crate::syntax::aliases::{Definition, declare};
 use crate::syntax::build::{Builder, Item};
 use crate::syntax::code::Code;
-use crate::syntax::{DefaultScope, Fault};
+use crate::syntax::{Fault, RuleScope};
 use crate::{Error, ErrorKind, Inheritance, Relation, Theory, TheoryBuilder, Variance};
 
 pub(super) fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
@@ -37,11 +38,26 @@ pub(super) fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
         };
         Fault { error, span: span.unwrap_or(0..1) }
     };
-    let theory = theory.build().map_err(placed)?;
+    let mut theory = theory.build().map_err(placed)?;
+    if let Some(aliases) = sections.get("aliases") {
+        theory = read_aliases(aliases, theory)?;
+    }
     match sections.get("inherits") {
         Some(rules) => read_rules(rules, theory)?.build().map_err(placed),
         None => Ok(theory),
     }
+}
+
+pub(super) fn read_aliases(mut scanner: Scanner<'_>, theory: Theory) -> Read<Theory> {
+    let mut definitions = Vec::new();
+    scanner.array("an array of aliases such as \"Pair['t] = 't * 't\"", |scanner| {
+        let (text, mut body) =
+            (scanner.string("an alias such as \"Pair['t] = 't * 't\"")?, Code::default());
+        let head = parse_inside(scanner.text, &text, &mut body, |parser| parser.whole_alias())?;
+        definitions.push(Definition { head, body, span: text.span });
+        Ok(())
+    })?;
+    declare(theory, &definitions).map_err(|(_, fault)| fault)
 }
 
 fn read_rules(mut scanner: Scanner<'_>, theory: Theory) -> Read<Inheritance> {
@@ -50,7 +66,7 @@ fn read_rules(mut scanner: Scanner<'_>, theory: Theory) -> Read<Inheritance> {
         let rule = scanner.string("a rule such as \"Stack['t] <: List['t]\"")?;
         code.clear();
         parse_inside(scanner.text, &rule, &mut code, |parser| parser.whole_constraint())?;
-        match Builder::default().next(&code, &mut rules, &mut DefaultScope)? {
+        match Builder::default().next(&code, &mut rules, &mut RuleScope)? {
             Some(Item::Constraint(it)) if it.relation() == Relation::Subtype => {
                 rules.add(it.left(), it.right()).map_err(|error| Fault { error, span: rule.span })
             }

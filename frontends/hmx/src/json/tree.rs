@@ -31,7 +31,7 @@ impl<'a> Tree<'a> {
 
     /// Writes what a shared term stands for.
     pub(super) fn definition(&mut self, out: &mut String, term: Term) {
-        self.layer(out, self.terms.unfold(term));
+        self.layer(out, self.printer.defining_layer(term));
     }
 
     fn layer(&mut self, out: &mut String, term: Term) {
@@ -39,6 +39,15 @@ impl<'a> Tree<'a> {
         let named = |out: &mut String, form: &str, name: &str| {
             _ = write!(out, "{{\"{form}\": {}}}", quoted(name))
         };
+        let alias = match terms.view(term) {
+            View::Alias(name, arguments) => Some((terms.label_name(name), arguments)),
+            _ => self.printer.alias_for(term),
+        };
+        match alias {
+            Some((name, [])) => return named(out, "base", name),
+            Some((name, arguments)) => return self.list(out, "app", Some(name), arguments),
+            None => {}
+        }
         match terms.view(term) {
             View::Var(var) => named(out, "var", &self.printer.variable_name(var)),
             View::Bound(index) => named(

@@ -179,14 +179,15 @@ impl Writer<'_> {
         writeln!(out, "}}")
     }
 
-    /// Writes the keys `lower` and `upper`.
+    /// Writes the keys `lower` and `upper`, and `shared` if they need it.
     pub(super) fn both_sides(
         &self,
         out: &mut impl Write,
         problem: &Problem,
         bounds: &Bounds,
     ) -> io::Result<()> {
-        let printer = Printer::new(problem).cut_after(crate::MAX_INPUT_BYTES);
+        let types = bounds.lower.iter().chain(&bounds.upper).map(|bound| bound.term);
+        let printer = Printer::sharing(problem, types);
         let bound = |text: &mut String, bound: &Bound| {
             text.push_str("{\"type\": ");
             self.term(text, problem, &printer, bound.term);
@@ -194,6 +195,7 @@ impl Writer<'_> {
         };
         list(out, "lower", ['[', ']'], &bounds.lower, bound)?;
         list(out, "upper", ['[', ']'], &bounds.upper, bound)?;
+        self.shared(out, problem, &printer)?;
         if bounds.stopped.is_some() {
             write!(out, ", \"complete\": false")?;
         }

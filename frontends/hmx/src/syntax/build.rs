@@ -164,7 +164,7 @@ impl Builder {
                     self.stack.truncate(first + 1);
                 }
                 Kind::Base => {
-                    let base = scope.named(terms, self.name(code, op), None).map_err(fault)?;
+                    let base = named(terms, scope, self.name(code, op), None).map_err(fault)?;
                     self.stack.push(base);
                 }
                 Kind::Label => self.labels.push(terms.label(self.name(code, op))),
@@ -235,7 +235,7 @@ impl Builder {
             (Kind::Not, &[operand]) => Some(terms.not(operand)),
             (Kind::Optional, &[field]) => Some(terms.optional(field)),
             (Kind::Range, &[lower, upper]) => Some(terms.range(lower, upper)),
-            (Kind::App, _) => Some(scope.named(terms, name, Some(operands))?),
+            (Kind::App, _) => Some(named(terms, scope, name, Some(operands))?),
             (Kind::Function, &[parameter, result]) => Some(terms.function(parameter, result)),
             (Kind::Function | Kind::Polymorphic, [parameters @ .., result]) => {
                 let count = std::mem::take(&mut self.quantified);
@@ -350,6 +350,22 @@ impl Builder {
         }
         self.finish_knots(terms).map_err(|error| Error::new(ErrorKind::Syntax, error.message()))
     }
+}
+
+/// The meaning of `Name` or `Name[arguments]`. An alias of the theory has the same in every scope.
+#[inline]
+fn named(
+    terms: &mut Terms,
+    scope: &mut impl Scope,
+    name: &str,
+    arguments: Option<&[Term]>,
+) -> Result<Term, Error> {
+    if scope.expands_aliases() && terms.theory().has_alias(name) {
+        let mut variables =
+            |terms: &mut Terms, variable: &str| scope.variable_of_alias(terms, variable, name);
+        return terms.alias_with(name, arguments.unwrap_or_default(), &mut variables);
+    }
+    scope.named(terms, name, arguments)
 }
 
 /// Refuses a form that the theory lacks.

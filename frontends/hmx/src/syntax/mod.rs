@@ -11,6 +11,7 @@
 //! # Ok::<(), hmx::Error>(())
 //! ```
 
+pub(crate) mod aliases;
 pub(crate) mod build;
 pub(crate) mod code;
 mod lex;
@@ -23,6 +24,7 @@ use build::{Builder, Item};
 use code::Code;
 use parse::Parser;
 
+pub use aliases::aliases;
 pub use lex::{name_at, skip_blanks_and_comments};
 pub use solver_core::nearest;
 
@@ -105,6 +107,35 @@ pub trait Scope {
             None => terms.base(name),
             Some(arguments) => terms.app(terms.theory().constructor(name)?, arguments),
         }
+    }
+
+    /// The meaning of a problem's variable that comes in through an alias.
+    #[doc(hidden)]
+    fn variable_of_alias(
+        &mut self,
+        terms: &mut Terms,
+        name: &str,
+        _alias: &str,
+    ) -> Result<Term, Error> {
+        self.variable(terms, name)
+    }
+
+    /// Whether the theory's aliases are expanded. If not, their names go to [`named`](Self::named).
+    #[doc(hidden)]
+    #[inline]
+    fn expands_aliases(&self) -> bool {
+        true
+    }
+}
+
+/// The [`Scope`] of a theory's rules, whose variables are their own, and never a problem's.
+pub(crate) struct RuleScope;
+
+impl Scope for RuleScope {
+    fn variable_of_alias(&mut self, _: &mut Terms, name: &str, alias: &str) -> Result<Term, Error> {
+        let message =
+            format!("{alias} has the problem's variable '{name}, so a theory's rule cannot use it");
+        Err(Error::new(ErrorKind::Invalid, message))
     }
 }
 

@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
+use solver_core::normalise;
+use solver_core::util::Map;
+
 use super::code::{Code, Kind};
 use super::lex::{self, Token};
 use super::{Fault, MAX_DEPTH, deep, too_deep};
@@ -23,6 +26,14 @@ pub(crate) struct Parser<'a> {
     start: usize,
     end: usize,
     previous_end: usize,
+}
+
+/// The left of an alias's definition.
+#[derive(Default)]
+pub(crate) struct AliasHead {
+    pub(super) name: String,
+    /// Each with its position.
+    pub(super) parameters: Map<String, usize>,
 }
 
 type Parsed<T = ()> = Result<T, Box<Fault>>;
@@ -152,6 +163,47 @@ impl<'a> Parser<'a> {
     #[inline]
     pub(crate) fn whole_quantifier(self) -> Result<(), Fault> {
         self.whole(Self::quantifier, "the end of the quantifier")
+    }
+
+    /// `Name['a, 'b] = T`. Only the code of `T` is emitted.
+    pub(crate) fn whole_alias(self) -> Result<AliasHead, Fault> {
+        let mut head = AliasHead::default();
+        let definition = |parser: &mut Self| {
+            head = parser.alias_head()?;
+            parser.expect(Token::Sign(b'='), "`=`")?;
+            parser.term()
+        };
+        self.whole(definition, "the end of the alias")?;
+        Ok(head)
+    }
+
+    fn alias_head(&mut self) -> Parsed<AliasHead> {
+        let is_reserved =
+            self.token == Token::Word && matches!(self.spelling(), "Top" | "Bot" | "forall");
+        if is_reserved || !matches!(self.token, Token::Word | Token::QuotedWord) {
+            return Err(self.unexpected("an alias's name"));
+        }
+        let mut head =
+            AliasHead { name: normalise(&self.take_name()).into(), ..AliasHead::default() };
+        if self.token == Token::Sign(b'[') {
+            self.list(b']', |parser| {
+                if !parser.at_variable() {
+                    return Err(parser.unexpected("a parameter such as 't"));
+                }
+                let span = parser.at()..parser.offset + parser.end;
+                let (name, position) =
+                    (normalise(&parser.take_name()).into_owned(), head.parameters.len());
+                match head.parameters.insert(name, position) {
+                    None => Ok(()),
+                    Some(_) => Err(Box::new(Fault::new(
+                        ErrorKind::Invalid,
+                        "the parameters of an alias must be distinct",
+                        span,
+                    ))),
+                }
+            })?;
+        }
+        Ok(head)
     }
 
     pub(super) fn embedded_term(mut self) -> Result<Range<usize>, Fault> {
@@ -522,7 +574,7 @@ impl<'a> Parser<'a> {
 
     /// Reads from an opening bracket to `close`, and counts the items.
     #[inline]
-    fn list(&mut self, close: u8, item: impl Fn(&mut Self) -> Parsed) -> Parsed<usize> {
+    fn list(&mut self, close: u8, mut item: impl FnMut(&mut Self) -> Parsed) -> Parsed<usize> {
         self.advance();
         let mut count = 0;
         while !self.eat(Token::Sign(close)) {

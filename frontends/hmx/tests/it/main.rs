@@ -1,6 +1,7 @@
 //! Tests of the public API. The random ones are seeded; `HMX_CASES` sets how many cases each tries.
 
 mod agreement;
+mod aliases;
 mod backend;
 mod calls;
 mod equality;
@@ -9,6 +10,7 @@ mod flat;
 mod formats;
 mod limits;
 mod local;
+mod notation;
 mod oracle;
 mod orders;
 mod search;

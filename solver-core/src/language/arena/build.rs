@@ -34,6 +34,12 @@ impl Terms {
         self.intern(Kind::Goal, predicate.0, &[], arguments)
     }
 
+    /// A use of an alias that is not expanded.
+    pub(in crate::language) fn unexpanded(&mut self, name: &str, arguments: &[Term]) -> Term {
+        let name = self.label(name);
+        self.intern(Kind::Alias, name.0, &[], arguments)
+    }
+
     /// `~A`: every value that is not in `A`. It needs a theory with sets.
     pub fn not(&mut self, operand: Term) -> Term {
         self.intern(Kind::Not, 0, &[], &[operand])
@@ -139,9 +145,7 @@ impl Terms {
     pub fn app(&mut self, constructor: Constructor, arguments: &[Term]) -> Result<Term, Error> {
         let (wanted, given) = (self.theory.variances(constructor).len(), arguments.len());
         if wanted != given {
-            let name = self.theory.constructor_name(constructor);
-            let noun = if wanted == 1 { "argument" } else { "arguments" };
-            return Err(Error::invalid(format!("{name} takes {wanted} {noun}, not {given}")));
+            return Err(Error::arity(self.theory.constructor_name(constructor), wanted, given));
         }
         match self.intern(Kind::App, constructor.0, &[], arguments) {
             Term::INVALID => self.refuse_ranges(constructor, arguments).map(|()| Term::INVALID),

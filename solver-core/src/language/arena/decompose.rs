@@ -52,7 +52,7 @@ impl Terms {
             Kind::Variant => Some(Head::Variant),
             Kind::App => Some(Head::App(Constructor(node.detail))),
             Kind::Meet | Kind::Join | Kind::Knot => None,
-            Kind::Goal | Kind::Not | Kind::Optional | Kind::Range => None,
+            Kind::Goal | Kind::Alias | Kind::Not | Kind::Optional | Kind::Range => None,
         }
     }
 
@@ -139,7 +139,7 @@ impl Terms {
         }
         match (self.node(term).map(|node| node.kind), part) {
             (Some(Kind::Not), _) | (Some(Kind::Range), 0) => Variance::Contravariant,
-            (Some(Kind::Goal), _) => Variance::Invariant,
+            (Some(Kind::Goal | Kind::Alias), _) => Variance::Invariant,
             _ => Variance::Covariant,
         }
     }

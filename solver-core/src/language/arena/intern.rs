@@ -143,6 +143,7 @@ impl Terms {
             Kind::Function if parts.len() != 2 => Features::STRUCTURE | Features::POLYMORPHISM,
             Kind::Variant => Features::STRUCTURE | Features::VARIANTS,
             Kind::Goal => Features::PREDICATES,
+            Kind::Alias => Features::UNEXPANDED,
             Kind::Not | Kind::Optional | Kind::Range => Features::SET_TERMS,
             _ => Features::STRUCTURE,
         });

@@ -4,7 +4,7 @@
 //! cycle passes a knot, and no body is itself a knot. So a model stays as small as its graph, where
 //! nested `rec` binders could be exponentially larger.
 
-use super::{Facts, Kind};
+use super::{Facts, Kind, Node};
 use crate::language::{Features, Tag, Term, Terms, View};
 use crate::util::graph::{Adjacency, Components};
 
@@ -115,12 +115,14 @@ impl Terms {
     fn finish_knots(&mut self, knots: &[Term]) -> Option<Term> {
         // Only terms that are newer than the first knot can hold one of them.
         let first = knots[0].as_compound()?;
-        let is_unguarded = |&knot: &Term| {
-            let body = self.unfold(knot);
-            body.as_compound().is_some() && self.head(body).is_none()
+        // An alias may have added knots of its own, whose bodies were among these.
+        let is_unguarded = |node: &Node| {
+            let body = || self.parts_of(node)[0];
+            node.kind == Kind::Knot && body().as_compound().is_some() && !self.guards(body())
         };
         let cycles = self.cycles_from(first, |_| true);
-        let fault = knots.iter().any(is_unguarded).then(|| self.guard_knots(first)).flatten();
+        let needs_a_look = self.nodes[first..].iter().any(is_unguarded);
+        let fault = needs_a_look.then(|| self.guard_knots(first)).flatten();
         for members in cycles.members.lists() {
             let mut shared = Facts::default();
             for &member in members {
@@ -139,6 +141,11 @@ impl Terms {
         fault
     }
 
+    /// Whether a cycle may pass a term. Where it passes an alias, that is checked with the aliases.
+    fn guards(&self, term: Term) -> bool {
+        self.head(term).is_some() || matches!(self.view(term), View::Alias(..))
+    }
+
     /// The cycles among the compound terms from `first` on, through the parts of those that it `follows`.
     fn cycles_from(&self, first: usize, follows: impl Fn(Term) -> bool) -> Components {
         let count = self.nodes.len() - first;
@@ -154,14 +161,14 @@ impl Terms {
     /// Sees to it that no body is a knot. Gives one that leads back to itself through no constructor.
     fn guard_knots(&mut self, first: usize) -> Option<Term> {
         let mut fault = None;
-        for members in self.cycles_from(first, |term| self.head(term).is_none()).members.lists() {
+        for members in self.cycles_from(first, |term| !self.guards(term)).members.lists() {
             for &member in members {
                 let term = Term::new(Tag::Compound, first as u32 + member);
                 let View::Rec(body) = self.view(term) else { continue };
                 if members.len() > 1 || body == term {
                     fault = Some(term);
                     self.set_body(term, Term::INVALID);
-                } else if self.is_knot(body) {
+                } else if self.is_knot(body) && self.unfold(body) != Term::INVALID {
                     self.set_body(term, self.unfold(body));
                 }
             }

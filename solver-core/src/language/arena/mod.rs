@@ -14,7 +14,8 @@ mod walk;
 use std::sync::Arc;
 
 use crate::language::{
-    Base, Constructor, Features, Function, Label, Names, Predicate, Tag, Term, Theory, Var, View,
+    Base, Constructor, Features, Function, Instances, Label, Names, Predicate, Tag, Term, Theory,
+    Var, View,
 };
 pub use decompose::{Misfit, PartPair};
 use index::Index;
@@ -49,6 +50,8 @@ pub struct Terms {
     /// Shared with excerpts, whose labels therefore need no translation.
     labels: Option<Arc<Names>>,
     givens: Option<Box<givens::Givens>>,
+    /// The aliases that have been expanded here.
+    pub(super) instances: Option<Box<Instances>>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +68,7 @@ pub(crate) enum Kind {
     Not,
     Optional,
     Range,
+    Alias,
 }
 
 impl Kind {
@@ -77,8 +81,8 @@ impl Kind {
 #[derive(Clone, Copy, Debug)]
 struct Node {
     kind: Kind,
-    /// A function's number of binders, the place of the labels in `label_runs`, a constructor or
-    /// a predicate.
+    /// A function's number of binders, the place of the labels in `label_runs`, a constructor, a
+    /// predicate, or an alias's name.
     detail: u32,
     /// Where its parts lie in `parts`.
     start: u32,
@@ -138,6 +142,7 @@ impl Terms {
             self_bounded: Vec::new(),
             labels,
             givens: None,
+            instances: None,
         }
     }
 
@@ -157,6 +162,11 @@ impl Terms {
     pub(crate) fn over(&self, theory: Theory) -> Self {
         let tables = [self.labels.clone(), theory.labels()].into_iter().flatten();
         Terms { labels: tables.max_by_key(|labels| labels.len()), theory, ..self.clone() }
+    }
+
+    /// [`over`](Self::over), for an arena whose labels are its own affair.
+    pub(super) fn set_theory(&mut self, theory: Theory) {
+        self.theory = theory;
     }
 
     /// The names of the labels and predicates so far.
@@ -182,6 +192,11 @@ impl Terms {
         self.nodes.len() * (size_of::<Node>() + 8)
             + self.parts.len() * 4
             + self.variables.len() * 16
+    }
+
+    /// How many compound terms there are, and parts of them.
+    pub(super) fn size(&self) -> usize {
+        self.nodes.len() + self.parts.len()
     }
 
     /// The name of a label.
@@ -267,6 +282,7 @@ impl Terms {
             Kind::Variant => View::Variant(self.labels_of(node), parts),
             Kind::Knot => View::Rec(parts[0]),
             Kind::Goal => View::Goal(Predicate(node.detail), parts),
+            Kind::Alias => View::Alias(Label(node.detail), parts),
             Kind::Not => View::Not(parts[0]),
             Kind::Optional => View::Optional(parts[0]),
             Kind::Range => View::Range(parts[0], parts[1]),

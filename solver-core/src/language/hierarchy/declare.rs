@@ -62,15 +62,16 @@ impl Inheritance {
 
     fn check_form(&self, sub: Term, sup: Term) -> Result<(), String> {
         let (terms, theory) = (&self.terms, self.terms.theory());
-        let is_member = matches!(terms.view(sup), View::Record(..));
-        if is_member {
-            let member = "a member (a record on the right of a rule)";
-            theory.require_sets(member).map_err(|error| error.message().to_owned())?;
-        }
+        let is_record = matches!(terms.view(sup), View::Record(..));
+        let is_member = is_record && theory.has_sets();
         for side in [sub].into_iter().chain((!is_member).then_some(sup)) {
             if !matches!(terms.view(side), View::Base(_) | View::App(..)) {
+                let hint = match is_record && side == sup {
+                    true => "; to give a class members, set \"sets\": true",
+                    false => "",
+                };
                 return Err(format!(
-                    "only base types and constructors take part in inheritance, and {} is neither",
+                    "only base types and constructors take part in inheritance, and {} is neither{hint}",
                     terms.show(side)
                 ));
             }

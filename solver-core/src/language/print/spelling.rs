@@ -5,7 +5,7 @@ use std::fmt::Write;
 
 use unicode_normalization::char::is_combining_mark;
 
-use crate::util::words::{ascii_name_length, is_unprintable};
+use crate::util::words::ascii_name_length;
 
 /// Stricter than what the reader takes, so that other programs' readers agree.
 fn is_word(c: char) -> bool {
@@ -50,6 +50,15 @@ fn is_dotted_word(name: &str) -> bool {
 
 fn write_quoted(text: &mut String, name: &str) {
     _ = write!(text, "`{}`", name.replace('`', "``"));
+}
+
+/// Whether a character is a control, breaks a line, or sets the direction of text.
+#[doc(hidden)]
+pub fn is_unprintable(c: char) -> bool {
+    let sets_direction = matches!(c, '\u{61c}' | '\u{200e}' | '\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    c.is_control()
+        || sets_direction
+        || matches!(c, '\u{2028}' | '\u{2029}' | '\u{fffe}' | '\u{ffff}')
 }
 
 /// Text with its control characters, and those that reorder text, spelt as `\u{1b}`. Use it on

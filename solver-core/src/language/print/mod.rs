@@ -1,15 +1,23 @@
 //! Terms as text that reads back as the same term.
 
+mod aliases;
+mod recent;
+mod sharing;
+mod spelling;
+
 use std::borrow::Cow;
 use std::fmt::Write;
 
 use smallvec::SmallVec;
 
-use super::recent::RecentTexts;
-use super::sharing::Sharing;
-use super::spelling::{write_name, write_variable};
-use crate::language::{Constraint, Features, Function, Label, Relation, Term, Terms, Var, View};
+use crate::language::{
+    Constraint, Features, Function, Instances, Label, Relation, Term, Terms, Var, View,
+};
 use crate::util::{Map, Set, deep};
+pub use recent::RecentTexts;
+use sharing::Sharing;
+pub use spelling::{is_unprintable, printable};
+use spelling::{write_name, write_variable};
 
 /// Terms in messages are cut off after about this many bytes.
 const MESSAGE_LENGTH: usize = 240;
@@ -30,6 +38,10 @@ pub struct Printer<'a> {
     terms: &'a Terms,
     names: Map<Var, String>,
     sharing: Sharing,
+    /// What to write for each shared term, if not `$1` and its like.
+    spellings: Vec<String>,
+    /// The aliases that it may write.
+    instances: Option<&'a Instances>,
     limit: usize,
 }
 
@@ -48,9 +60,17 @@ struct Output<'o> {
 }
 
 impl<'a> Printer<'a> {
-    /// A printer that writes every term in full.
+    /// A printer that writes every term in full, but for the aliases that make it shorter.
     pub fn new(terms: &'a Terms) -> Self {
-        Printer { terms, names: Map::default(), sharing: Sharing::default(), limit: usize::MAX }
+        let (names, sharing, spellings) = Default::default();
+        Printer {
+            terms,
+            names,
+            sharing,
+            spellings,
+            instances: terms.instances.as_deref(),
+            limit: usize::MAX,
+        }
     }
 
     /// A printer for messages, which cuts long terms off with `...`.
@@ -67,7 +87,20 @@ impl<'a> Printer<'a> {
     /// A printer that writes `$1`, `$2`... for large terms that `roots` repeat, so that the text
     /// is linear in their size as a graph. [`shared`](Self::shared) lists those terms.
     pub fn sharing(terms: &'a Terms, roots: impl IntoIterator<Item = Term>) -> Self {
-        Printer { sharing: Sharing::new(terms, roots), ..Printer::new(terms) }
+        let printer = Printer::new(terms);
+        Printer { sharing: Sharing::new(&printer, roots), ..printer }
+    }
+
+    /// Writes these texts in place of `$1`, `$2` and so on.
+    #[doc(hidden)]
+    pub fn spell_shared(&mut self, spellings: Vec<String>) {
+        self.spellings = spellings;
+    }
+
+    /// About how many bytes the roots of a [`sharing`](Self::sharing) printer take, with what they share.
+    #[doc(hidden)]
+    pub fn length(&self) -> u64 {
+        self.sharing.length()
     }
 
     /// The terms behind `$1`, `$2` and so on. Each mentions only earlier ones, unless it is part
@@ -133,7 +166,9 @@ impl<'a> Printer<'a> {
     pub fn write(&self, text: &mut String, term: Term) {
         match self.terms.view(term) {
             View::Var(var) => self.variable(text, var),
-            View::Base(base) => write_name(text, self.terms.theory().order().name(base)),
+            View::Base(base) if self.instances.is_none() => {
+                write_name(text, self.terms.theory().order().name(base))
+            }
             _ => self.part(&mut self.output(text, term), term, Binding::Arrow),
         }
     }
@@ -153,10 +188,15 @@ impl<'a> Printer<'a> {
     /// A term as text, with its outermost layer spelt out even if it is shared.
     pub fn definition(&self, term: Term) -> String {
         let mut text = String::new();
-        let is_shared = self.shared_number(term).is_some();
-        let layer = if is_shared { self.terms.unfold(term) } else { term };
-        self.layer(&mut self.output(&mut text, term), layer, Binding::Arrow);
+        self.layer(&mut self.output(&mut text, term), self.defining_layer(term), Binding::Arrow);
         text
+    }
+
+    /// The term whose outermost layer is written in a term's [`definition`](Self::definition).
+    #[doc(hidden)]
+    pub fn defining_layer(&self, term: Term) -> Term {
+        let is_named = self.shared_number(term).is_some() && self.alias_for(term).is_none();
+        if is_named { self.terms.unfold(term) } else { term }
     }
 
     /// A constraint as text.
@@ -215,7 +255,12 @@ impl<'a> Printer<'a> {
         match self.shared_number(term) {
             _ if term.as_compound().is_none() => self.layer(out, term, context),
             // A recursive type that is not shared is short, and is written whole.
-            Some(number) if out.unfolding.is_empty() => _ = write!(out.text, "${number}"),
+            Some(number) if out.unfolding.is_empty() => {
+                match self.spellings.get(number as usize - 1) {
+                    Some(spelling) => out.text.push_str(spelling),
+                    None => _ = write!(out.text, "${number}"),
+                }
+            }
             _ => self.compound(out, term, context),
         }
     }
@@ -237,6 +282,9 @@ impl<'a> Printer<'a> {
     }
 
     fn layer(&self, out: &mut Output<'_>, term: Term, context: Binding) {
+        if self.instances.is_some() && self.write_with_aliases(out, term, context) {
+            return;
+        }
         let theory = self.terms.theory();
         let view = self.terms.view(term);
         let binding = match view {
@@ -262,10 +310,9 @@ impl<'a> Printer<'a> {
             View::Tuple(items) => self.list(out, items, " * ", Binding::Atom),
             View::App(constructor, arguments) => {
                 write_name(out.text, theory.constructor_name(constructor));
-                out.text.push('[');
-                self.list(out, arguments, ", ", Binding::Arrow);
-                out.text.push(']');
+                self.enclosed(out, ['[', ']'], arguments);
             }
+            View::Alias(name, arguments) => self.alias(out, self.terms.label_name(name), arguments),
             View::Record(labels, fields) => self.labelled(out, ['{', '}'], labels, fields),
             View::Variant(tags, types) => self.labelled(out, ['[', ']'], tags, types),
             View::Rec(body) => self.recursive(out, term, body),
@@ -277,9 +324,7 @@ impl<'a> Printer<'a> {
             }
             View::Goal(predicate, arguments) => {
                 write_name(out.text, self.terms.predicate_name(predicate));
-                out.text.push('(');
-                self.list(out, arguments, ", ", Binding::Arrow);
-                out.text.push(')');
+                self.enclosed(out, ['(', ')'], arguments);
             }
             View::Not(operand) => {
                 out.text.push('~');
@@ -294,6 +339,13 @@ impl<'a> Printer<'a> {
         if binding < context {
             out.text.push(')');
         }
+    }
+
+    #[inline]
+    fn enclosed(&self, out: &mut Output<'_>, brackets: [char; 2], items: &[Term]) {
+        out.text.push(brackets[0]);
+        self.list(out, items, ", ", Binding::Arrow);
+        out.text.push(brackets[1]);
     }
 
     fn labelled(
@@ -377,9 +429,7 @@ impl<'a> Printer<'a> {
         if let &[parameter] = function.parameters {
             self.part(out, parameter, Binding::Join);
         } else {
-            out.text.push('(');
-            self.list(out, function.parameters, ", ", Binding::Arrow);
-            out.text.push(')');
+            self.enclosed(out, ['(', ')'], function.parameters);
         }
         out.text.push_str(" -> ");
         self.part(out, function.result, Binding::Arrow);

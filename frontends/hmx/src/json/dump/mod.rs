@@ -1,5 +1,7 @@
 //! Writing a problem.
 
+mod aliases;
+
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
@@ -7,18 +9,20 @@ use solver_core::util::graph::Adjacency;
 
 use super::emit::{origin, separated, string};
 use super::write::Writer;
-use crate::{Constraint, Direction, Prefer, Printer, Problem, Terms, Var, Variance};
+use crate::{Constraint, Direction, Prefer, Printer, Problem, Term, Terms, Var, Variance};
+use aliases::Definitions;
 
 impl Writer<'_> {
     /// Writes a problem, so that `solve` can replay it. Its terms are always strings. An origin
     /// that did not come from JSON is written as the string that it displays.
     ///
+    /// A large term that is repeated becomes an alias.
+    ///
     /// # Errors
-    /// If `out` fails, or a term repeats its parts so much that its text would pass the limit
-    /// on a file's size: a problem has no `shared`.
+    /// If `out` fails, or the text would pass the limit on a file's size.
     pub fn problem(&self, out: &mut impl Write, problem: &Problem) -> io::Result<()> {
-        let (theory, printer) =
-            (problem.theory(), Printer::new(problem).cut_after(crate::MAX_INPUT_BYTES));
+        let (theory, mut aliases) = (problem.theory(), Definitions::new(problem.theory())?);
+        let printer = aliases.for_problem(problem, roots(problem))?;
         let mut text = String::from("{\n  \"version\": 1");
         let key = |text: &mut String, key: &str, value: &mut dyn FnMut(&mut String)| {
             _ = write!(text, ",\n  \"{key}\": ");
@@ -68,10 +72,10 @@ impl Writer<'_> {
             });
         }
         if let Some(hierarchy) = theory.hierarchy() {
-            let printer = Printer::new(hierarchy.terms()).cut_after(crate::MAX_INPUT_BYTES);
+            let rules = hierarchy.rules().iter().chain(hierarchy.member_rules());
+            let printer = aliases.for_rules(hierarchy.terms(), rules.clone().map(|rule| rule.1))?;
             key(&mut text, "inherits", &mut |text| {
-                let rules = hierarchy.rules().iter().chain(hierarchy.member_rules());
-                block(text, "[]", rules, |text, &(sub, sup)| {
+                block(text, "[]", rules.clone(), |text, &(sub, sup)| {
                     string(text, &printer.constraint(&Constraint::subtype(sub, sup)));
                 });
             });
@@ -88,6 +92,11 @@ impl Writer<'_> {
                 }
             }
         }
+        if !aliases.lines.is_empty() {
+            key(&mut text, "aliases", &mut |text| {
+                block(text, "[]", &aliases.lines, |text, line| string(text, line))
+            });
+        }
         key(&mut text, "prefix", &mut |text| {
             block(text, "[]", prefix(problem, &printer), |text, entry| string(text, &entry))
         });
@@ -99,6 +108,22 @@ impl Writer<'_> {
         crate::text::check_size(text.len()).map_err(io::Error::other)?;
         writeln!(out, "{text}\n}}")
     }
+}
+
+/// Each term that is written for the prefix, the constraints and the result.
+fn roots(problem: &Problem) -> impl Iterator<Item = Term> {
+    let of_entry = |index: usize| {
+        let choice = problem.choice(index).into_iter().flat_map(|choice| choice.constraints());
+        choice.chain(problem.required(index, None))
+    };
+    let sides =
+        |it: &Constraint| [it.left()].into_iter().chain(it.goal().is_none().then_some(it.right()));
+    let bounds = problem.universals().iter().filter_map(|&var| problem.bound(var));
+    (0..problem.constraints().len())
+        .flat_map(of_entry)
+        .flat_map(sides)
+        .chain(bounds)
+        .chain(problem.result)
 }
 
 fn entry(text: &mut String, problem: &Problem, printer: &Printer<'_>, index: usize) {
@@ -179,6 +204,13 @@ fn prefix(terms: &Terms, printer: &Printer<'_>) -> Vec<String> {
             entries.push(format!("exists {}", names.join(" ")));
         }
         entries.extend(universals.get(scope).map(|&var| printer.quantifier(var)));
+    }
+    // An alias that was never used may name a variable that was never made.
+    let of_aliases = terms.theory().aliases().map(|aliases| aliases.terms());
+    let is_missing =
+        |own: &Terms, var: Var| own.name(var).is_some_and(|it| terms.find_var(it).is_none());
+    if of_aliases.is_some_and(|own| own.unknowns().any(|var| is_missing(own, var))) {
+        entries.push("exists *".into());
     }
     entries
 }
