@@ -96,6 +96,9 @@ pub(crate) struct Solve {
     /// Tell which types flow into this variable, and which it flows into
     #[arg(long, value_name = "'X")]
     pub(crate) bounds: Option<String>,
+    /// Tell how each predicate is derived
+    #[arg(long)]
+    pub(crate) evidence: bool,
     /// Report every conflict, blame one constraint for each, and solve the rest
     #[arg(long)]
     pub(crate) keep_going: bool,

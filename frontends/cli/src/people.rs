@@ -1,5 +1,7 @@
 //! Answers to problems, for people. Each writer goes on from the verdict's word and ends its line.
 
+mod evidence;
+
 use std::io::{self, Write};
 
 use hmx::{

@@ -166,6 +166,11 @@ impl Job<'_> {
                     writeln!(out, ": {}", printable(&unknown.message))?
                 }
             }
+            let rest = solved.diagnosis.as_ref();
+            if let Some(model) = answer.model().or(rest.and_then(|it| it.remainder.as_ref().ok())) {
+                let dropped = rest.map_or(Vec::new(), Diagnosis::dropped);
+                page.evidence(out, model, &dropped, self.arguments.evidence)?;
+            }
             solved.bounds.iter().try_for_each(|bounds| page.bounds(out, bounds))?;
         }
         if let Some(model) = answer.model() {

@@ -25,6 +25,7 @@
 //! | resolve overloads and pick defaults | [`Choice`], [`Problem::add_wish`], [`Selection`] |
 //! | ask what flows into an unknown | [`Solver::bounds`] |
 //! | type check as you walk a program | [`tutorial`], [`Session`], [`Scheme`] |
+//! | resolve type classes, and pass dictionaries | [`traits::Traits`], [`traits::Evidence`] |
 //! | infer types by equality alone | [`equality::Unifier`] |
 //! | infer type arguments at a call | [`local::Kernel`] |
 //! | summarise boolean constraints | [`strictness::Summary`] |
@@ -35,6 +36,7 @@ pub mod json;
 mod solver;
 pub mod syntax;
 mod text;
+pub mod traits;
 mod warnings;
 
 use std::sync::LazyLock;
@@ -55,8 +57,8 @@ pub use warnings::warnings;
 /// [`Backend`](backend::Backend) that names it.
 pub mod backend {
     pub use solver_core::{
-        Abstraction, Backend, Comparison, Domain, Draft, Failure, Head, Key, Meaning, Meter,
-        Misfit, PartPair, Refutation, Shortcuts, SlotId, Task, Test, Values,
+        Abstraction, Backend, Comparison, Domain, Draft, Excerpt, Extension, Failure, Head, Key,
+        Meaning, Meter, Misfit, PartPair, Refutation, Shortcuts, SlotId, Task, Test, Values,
     };
 
     pub use solver_core::util::deep;
@@ -103,8 +105,8 @@ pub fn solver() -> Solver {
     Solver::default()
         .with_backend(solver_local::Local)
         .with_backend(solver_strictness::Strictness)
-        .with_backend(solver_finite::Subtyping::FINITE)
-        .with_backend(solver_finite::Subtyping::HELLY)
+        .with_backend(traits::Layer::over(solver_finite::Subtyping::FINITE))
+        .with_backend(traits::Layer::over(solver_finite::Subtyping::HELLY))
 }
 
 /// Decides a problem with the default [`solver`].

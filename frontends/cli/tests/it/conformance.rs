@@ -37,6 +37,7 @@ case_files! {
     strictness: "strictness.jsonl",
     strictness_programs: "strictness-programs.jsonl",
     structural: "structural.jsonl",
+    traits: "traits.jsonl",
     wider_programs: "wider-programs.jsonl",
 }
 

@@ -1,5 +1,9 @@
 //! Reading an answer, in order to check it.
 
+mod evidence;
+
+use std::sync::Arc;
+
 use super::entries;
 use super::scan::{Read, Scanner};
 use super::sections::Sections;
@@ -7,6 +11,7 @@ use crate::syntax::build::Builder;
 use crate::syntax::code::Code;
 use crate::syntax::{DefaultScope, Fault, Scope};
 use crate::{Error, ErrorKind, Model, Problem, Selection, Term, Terms, Var};
+use evidence::read_evidence;
 
 /// What an answer file claims about a problem.
 #[derive(Clone, Debug)]
@@ -242,6 +247,8 @@ fn read_model(
             value(scanner, &mut builder, problem).map(|term| model.set(var, term))
         })?;
     }
+    let (selection, reader) = (model.selection.as_ref(), (&mut builder, &mut Existing));
+    model.evidence = read_evidence(sections, (problem, selection), blamed, reader)?.map(Arc::new);
     if let Some(mut result) = sections.get("result") {
         model.result = Some(value(&mut result, &mut builder, problem)?);
     }

@@ -6,13 +6,14 @@ use solver_core::util::parallel;
 use super::scan::{Items, Read, Scanner};
 use super::sections::Sections;
 use super::theory::read_theory;
+use super::theory::traits::read_givens;
 use super::{constraints, entries};
 use crate::syntax::build::{Batch, Builder, Item};
 use crate::syntax::code::Code;
 use crate::syntax::{Fault, Scope, skip_blanks_and_comments};
 use crate::{Error, ErrorKind, Prefer, Problem, Subject, Term, Terms};
 
-const KEYS: [&str; 18] = [
+const KEYS: [&str; 21] = [
     "constraints",
     "version",
     "backend",
@@ -27,7 +28,10 @@ const KEYS: [&str; 18] = [
     "sets",
     "interfaces",
     "final",
+    "traits",
+    "instances",
     "prefix",
+    "given",
     "prefer",
     "result",
     "$schema",
@@ -113,6 +117,7 @@ fn read(text: &str, sections: &Sections<'_>) -> Read<(Problem, usize)> {
         )?;
     }
     places.in_prefix = false;
+    read_givens(sections, &mut problem, &mut places)?;
     let end = read_entries(
         constraints,
         "an array of constraints",

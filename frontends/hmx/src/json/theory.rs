@@ -1,5 +1,7 @@
 //! Reading the keys that declare a problem's theory.
 
+pub(super) mod traits;
+
 use super::entries::parse_inside;
 use super::scan::{Read, Scanner};
 use super::sections::Sections;
@@ -8,6 +10,7 @@ use crate::syntax::build::{Builder, Item};
 use crate::syntax::code::Code;
 use crate::syntax::{Fault, RuleScope};
 use crate::{Error, ErrorKind, Inheritance, Relation, Theory, TheoryBuilder, Variance};
+use traits::read_traits;
 
 pub(super) fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
     let mut theory = Theory::builder();
@@ -42,10 +45,10 @@ pub(super) fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
     if let Some(aliases) = sections.get("aliases") {
         theory = read_aliases(aliases, theory)?;
     }
-    match sections.get("inherits") {
-        Some(rules) => read_rules(rules, theory)?.build().map_err(placed),
-        None => Ok(theory),
+    if let Some(rules) = sections.get("inherits") {
+        theory = read_rules(rules, theory)?.build().map_err(placed)?;
     }
+    read_traits(sections, theory)
 }
 
 pub(super) fn read_aliases(mut scanner: Scanner<'_>, theory: Theory) -> Read<Theory> {

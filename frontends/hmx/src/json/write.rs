@@ -1,5 +1,7 @@
 //! Writing answers.
 
+mod evidence;
+
 use std::fmt::Write as _;
 use std::io::{self, Write};
 
@@ -274,6 +276,11 @@ impl Writer<'_> {
             });
         })?;
         self.shared(out, problem, &printer)?;
+        if let Some(evidence) = &model.evidence {
+            let kept =
+                (0..problem.constraints().len()).filter(|it| dropped.binary_search(it).is_err());
+            self.evidence(out, (problem, model.selection.as_ref()), &printer, evidence, kept)?;
+        }
         if !witnesses.is_empty() {
             list(out, "witnesses", ['{', '}'], &witnesses, |text, (key, value)| {
                 _ = write!(text, "\"{key}\": ");

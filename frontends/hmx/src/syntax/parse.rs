@@ -1,5 +1,7 @@
 //! The grammar of terms, constraints and quantifiers.
 
+mod rules;
+
 use std::borrow::Cow;
 use std::ops::Range;
 

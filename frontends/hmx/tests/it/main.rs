@@ -18,6 +18,7 @@ mod session;
 mod strictness;
 mod structure;
 mod suspects;
+mod traits;
 mod units;
 mod verdicts;
 mod wider;

@@ -9,6 +9,7 @@ use solver_core::util::graph::Adjacency;
 
 use super::emit::{origin, separated, string};
 use super::write::Writer;
+use crate::traits::{Instance, Traits};
 use crate::{Constraint, Direction, Prefer, Printer, Problem, Term, Terms, Var, Variance};
 use aliases::Definitions;
 
@@ -92,6 +93,15 @@ impl Writer<'_> {
                 }
             }
         }
+        if let Some(traits) = Traits::of(theory) {
+            key(&mut text, "traits", &mut |text| {
+                block(text, "[]", traits.traits(), |text, it| string(text, &it.to_string()));
+            });
+            let instances = instances(traits, &mut aliases)?;
+            key(&mut text, "instances", &mut |text| {
+                block(text, "[]", &instances, |text, it| string(text, it))
+            });
+        }
         if !aliases.lines.is_empty() {
             key(&mut text, "aliases", &mut |text| {
                 block(text, "[]", &aliases.lines, |text, line| string(text, line))
@@ -100,6 +110,13 @@ impl Writer<'_> {
         key(&mut text, "prefix", &mut |text| {
             block(text, "[]", prefix(problem, &printer), |text, entry| string(text, &entry))
         });
+        if !problem.givens().is_empty() {
+            key(&mut text, "given", &mut |text| {
+                block(text, "[]", problem.givens(), |text, given| {
+                    string(text, &printer.term(given.1))
+                });
+            });
+        }
         key(&mut text, "constraints", &mut |text| {
             block(text, "[]", 0..problem.constraints().len(), |text, index| {
                 entry(text, problem, &printer, index);
@@ -123,7 +140,22 @@ fn roots(problem: &Problem) -> impl Iterator<Item = Term> {
         .flat_map(of_entry)
         .flat_map(sides)
         .chain(bounds)
+        .chain(problem.givens().iter().map(|given| given.1))
         .chain(problem.result)
+}
+
+/// The text of each instance. Those that were declared together have their terms in common.
+fn instances(traits: &Traits, aliases: &mut Definitions<'_>) -> io::Result<Vec<String>> {
+    let (all, mut texts) = (Vec::from_iter(traits.instances()), Vec::new());
+    for together in all.chunk_by(|a, b| std::ptr::eq(a.terms(), b.terms())) {
+        let sides = |it: &&'_ Instance| {
+            let conditions = it.conditions().iter().flat_map(|it| [it.left(), it.right()]);
+            Vec::from_iter(conditions.chain([it.head()]))
+        };
+        let printer = aliases.for_rules(together[0].terms(), together.iter().flat_map(sides))?;
+        texts.extend(together.iter().map(|instance| instance.text(&printer)));
+    }
+    Ok(texts)
 }
 
 fn entry(text: &mut String, problem: &Problem, printer: &Printer<'_>, index: usize) {
