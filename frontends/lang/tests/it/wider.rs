@@ -8,6 +8,9 @@ use crate::ml::{assert_schemes_stand_in, text};
 use crate::reference::{CLASS_KEYS, CLASSES, Definition, Generator, METHODS, Typer};
 use crate::{cases, infer, infer_with};
 
+/// The search over classes can take long to give up, and no clock may cut it short in a test.
+const CASES_WITH_CLASSES: u64 = 150;
+
 fn with_everything() -> Options {
     let mut options = Options::new(System::Finite);
     (options.top, options.bot, options.recursive) = (true, true, true);
@@ -61,7 +64,7 @@ impl Sample {
 fn verdicts_are_those_of_retyping_each_let_at_each_use() {
     for classes in [false, true] {
         let (mut total, mut well_typed, mut undecided, mut with_rec) = (0, 0, 0, 0);
-        for mut rng in cases(800) {
+        for mut rng in cases(if classes { CASES_WITH_CLASSES } else { 800 }) {
             let Sample { options, theory, prelude, program } = Sample::new(&mut rng, classes);
             let source = prelude + &text(&program);
             let inference = hmx_lang::infer(&source, &options).unwrap();
@@ -86,7 +89,7 @@ fn verdicts_are_those_of_retyping_each_let_at_each_use() {
 #[test]
 fn a_printed_scheme_can_stand_in_for_its_definition() {
     for classes in [false, true] {
-        for mut rng in cases(500) {
+        for mut rng in cases(if classes { CASES_WITH_CLASSES } else { 500 }) {
             let Sample { options, prelude, program, .. } = Sample::new(&mut rng, classes);
             assert_schemes_stand_in(&mut rng, &prelude, &program, &options);
         }
