@@ -43,12 +43,13 @@ use std::sync::LazyLock;
 
 pub use solver::Solver;
 pub use solver_core::{
-    Alternative, Answer, Base, Blamed, Bound, Bounds, Budget, Cancel, Cause, Choice, Conflict,
-    Constraint, Constructor, Diagnosis, Direction, Error, ErrorKind, Fault, Features, Function,
-    Headway, Hierarchy, Inheritance, Label, Level, Lines, Location, Model, Origin, Predicate,
-    Prefer, Printer, Problem, Ranking, Reason, Rejection, Relation, Report, Scheme, Selection,
-    Session, Snapshot, Step, Subject, Substitution, Support, Suspect, Term, Terms, Theory,
-    TheoryBuilder, Unknown, UnknownReason, Var, Variance, Verdict, View, Violation, printable,
+    Aliases, Alternative, Answer, Base, Blamed, Bound, Bounds, Budget, Cancel, Cause, Choice,
+    Conflict, Constraint, Constructor, Diagnosis, Direction, Error, ErrorKind, Fault, Features,
+    Function, Headway, Hierarchy, Inheritance, Label, Level, Lines, Location, Model, Origin,
+    Predicate, Prefer, Printer, Problem, Ranking, Reason, Rejection, Relation, Report, Scheme,
+    Selection, Session, Snapshot, Step, Subject, Substitution, Support, Suspect, Term, Terms,
+    Theory, TheoryBuilder, Unknown, UnknownReason, Var, Variance, Verdict, View, Violation,
+    printable,
 };
 pub use text::{MAX_INPUT_BYTES, decode};
 pub use warnings::warnings;
@@ -100,9 +101,10 @@ pub mod local {
 pub mod tutorial {}
 
 /// A solver with the built-in back ends and the default budget. Dispatch tries `helly`, `finite`,
-/// `strictness` and `local`, in that order.
+/// `strictness` and `local`, in that order. A problem with sets goes to `sets`.
 pub fn solver() -> Solver {
     Solver::default()
+        .with_backend(solver_sets::Sets)
         .with_backend(solver_local::Local)
         .with_backend(solver_strictness::Strictness)
         .with_backend(traits::Layer::over(solver_finite::Subtyping::FINITE))
