@@ -44,12 +44,12 @@ use std::sync::LazyLock;
 pub use solver::Solver;
 pub use solver_core::{
     Aliases, Alternative, Answer, Base, Blamed, Bound, Bounds, Budget, Cancel, Cause, Choice,
-    Conflict, Constraint, Constructor, Diagnosis, Direction, Error, ErrorKind, Fault, Features,
-    Function, Headway, Hierarchy, Inheritance, Label, Level, Lines, Location, Model, Origin,
-    Predicate, Prefer, Printer, Problem, Ranking, Reason, Rejection, Relation, Report, Scheme,
-    Selection, Session, Snapshot, Step, Subject, Substitution, Support, Suspect, Term, Terms,
-    Theory, TheoryBuilder, Unknown, UnknownReason, Var, Variance, Verdict, View, Violation,
-    printable,
+    Conflict, Constraint, Constructor, Diagnosis, Direction, Era, Error, ErrorKind, Fault,
+    Features, Findings, Function, Headway, Hierarchy, Inheritance, Label, Level, Lines, Location,
+    Model, Origin, Predicate, Prefer, Printer, Problem, Ranking, Reason, Rejection, Relation,
+    Report, Scheme, Selection, Session, Snapshot, Step, Subject, Substitution, Support, Suspect,
+    Term, Terms, Theory, TheoryBuilder, Unknown, UnknownReason, Var, Variance, Verdict, View,
+    Violation, printable,
 };
 pub use text::{MAX_INPUT_BYTES, decode};
 pub use warnings::warnings;

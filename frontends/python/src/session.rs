@@ -1,7 +1,8 @@
 //! A session. Its methods are the pipe's requests, and the builders of terms.
 
 use hmx::json::requests::{
-    Addition, Dialogue, Phrase, Requirement, SchemeId, Ticket, dump, origin_from_json, scheme_text,
+    Addition, Check, Dialogue, Phrase, Requirement, SchemeId, Ticket, Use, dump, origin_from_json,
+    scheme_text,
 };
 use hmx::{Alternative, Budget, Choice, Constraint, Error, Relation, Scheme, Term, Terms};
 use pyo3::prelude::*;
@@ -109,7 +110,7 @@ fn add_one(
     requirement: Requirement,
     weight: Option<u32>,
 ) -> Result<usize, Error> {
-    Ok(dialogue.add([Addition { requirement, weight, origin: None }])?.start)
+    Ok(dialogue.add([Addition { requirement, weight, origin: None, trusted: false }])?.start)
 }
 
 #[pymethods]
@@ -312,7 +313,8 @@ impl Session {
     fn check(&self, py: Python<'_>, keep_going: bool, timeout: Option<f64>) -> Call<Outcome> {
         let store = self.0.clone();
         let job = move |budget| {
-            let outcome = store.wait().dialogue()?.check(keep_going, budget)?;
+            let outcome =
+                store.wait().dialogue()?.check(Check { keep_going, choices: true }, budget)?;
             Ok(Outcome::new(store, outcome))
         };
         let size = self.with(py, |dialogue| {
@@ -354,7 +356,7 @@ impl Session {
     }
 
     fn pop(&self, py: Python<'_>, ticket: Option<u64>) -> Call<()> {
-        self.with(py, |dialogue| dialogue.pop(ticket.map(Ticket)))
+        self.with(py, |dialogue| dialogue.pop(ticket.map(Ticket), false))
     }
 
     fn commit(&self, py: Python<'_>, ticket: Option<u64>) -> Call<()> {
@@ -378,7 +380,7 @@ impl Session {
     ) -> Call<usize> {
         let body = self.0.own(body)?;
         self.solving(py, timeout, move |_, dialogue, budget| {
-            Ok(dialogue.generalise(ticket.map(Ticket), body, budget)?.0)
+            Ok(dialogue.generalise(ticket.map(Ticket), body, &[], budget)?.0.0)
         })
     }
 
@@ -406,7 +408,7 @@ impl Session {
             for (wish, weight) in wishes {
                 scheme = scheme.with_wish(self.choice(terms, wish)?, *weight);
             }
-            Ok(dialogue.declare(scheme).0)
+            Ok(dialogue.keep(scheme).0)
         })
     }
 
@@ -432,7 +434,7 @@ impl Session {
     /// The type of one use, and where the indices of its entries start and end.
     fn instantiate(&self, py: Python<'_>, scheme: usize) -> Call<(Handle, usize, usize)> {
         self.with(py, |dialogue| {
-            let (term, indices) = dialogue.instantiate(SchemeId(scheme), None)?;
+            let (term, indices) = dialogue.instantiate(SchemeId(scheme), &Use::default())?;
             Ok((self.0.handle(dialogue.problem(), term), indices.start, indices.end))
         })
     }

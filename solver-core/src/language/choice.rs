@@ -65,12 +65,19 @@ impl Choice {
     }
 
     /// The choice that has just this constraint as its one alternative.
-    pub(crate) fn only(constraint: Constraint) -> Self {
+    #[doc(hidden)]
+    pub fn only(constraint: Constraint) -> Self {
         Choice { alternatives: Box::new([constraint.into()]) }
     }
 
+    /// The choice that always holds, under any meaning.
+    pub(crate) fn nothing() -> Self {
+        Choice { alternatives: Box::new([Alternative::new(Vec::new(), 0)]) }
+    }
+
     /// The constraint of a choice that [`only`](Self::only) could have made.
-    pub(crate) fn as_constraint(&self) -> Option<Constraint> {
+    #[doc(hidden)]
+    pub fn as_constraint(&self) -> Option<Constraint> {
         match &*self.alternatives {
             [Alternative { constraints, cost: 0 }] if constraints.len() == 1 => {
                 Some(constraints[0])

@@ -29,23 +29,70 @@ impl Pick {
     pub(crate) const FIRST: Pick = Pick::Take(0);
 }
 
-/// What some entries have beyond a constraint. Each list is only as long as it needs to be.
+/// What some entries have beyond a constraint.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Options {
-    choices: Vec<Option<Choice>>,
-    weights: Vec<Option<u32>>,
+    choices: Column<Choice>,
+    weights: Column<u32>,
     trusted: Vec<bool>,
+}
+
+/// A value for some entries.
+#[derive(Clone, Debug)]
+struct Column<T> {
+    cells: Vec<Option<T>>,
+    filled: usize,
+}
+
+impl<T> Default for Column<T> {
+    fn default() -> Self {
+        Column { cells: Vec::new(), filled: 0 }
+    }
+}
+
+impl<T> Column<T> {
+    fn get(&self, index: usize) -> Option<&T> {
+        self.cells.get(index)?.as_ref()
+    }
+
+    fn is_empty(&self) -> bool {
+        self.filled == 0
+    }
+
+    fn replace(&mut self, index: usize, value: Option<T>) -> Option<T> {
+        if value.is_some() {
+            self.cells.resize_with(self.cells.len().max(index + 1), || None);
+            self.filled += 1;
+        }
+        let old = std::mem::replace(self.cells.get_mut(index)?, value);
+        self.filled -= usize::from(old.is_some());
+        old
+    }
+
+    /// It keeps the empty cells before `len`, or each edit at the end of a long session would make
+    /// them again.
+    fn truncate(&mut self, len: usize) {
+        self.filled -= self.cells.drain(len.min(self.cells.len())..).flatten().count();
+    }
 }
 
 impl Options {
     pub(crate) fn set_choice(&mut self, index: usize, choice: Choice) {
-        self.choices.resize(self.choices.len().max(index + 1), None);
-        self.choices[index] = Some(choice);
+        self.choices.replace(index, Some(choice));
     }
 
     pub(crate) fn set_weight(&mut self, index: usize, weight: u32) {
-        self.weights.resize(self.weights.len().max(index + 1), None);
-        self.weights[index] = Some(weight);
+        self.weights.replace(index, Some(weight));
+    }
+
+    /// Sets an entry's choice and weight, and gives those that it had.
+    pub(crate) fn replace(
+        &mut self,
+        index: usize,
+        choice: Option<Choice>,
+        weight: Option<u32>,
+    ) -> (Option<Choice>, Option<u32>) {
+        (self.choices.replace(index, choice), self.weights.replace(index, weight))
     }
 
     pub(crate) fn trust(&mut self, index: usize) {
@@ -58,11 +105,11 @@ impl Options {
     }
 
     pub(crate) fn choice(&self, index: usize) -> Option<&Choice> {
-        self.choices.get(index)?.as_ref()
+        self.choices.get(index)
     }
 
     pub(crate) fn weight(&self, index: usize) -> Option<u32> {
-        *self.weights.get(index)?
+        self.weights.get(index).copied()
     }
 
     /// Whether there is no choice and no wish.
@@ -74,8 +121,6 @@ impl Options {
         self.choices.truncate(len);
         self.weights.truncate(len);
         self.trusted.truncate(len);
-        while self.choices.pop_if(|choice| choice.is_none()).is_some() {}
-        while self.weights.pop_if(|weight| weight.is_none()).is_some() {}
     }
 }
 

@@ -20,8 +20,8 @@ mod theory;
 
 pub use aliases::{AliasTable, Aliases};
 pub(crate) use aliases::{Instance, Instances};
-pub use arena::{Knots, Misfit, PartPair, Progress, Terms};
-pub(crate) use arena::{Parts, Role};
+pub use arena::{Era, Knots, Misfit, PartPair, Progress, Terms};
+pub(crate) use arena::{Extent, Parts, Role};
 pub use choice::{Alternative, Choice, Selection};
 pub(crate) use entries::{Conjunction, Entries, EntryId, Options, Pick};
 pub use error::{Error, ErrorKind, Lines, Location, Subject};

@@ -189,6 +189,23 @@ impl Names {
         self.ends.len() as u32 - 1
     }
 
+    /// Drops the names from the id `len` on.
+    pub(crate) fn truncate(&mut self, len: usize) {
+        for id in len as u32..self.len() as u32 {
+            let lookup = Lookup::of(self.get(id));
+            match self.series_of(&lookup) {
+                Some((series, number)) => self.series[series].ids[number] = NONE,
+                None => {
+                    if let Ok(entry) = self.table.find_entry(lookup.hash(), |entry| entry.1 == id) {
+                        entry.remove();
+                    }
+                }
+            }
+        }
+        self.ends.truncate(len);
+        self.text.truncate(self.ends.last().map_or(0, |&end| end as usize));
+    }
+
     pub(crate) fn intern(&mut self, name: &str) -> u32 {
         let lookup = Lookup::of(name);
         self.find_with(name, &lookup).unwrap_or_else(|| self.push_with(name, &lookup))

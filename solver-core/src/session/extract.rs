@@ -61,7 +61,7 @@ pub(super) fn solve(
 }
 
 /// A search over all of `entries`, if the back end can take them.
-pub(super) fn search<'a>(
+fn search<'a>(
     run: &'a Run<'a>,
     terms: &'a mut Terms,
     entries: Entries<'a>,
@@ -75,22 +75,11 @@ pub(super) fn search<'a>(
     Ok(Planner { inquiry: Inquiry { run, terms, entries }, features, result })
 }
 
-/// Refuses entries that the back end cannot take, without solving them.
-pub(super) fn admit(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Result<(), Error> {
-    if members.is_empty() {
-        return Ok(());
-    }
-    let all = Conjunction::of_all(inquiry.entries, members.iter().copied());
-    let Run { engine, prefer, .. } = *inquiry.run;
-    let admit = |terms: &Terms, constraints: &[Constraint]| {
-        let demand = Demand { terms, constraints, result: None, prefer };
-        demand.admit(demand.features(), engine, &[]).map_err(|error| all.blame_owner(error))
-    };
-    if inquiry.terms.universals().is_empty() {
-        return admit(inquiry.terms, &all.constraints);
-    }
-    // Only the universal variables that they mention count.
-    let indices: Vec<u32> = (0..all.constraints.len() as u32).collect();
-    let (excerpt, copies) = Excerpt::of(inquiry.terms, &all.constraints, &indices, &|_| None);
-    admit(&excerpt.terms, &copies)
+/// The value of an unknown that nothing constrains. It has no variable.
+pub(super) fn default_value(run: &Run<'_>, terms: &mut Terms) -> Result<Term, Stop> {
+    let (mut excerpt, _) = Excerpt::of(terms, &[], &[], &|_| None);
+    let unknown = excerpt.terms.var_in_scope(0);
+    let model = run.admit_and_decide(&mut excerpt.terms, &[], None)?;
+    let value = model.get(unknown).ok_or_else(Stop::contradiction)?;
+    Ok(excerpt.export(terms, value))
 }

@@ -1,25 +1,33 @@
 //! Let-polymorphism: levels, and the schemes that they end in.
 
-use super::outline::{Line, lines_of};
-use super::scheme::{Open, Scheme, finish};
-use super::{Mark, Session, take};
-use crate::driver::{Draft, Run};
+use super::Session;
+use super::condense::condense;
+use super::hover::in_scheme_variables;
+use super::scheme::Scheme;
+use super::sketch::{Open, Sketch};
+use crate::driver::Run;
 use crate::explain::Inquiry;
-use crate::language::{Constraint, Entries, Error, Options, Origin, Term};
+use crate::language::{Constraint, Entries, Error, Options, Origin, Term, Terms};
 use crate::search::forced_picks;
-use crate::util::Set;
 
 /// The inside of a `let`. [`Session::generalise`] or [`Session::leave`] consumes it.
 #[derive(Debug)]
 #[must_use = "generalise or leave it"]
 pub struct Level(u64);
 
+/// How many entries and variables there were when a level began.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Start {
+    entries: usize,
+    variables: usize,
+    summaries: usize,
+}
+
 impl Session {
     /// Begins a level. The variables made from now on are those that it can generalise.
     pub fn enter(&mut self) -> Level {
-        let mark = self.mark();
-        self.levels.push(mark);
-        Level(mark.serial)
+        let (entries, variables) = (self.len(), self.variables().len());
+        Level(self.levels.push(Start { entries, variables, summaries: self.outline.len() }))
     }
 
     /// Ends a level, and quantifies its variables in `body` together with their constraints. Its
@@ -31,19 +39,48 @@ impl Session {
     /// # Errors
     /// If the level has ended, or is another session's.
     pub fn generalise(&mut self, level: Level, body: Term) -> Result<Scheme, Error> {
-        let mark = take(&mut self.levels, level.0, "level")?;
-        let _span = tracing::debug_span!("generalise").entered();
-        let (mut draft, mut open) = self.draft_since(mark, body);
-        self.close_forced(&mut draft, &mut open);
-        // The back end sees no choice, so it must leave their variables alone.
-        let roots: Vec<Term> = open.iter().flat_map(Open::terms).collect();
-        draft.held.extend(self.variables_through_bounds(&roots));
-        self.engine.backend.simplify(&mut self.problem, &mut draft, &self.budget.start());
-        draft.held.clear();
-        let (scheme, context) = finish(draft, open, self);
-        self.outline.push(Line::Summarised(mark.outline));
-        self.outline.extend(context);
-        Ok(scheme)
+        self.generalise_showing(level, body, &[]).map(|(scheme, _)| scheme)
+    }
+
+    /// [`generalise`](Self::generalise), which also gives each of `show` in the scheme's own
+    /// variables: the types of the parts of a definition, for hovering. They have no effect on the
+    /// scheme. [`Scheme::name_variables`] gives a printer the letters.
+    ///
+    /// Where several types flow into an unknown that the scheme has no use for, it is shown as their
+    /// join, and where none does, as the meet of those that it flows into.
+    ///
+    /// # Errors
+    /// As for [`generalise`](Self::generalise).
+    pub fn generalise_showing(
+        &mut self,
+        level: Level,
+        body: Term,
+        show: &[Term],
+    ) -> Result<(Scheme, Vec<Term>), Error> {
+        let start = self.levels.take(level.0, "level")?;
+        let _span =
+            tracing::debug_span!("generalise", entries = self.len() - start.entries).entered();
+        let mut sketch = Sketch::new(&self.engine, body, start.variables, self.seal.is_some());
+        self.outline.fill(
+            &mut sketch,
+            &self.problem,
+            &self.state.ledger,
+            start.entries,
+            start.summaries,
+        );
+        let run = Run::start(&self.engine, &self.problem, &self.budget);
+        let terms = &mut self.problem.terms;
+        close_forced(&run, terms, &mut sketch);
+        let as_written = (!show.is_empty()).then(|| sketch.clone());
+        condense(&run, terms, &mut sketch);
+        let (scheme, context) = sketch.split(terms);
+        let shown = as_written.map(|it| in_scheme_variables(&run, terms, it, &scheme, show));
+        if self.levels.is_empty() {
+            self.outline.clear();
+        } else {
+            self.outline.summarise(start.entries..self.len(), start.summaries, context);
+        }
+        Ok((scheme.made_in(self), shown.unwrap_or_default()))
     }
 
     /// Ends a level without making a scheme. Outer schemes see only its effect on their variables.
@@ -56,7 +93,7 @@ impl Session {
     }
 
     /// The type of one use of a scheme. Its constraints, choices and wishes are added, with this
-    /// origin.
+    /// origin. The use of a scheme that was [forgotten](Self::forget) makes the next check an error.
     pub fn instantiate(&mut self, scheme: &Scheme, origin: Option<&Origin>) -> Term {
         let first = self.problem.constraints.len();
         let instance = scheme.instantiate(self);
@@ -87,7 +124,7 @@ impl Session {
     /// cycle but a variable under a constructor in its own bound. [`Error::constraint`] is then an
     /// index into the scheme's constraints.
     pub fn skolemise(&mut self, declared: &Scheme) -> Result<(Term, Vec<Term>), Error> {
-        declared.skolemise(self)
+        self.attempt(|terms| declared.skolemise(terms))
     }
 
     /// Adds the constraints under which `inferred` is at least as general as `declared`.
@@ -100,6 +137,7 @@ impl Session {
         declared: &Scheme,
         origin: Option<&Origin>,
     ) -> Result<(), Error> {
+        inferred.require_kept(self)?;
         let (required, _) = self.skolemise(declared)?;
         let offered = self.instantiate(inferred, origin);
         let index = self.add(Constraint::subtype(offered, required));
@@ -108,64 +146,29 @@ impl Session {
         }
         Ok(())
     }
+}
 
-    /// The constraints since a mark, and apart from them the choices and wishes.
-    fn draft_since(&self, mark: Mark, body: Term) -> (Draft, Vec<Open>) {
-        let mut draft = Draft {
-            body,
-            constraints: Vec::new(),
-            whole: Vec::new(),
-            sealed_bases: self.seal.is_some(),
-            first_quantified: mark.variables,
-            held: Set::default(),
-        };
-        let (mut open, mut at) = (Vec::new(), self.outline.len());
-        while at > mark.outline {
-            at -= 1;
-            match self.outline[at] {
-                Line::Below(sub, sup) => draft.constraints.push((sub, sup)),
-                Line::Whole(constraint) => draft.whole.push(constraint),
-                Line::Open(index) => open.push(Open::at(&self.problem, index)),
-                Line::Summarised(from) => at = from,
-            }
-        }
-        draft.constraints.reverse();
-        draft.whole.reverse();
-        open.reverse();
-        (draft, open)
+/// Replaces each choice that is left with one free alternative by that alternative.
+fn close_forced(run: &Run<'_>, terms: &mut Terms, sketch: &mut Sketch) {
+    if sketch.open.iter().all(|open| open.weight.is_some()) {
+        return;
     }
-
-    /// Replaces each choice that the draft leaves with one free alternative by that alternative.
-    fn close_forced(&mut self, draft: &mut Draft, open: &mut Vec<Open>) {
-        if open.iter().all(|open| open.weight.is_some()) {
-            return;
-        }
-        let (mut own, mut options) = (Vec::new(), Options::default());
-        for (at, open) in open.iter().enumerate() {
-            own.push(Constraint::CHOICE);
-            options.set_choice(at, open.choice.clone());
-            open.weight.into_iter().for_each(|weight| options.set_weight(at, weight));
-        }
-        own.extend(draft.constraints.iter().map(|&(sub, sup)| Constraint::subtype(sub, sup)));
-        own.extend(&draft.whole);
-        let run = Run::start(&self.engine, &self.problem, &self.budget);
-        let entries = Entries { constraints: &own, options: &options };
-        let inquiry = Inquiry { run: &run, terms: &mut self.problem.terms, entries };
-        let mut forced = forced_picks(&inquiry).into_iter().zip(entries.ids());
-        open.retain(|open| {
-            let Some((Some(pick), entry)) = forced.next() else { return true };
-            if open.weight.is_some() || entries.cost(entry, pick) > 0 {
-                return true;
+    let (mut own, mut options) = (Vec::new(), Options::default());
+    for (at, open) in sketch.open.iter().enumerate() {
+        own.push(Constraint::CHOICE);
+        options.set_choice(at, open.choice.clone());
+        open.weight.into_iter().for_each(|weight| options.set_weight(at, weight));
+    }
+    own.extend(sketch.constraints());
+    let entries = Entries { constraints: &own, options: &options };
+    let forced = forced_picks(&Inquiry { run, terms, entries });
+    let open: Vec<Open> = std::mem::take(&mut sketch.open);
+    for (open, entry) in open.into_iter().zip(entries.ids()) {
+        match forced.get(entry.index()) {
+            Some(&Some(pick)) if open.weight.is_none() && entries.cost(entry, pick) == 0 => {
+                entries.required(entry, pick).iter().for_each(|&it| sketch.add(it));
             }
-            for &constraint in entries.required(entry, pick) {
-                for line in lines_of(&self.engine, constraint) {
-                    match line {
-                        Line::Below(sub, sup) => draft.constraints.push((sub, sup)),
-                        _ => draft.whole.push(constraint),
-                    }
-                }
-            }
-            false
-        });
+            _ => sketch.open.push(open),
+        }
     }
 }

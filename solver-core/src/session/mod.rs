@@ -1,78 +1,87 @@
 //! Incremental solving, snapshots, and let-polymorphism, for any back end.
+//!
+//! | Calls | Are in | And rest on |
+//! |---|---|---|
+//! | `check`, `diagnose` | `checking` | `state`, `admission`, `repair`, `diagnosis` |
+//! | `value`, `bounds` | `reading` | `values` |
+//! | `snapshot`, `rollback`, `forget`, `retract` | `undoing` | `ledger` |
+//! | `enter`, `generalise`, `instantiate` | `levels` | `outline`, `sketch`, `condense`, `scheme`, `hover` |
 
+mod admission;
+mod agenda;
+mod canonical;
+mod checking;
+mod condense;
+mod diagnosis;
 mod extract;
+mod hover;
+mod ledger;
 mod levels;
+mod marks;
 mod outline;
+mod reading;
 mod region;
 mod repair;
-mod residue;
+mod residual;
 mod scheme;
 mod seal;
+mod sketch;
+mod solution;
+mod state;
+mod undoing;
 mod uses;
 mod values;
 
 use std::fmt;
 use std::ops::{Deref, DerefMut};
-use std::sync::atomic::{AtomicU64, Ordering};
 
-use crate::driver::{Conflict, Engine, Run};
-use crate::explain::{Arena, Bounds, Groups, Inquiry, Ranking, Stop, bounds};
-use crate::language::{Choice, Constraint, Error, Model, Origin, Problem, Term, Terms};
-use crate::search::{Diagnosis, keep_going, refute};
-use crate::types::Substitution;
-use crate::util::{Budget, Unknown};
+use crate::driver::{Engine, Run};
+use crate::explain::Inquiry;
+use crate::language::{
+    Choice, Constraint, EntryId, Features, Model, Origin, Problem, Term, Terms, Var,
+};
+use crate::util::Budget;
+pub use checking::Verdict;
+pub use diagnosis::Findings;
 pub use levels::Level;
-use outline::{Line, lines_of};
-use repair::Solution;
+use marks::Marks;
+use outline::Outline;
 pub use scheme::Scheme;
 use seal::Seal;
-use values::Values;
+use state::State;
+pub use undoing::Snapshot;
+use undoing::{Checkpoint, Retraction};
 
 /// A problem that grows as a type checker walks a program.
 ///
-/// It dereferences to its [`Terms`]. Rolling back removes constraints, but never terms or
-/// variables, so handles and [`Scheme`]s stay valid for the life of the session.
+/// It dereferences to its [`Terms`]. Rolling back removes constraints, but no terms or variables, so
+/// handles and [`Scheme`]s stay valid until [`forget`](Self::forget) frees them.
 pub struct Session {
     problem: Problem,
     engine: Engine,
     budget: Budget,
-    solution: Solution,
-    values: Values,
-    /// The model of what [`Session::keep_going`] kept, until the next check or rollback.
-    remainder: Option<Model>,
-    /// Whether [`Session::solve`] has succeeded since then.
-    is_solved: bool,
-    /// What generalisation sees: the constraints, with each closed level replaced by a summary.
-    outline: Vec<Line>,
-    snapshots: Vec<Mark>,
-    levels: Vec<Mark>,
+    state: State,
+    standing: Standing,
+    outline: Outline,
+    snapshots: Marks<Checkpoint>,
+    levels: Marks<levels::Start>,
+    /// What a rollback may have to bring back, oldest first.
+    retractions: Vec<Retraction>,
+    /// The latest universal variable while it has no bound, and how many entries are older.
+    unbounded: Option<(Var, usize)>,
     seal: Option<Seal>,
 }
 
-/// The lengths of a session's logs at one moment.
-#[derive(Clone, Copy, Debug)]
-struct Mark {
-    /// Ascending with time, and unique across sessions.
-    serial: u64,
-    constraints: usize,
-    variables: usize,
-    outline: usize,
-}
-
-/// A point to return to. [`Session::rollback`] or [`Session::commit`] consumes it.
+/// What the last check has left to read. A rollback or a retraction ends it.
 #[derive(Debug)]
-#[must_use = "roll back to it or commit it"]
-pub struct Snapshot(u64);
-
-/// The verdict on a session's constraints.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Verdict {
-    /// They have a solution, which has passed the checker: see [`Session::value`].
+enum Standing {
+    Unchecked,
     Sat,
-    /// They have none. The indices are those of [`Session::problem`].
-    Unsat(Conflict),
-    /// The budget ended first.
-    Unknown(Unknown),
+    /// Sat, and the values of every part are up to date.
+    Solved,
+    /// All is satisfied but the entries that are blamed for conflicts. The model is there if it was
+    /// asked for.
+    KeptGoing(Option<Model>),
 }
 
 impl Session {
@@ -80,21 +89,21 @@ impl Session {
     #[doc(hidden)]
     pub fn new(mut problem: Problem, engine: Engine, budget: Budget) -> Self {
         problem.backend = Some(engine.backend().name().to_owned());
-        let (solution, values, remainder, outline, snapshots, levels, seal) = Default::default();
-        // No level can reach back to the problem's own constraints, so the outline starts empty.
-        Session {
+        let mut session = Session {
             problem,
             engine,
             budget,
-            solution,
-            values,
-            remainder,
-            is_solved: false,
-            outline,
-            snapshots,
-            levels,
-            seal,
-        }
+            state: State::default(),
+            standing: Standing::Unchecked,
+            outline: Outline::default(),
+            snapshots: Marks::default(),
+            levels: Marks::default(),
+            retractions: Vec::new(),
+            unbounded: None,
+            seal: None,
+        };
+        (0..session.len()).for_each(|index| _ = session.take_in(index));
+        session
     }
 
     /// Sets what each later call may spend.
@@ -114,10 +123,16 @@ impl Session {
         &self.problem
     }
 
+    /// Whether it has a choice or a wish.
+    #[doc(hidden)]
+    pub fn has_options(&self) -> bool {
+        self.state.ledger.has_options()
+    }
+
     /// Adds a constraint, and gives its index.
     pub fn add(&mut self, constraint: Constraint) -> usize {
-        self.outline.extend(lines_of(&self.engine, constraint));
-        self.problem.add(constraint)
+        let index = self.problem.add(self.owned(&constraint));
+        self.take_in(index)
     }
 
     /// Adds a constraint with its origin, and gives its index.
@@ -134,23 +149,21 @@ impl Session {
 
     /// Adds a choice, and gives its index.
     pub fn add_choice(&mut self, choice: Choice) -> usize {
-        let index = self.problem.add_choice(choice);
-        self.outline.push(Line::Open(index));
-        index
+        let index = self.problem.add_choice(self.owned_choice(choice));
+        self.take_in(index)
     }
 
     /// Adds a constraint that may be given up at the cost of `weight`, and gives its index.
     pub fn add_wish(&mut self, constraint: Constraint, weight: u32) -> usize {
-        let index = self.problem.add_wish(constraint, weight);
-        self.outline.push(Line::Open(index));
-        index
+        let index = self.problem.add_wish(self.owned(&constraint), weight);
+        self.take_in(index)
     }
 
     /// Adds a choice that may be given up at the cost of `weight`, and gives its index.
     pub fn add_wished_choice(&mut self, choice: Choice, weight: u32) -> usize {
-        let index = self.add_choice(choice);
+        let index = self.problem.add_choice(self.owned_choice(choice));
         self.problem.set_weight(index, weight);
-        index
+        self.take_in(index)
     }
 
     /// Gives the constraint, choice or wish with this index an origin, if there is one.
@@ -158,194 +171,68 @@ impl Session {
         self.problem.set_origin(index, origin);
     }
 
-    /// Decides the constraints so far, at about the cost of the part of the solution that has
-    /// to change. Whatever the outcome, the session stays usable.
-    ///
-    /// # Errors
-    /// If the back end cannot take a constraint. Roll back to before it.
-    pub fn check(&mut self) -> Result<Verdict, Error> {
-        self.verify_seal()?;
-        (self.remainder, self.is_solved) = (None, false);
-        if self.solution.uses.listed() == self.problem.constraints.len() {
-            return Ok(Verdict::Sat);
+    /// Marks the constraint or choice with this index as [trusted](Problem::trust).
+    pub fn trust(&mut self, index: usize) {
+        self.problem.trust(index);
+    }
+
+    fn len(&self) -> usize {
+        self.problem.constraints.len()
+    }
+
+    /// A handle that is foreign now must not come to mean something when more terms are made.
+    fn owned(&self, constraint: &Constraint) -> Constraint {
+        constraint.map(|term| if self.is_foreign(term) { Term::INVALID } else { term })
+    }
+
+    fn owned_choice(&self, choice: Choice) -> Choice {
+        let is_sound = |it: &Constraint| self.owned(it) == *it;
+        if choice.constraints().all(is_sound) { choice } else { choice.map(|it| self.owned(it)) }
+    }
+
+    fn is_foreign(&self, term: Term) -> bool {
+        self.features(term).contains(Features::INVALID)
+    }
+
+    /// Keeps track of the problem's next entry, and gives back its index.
+    fn take_in(&mut self, index: usize) -> usize {
+        self.notice_late_bound();
+        if let Some(&latest) = self.universals().last().filter(|&&it| self.bound(it).is_none())
+            && self.unbounded.is_none_or(|(known, _)| known != latest)
+        {
+            self.unbounded = Some((latest, index));
         }
-        let was_settled = self.values.are_settled(&self.solution.uses);
-        let run = Run::start(&self.engine, &self.problem, &self.budget);
-        let (terms, entries) = self.problem.split();
-        Ok(match self.solution.repair(&mut Inquiry { run: &run, terms, entries }) {
-            Ok(Ok(repair)) => {
-                if was_settled && repair.is_fresh {
-                    self.values.adopt(&repair.values, entries.constraints.len());
-                }
-                Verdict::Sat
+        self.state.enter(&self.problem, self.problem.entries(), EntryId::new(index));
+        index
+    }
+
+    /// [`Terms::bound_by`] can bound a universal variable that entries mention already. They then
+    /// have the unknowns of that bound too.
+    fn notice_late_bound(&mut self) {
+        let terms = &self.problem.terms;
+        let Some((var, first)) = self.unbounded.take_if(|it| terms.bound(it.0).is_some()) else {
+            return;
+        };
+        self.state.admission.doubt_universals(terms.scope(var.into()) as usize - 1);
+        for entry in (first..self.state.ledger.len()).map(EntryId::new) {
+            if self.state.ledger.is_live(entry) {
+                self.state.ledger.list(terms, self.problem.entries(), entry);
+                self.state.withdraw(terms, self.problem.entries(), entry);
             }
-            Ok(Err(conflict)) => Verdict::Unsat(conflict),
-            Err(stop) => Verdict::Unknown(stop.into_unknown()?),
-        })
-    }
-
-    /// [`check`](Self::check), and if that is sat, brings the [`model`](Self::model) up to date.
-    /// That solves again each independent part that has changed since values were last read.
-    ///
-    /// # Errors
-    /// As for [`check`](Self::check).
-    pub fn solve(&mut self) -> Result<Verdict, Error> {
-        let verdict = self.check()?;
-        if verdict != Verdict::Sat {
-            return Ok(verdict);
         }
-        if let Err(stop) = self.settle() {
-            return Ok(Verdict::Unknown(stop.into_unknown()?));
-        }
-        self.values.state_selection(self.problem.entries());
-        self.is_solved = true;
-        Ok(Verdict::Sat)
     }
 
-    /// Finds every conflict, as `Solver::keep_going` does, and
-    /// removes nothing. Until the next check or rollback, values are those of its model.
-    ///
-    /// # Errors
-    /// As for [`check`](Self::check).
-    pub fn keep_going(&mut self) -> Result<Diagnosis, Error> {
-        self.verify_seal()?;
-        let (run, result) =
-            (Run::start(&self.engine, &self.problem, &self.budget), self.problem.result);
-        let (terms, entries) = self.problem.split();
-        let diagnosis = keep_going(&mut extract::search(&run, terms, entries, result)?)?;
-        self.remainder = diagnosis.remainder.clone().ok();
-        Ok(diagnosis)
-    }
-
-    /// Ranks the origins of the conflicts, as `Solver::suspects` does.
-    ///
-    /// # Errors
-    /// As for [`check`](Self::check).
-    pub fn suspects<T: Clone + Eq + std::hash::Hash>(
-        &mut self,
-        group: impl FnMut(&Origin) -> Option<T>,
-    ) -> Result<Ranking<T>, Error> {
-        self.verify_seal()?;
-        let run = Run::start(&self.engine, &self.problem, &self.budget);
-        let groups = Groups::of(&self.problem, group);
-        let (terms, entries) = self.problem.split();
-        groups.rank(Inquiry { run: &run, terms, entries }, refute)
-    }
-
-    /// The model that [`solve`](Self::solve) or [`keep_going`](Self::keep_going) found, with its
-    /// choices, unless there has been a check or a rollback since. After `solve`, it has no value
-    /// for an unknown that no constraint mentions.
-    pub fn model(&self) -> Option<&Model> {
-        self.remainder.as_ref().or(self.is_solved.then_some(&self.values.model))
-    }
-
-    /// A term under the solution of the last successful check. An unknown that no checked
-    /// constraint mentions stays as it is.
-    ///
-    /// The values are those of solving afresh, whatever was checked or rolled back before. So the
-    /// first read after a change costs as much as [`solve`](Self::solve). If the budget ends
-    /// first, they are still a solution. Where no solution is the least, they may be another than
-    /// that of the whole problem solved at once.
-    pub fn value(&mut self, term: Term) -> Term {
-        let variables = self.variables_in(&[term]);
-        if self.remainder.is_none() && variables.iter().any(|&it| self.is_unknown(it.into())) {
-            _ = self.settle();
-        }
-        let (model, mut values) =
-            (self.remainder.as_ref().unwrap_or(&self.values.model), Substitution::default());
-        for var in variables {
-            values.insert(var.into(), model.get(var).unwrap_or(var.into()));
-        }
-        values.apply(self, term)
-    }
-
-    /// What flows into an unknown, and what it flows into, whether or not the constraints hold.
-    /// A choice counts with the alternative that the [`model`](Self::model) takes, if there is one.
-    ///
-    /// # Errors
-    /// If `variable` is no unknown.
-    pub fn bounds(&self, variable: Term) -> Result<Bounds, Error> {
-        self.engine.bounds(&self.problem, self.model(), variable, &self.budget)
-    }
-
-    /// [`bounds`](Self::bounds), with those too that are inherited and are no term yet.
-    ///
-    /// # Errors
-    /// If `variable` is no unknown.
-    pub fn all_bounds(&mut self, variable: Term) -> Result<Bounds, Error> {
-        let model = self.remainder.as_ref().or(self.is_solved.then_some(&self.values.model));
+    /// Runs one call's work on the entries, within one budget.
+    fn inquire<T>(&mut self, work: impl FnOnce(&mut State, &mut Inquiry<'_>) -> T) -> T {
+        self.notice_late_bound();
         let run = Run::start(&self.engine, &self.problem, &self.budget);
         let (terms, entries) = self.problem.split();
-        bounds(
-            &run,
-            Arena::Own(terms),
-            entries,
-            model.and_then(|it| it.selection.as_ref()),
-            variable,
-        )
-    }
-
-    fn settle(&mut self) -> Result<(), Stop> {
-        let (run, result) =
-            (Run::start(&self.engine, &self.problem, &self.budget), self.problem.result);
-        let (terms, entries) = self.problem.split();
-        self.values.settle(&mut Inquiry { run: &run, terms, entries }, &self.solution, result)
-    }
-
-    fn verify_seal(&mut self) -> Result<(), Error> {
-        self.seal.as_mut().map_or(Ok(()), |seal| seal.verify(&self.problem))
-    }
-
-    fn mark(&self) -> Mark {
-        static SERIALS: AtomicU64 = AtomicU64::new(0);
-        Mark {
-            serial: SERIALS.fetch_add(1, Ordering::Relaxed),
-            constraints: self.problem.constraints.len(),
-            variables: self.variables().len(),
-            outline: self.outline.len(),
+        let outcome = work(&mut self.state, &mut Inquiry { run: &run, terms, entries });
+        if self.snapshots.is_empty() {
+            self.state.clear_trails();
         }
+        outcome
     }
-
-    /// Marks a point to return to. Snapshots nest.
-    pub fn snapshot(&mut self) -> Snapshot {
-        let mark = self.mark();
-        self.snapshots.push(mark);
-        Snapshot(mark.serial)
-    }
-
-    /// Removes the constraints added since the snapshot, and ends the snapshots and levels begun
-    /// since. It costs what it undoes.
-    ///
-    /// # Errors
-    /// If the snapshot has ended with an outer one, or is another session's.
-    pub fn rollback(&mut self, snapshot: Snapshot) -> Result<(), Error> {
-        let mark = take(&mut self.snapshots, snapshot.0, "snapshot")?;
-        self.levels.truncate(self.levels.partition_point(|level| level.serial < mark.serial));
-        self.problem.truncate(mark.constraints);
-        self.outline.truncate(mark.outline);
-        self.values.truncate(mark.constraints, &mut self.solution.uses);
-        (self.remainder, self.is_solved) = (None, false);
-        Ok(())
-    }
-
-    /// Keeps what was added since the snapshot. An outer snapshot can still undo it.
-    ///
-    /// # Errors
-    /// As for [`rollback`](Self::rollback).
-    pub fn commit(&mut self, snapshot: Snapshot) -> Result<(), Error> {
-        take(&mut self.snapshots, snapshot.0, "snapshot").map(drop)
-    }
-}
-
-/// Removes a mark and all later ones.
-fn take(marks: &mut Vec<Mark>, serial: u64, what: &str) -> Result<Mark, Error> {
-    let at = marks.binary_search_by_key(&serial, |mark| mark.serial);
-    let at = at.map_err(|_| {
-        Error::invalid(format!("this {what} has already ended, or belongs to another session"))
-    })?;
-    let mark = marks[at];
-    marks.truncate(at);
-    Ok(mark)
 }
 
 impl Deref for Session {

@@ -1,241 +1,261 @@
-//! Keeping some solution up to date as constraints arrive.
+//! Changing a solution as little as it takes to satisfy more entries.
 //!
-//! The new constraints are first solved with every old unknown *pinned* to its value. If that
-//! fails, and the constraints are not at fault by themselves, the pins nearest the failure are
-//! pulled: those unknowns become free, and all their constraints join the *region* being solved.
-//! The region doubles every few times, so the work is within a constant of solving the last one. At
+//! 1. Solve the pending entries with every old unknown *pinned* to its value.
+//! 2. If that fails, ask whether they have a conflict even without the pins. That ends the repair.
+//! 3. If not, the pins are at fault. Pull those nearest the failure: their unknowns become free, all
+//!    their entries join the [region](super::region) being solved, and it is back to step 1.
+//!
+//! The region doubles every few rounds, so the work is within a constant of solving the last one. At
 //! worst it ends with no pins at all, which makes the method complete for any back end.
 //!
-//! An unknown with far more constraints than the region has is a *hub*. It stays pinned until the
-//! region is of its size, since it seldom has to change.
-//!
-//! Wishes play no part, since they can be given up. A rollback needs no undoing: what satisfied
-//! more constraints satisfies fewer.
+//! Wishes play no part, since they can be given up. Nor does the removal of an entry need a repair:
+//! what satisfied more entries satisfies fewer.
 
 use std::cell::Cell;
 
 use super::extract;
-use super::region::Region;
-use super::residue::{self, residue};
-use super::uses::{Uses, unknowns_of};
+use super::ledger::Ledger;
+use super::region::{Region, Surroundings};
+use super::residual::{self, residual};
+use super::solution::Solution;
+use super::uses::unknowns_of;
 use crate::driver::{Conflict, Failure};
 use crate::explain::{Inquiry, Stop, separate};
-use crate::language::{Conjunction, Constraint, EntryId, Error, ErrorKind, Model, Pick, Term, Var};
+use crate::language::{Conjunction, Constraint, EntryId, Error, ErrorKind, Pick, Term, Var};
 use crate::meaning::Violation;
 use crate::search::{Aim, refute};
 
-/// A region up to this size is always tried without its pins too.
+/// Step 2 follows every failure of a region up to this size, where it costs next to nothing.
 const SMALL_REGION: usize = 24;
 
-/// So is any region after this many first failures: most conflicts are one widening away, or
-/// just beyond a hub there.
+/// It also follows this many first failures of any region: most conflicts are one widening away,
+/// or just beyond a hub there.
 const EARLY_FAILURES: usize = 2;
 
-#[derive(Debug, Default)]
-pub(super) struct Solution {
-    /// It satisfies the entries that `uses` lists.
-    model: Model,
-    pub(super) uses: Uses,
-}
+/// Otherwise it waits until the region is this many times as large as when it last found nothing.
+/// A region that needs its pins pulled is seldom at fault itself.
+const GROWTH_BETWEEN_REFUTATIONS: usize = 4;
 
-/// New values, under which all entries hold.
+/// New values for some unknowns, under which the pending entries hold too.
 pub(super) struct Repair {
     pub(super) values: Vec<(Var, Term)>,
-    /// Whether the new entries are plain, share no unknown with older ones and were solved as they
+    /// Whether those entries are plain, share no unknown with satisfied ones and were solved as they
     /// are written, so that the values are those of solving afresh.
     pub(super) is_fresh: bool,
 }
 
-/// What solving a region with its pins came to.
+/// What step 1 came to.
 enum Attempt {
     Solved(Vec<(Var, Term)>),
-    /// With the entries that seem to be at fault.
+    /// With the entries that seem to be at fault, if any are known.
     Failed(Vec<EntryId>),
 }
 
-impl Solution {
-    pub(super) fn value(&self, var: Var) -> Option<Term> {
-        self.model.get(var)
-    }
+/// The values of the unknowns that a region has not freed.
+struct Pins<'a> {
+    solution: &'a Solution,
+    region: &'a Region,
+    /// Whether any was read. If not, a failure is the region's own.
+    are_used: Cell<bool>,
+}
 
-    /// Makes the model satisfy all entries, or leaves it as it was.
-    pub(super) fn repair(
-        &mut self,
-        inquiry: &mut Inquiry<'_>,
-    ) -> Result<Result<Repair, Conflict>, Stop> {
-        let entries = inquiry.entries;
-        let new = (self.uses.listed()..entries.constraints.len()).map(EntryId::new);
-        let required = new.clone().filter(|&entry| !entries.is_wish(entry)).collect();
-        let mut region = Region::new(required);
-        let has_known_type = residue::meets_a_known_type(inquiry.terms, entries, &region.entries);
-        // The back end may never see some of them, but must refuse what it could not take.
-        if self.uses.listed() > 0 || !entries.options.is_empty() || has_known_type {
-            extract::admit(inquiry, &Vec::from_iter(new.clone()))?;
+impl Pins<'_> {
+    fn get(&self, var: Var) -> Option<Term> {
+        let value = self.solution.value(var).filter(|_| !self.region.freed.contains(&var));
+        value.inspect(|_| self.are_used.set(true))
+    }
+}
+
+/// The values with which `solution` would satisfy the `pending` entries too, or a minimal conflict.
+/// It leaves `solution` as it was.
+pub(super) fn repair(
+    inquiry: &mut Inquiry<'_>,
+    ledger: &Ledger,
+    solution: &mut Solution,
+    pending: &[EntryId],
+) -> Result<Result<Repair, Conflict>, Stop> {
+    let entries = inquiry.entries;
+    let required = pending.iter().copied().filter(|&entry| !entries.is_wish(entry));
+    let mut region = Region::new(required.collect());
+    if region.entries.is_empty() {
+        return Ok(Ok(Repair { values: Vec::new(), is_fresh: false }));
+    }
+    // The entries that failed the last attempt, and those that were added since.
+    let mut doubtful = Vec::new();
+    let (mut failures, mut last_refuted_size) = (0, 0);
+    loop {
+        let pins = Pins { solution, region: &region, are_used: Cell::new(false) };
+        let mut step = Step { inquiry, ledger, pins, work: 0, used_residual: false };
+        let attempt = step.attempt(&doubtful);
+        let (used_pins, used_residual) = (step.pins.are_used.get(), step.used_residual);
+        region.work += step.work;
+        let suspects = match attempt {
+            Ok(Attempt::Solved(values)) => {
+                if used_residual {
+                    verify(inquiry, solution, &region.entries, &values)?;
+                }
+                let is_new = |var: Var| !ledger.uses.of(var).any(|it| ledger.is_satisfied(it));
+                let is_fresh = !(used_pins || used_residual || failures > 0)
+                    && pending.iter().all(|&entry| entries.is_plain(entry))
+                    && values.iter().all(|&(var, _)| is_new(var));
+                return Ok(Ok(Repair { values, is_fresh }));
+            }
+            Ok(Attempt::Failed(suspects)) => suspects,
+            // A pinned value can be one that the back end cannot decide, or cannot take.
+            Err(stop) if used_pins && (stop.is_incomplete() || is_refusal(&stop)) => Vec::new(),
+            Err(stop) => return Err(stop),
+        };
+
+        let size = region.entries.len();
+        failures += 1;
+        if failures == EARLY_FAILURES {
+            region.sample_hubs(Surroundings { inquiry, ledger, solution }, &suspects);
         }
-        let (mut failures, mut refuted_at, mut doubtful) = (0, 0, Vec::new());
-        let mut is_fresh = !has_known_type && new.clone().all(|entry| entries.is_plain(entry));
-        let values = loop {
-            let any_pinned = Cell::new(false);
-            let attempt = self.attempt(inquiry, &mut region, &doubtful, &any_pinned);
-            let suspects = match attempt {
-                Ok(Attempt::Solved(values)) => {
-                    is_fresh &= !any_pinned.get();
-                    break values;
-                }
-                Ok(Attempt::Failed(suspects)) => suspects,
-                // A pinned value can be one that the back end cannot decide, or cannot take.
-                Err(Stop::Refused(error))
-                    if any_pinned.get() && error.kind() != ErrorKind::Backend =>
-                {
-                    Vec::new()
-                }
-                Err(stop) if any_pinned.get() && stop.is_incomplete() => Vec::new(),
-                Err(stop) => return Err(stop),
-            };
-            let size = region.entries.len();
-            failures += 1;
-            if failures == EARLY_FAILURES {
-                region.sample_hubs(self, inquiry, &suspects);
+        let is_due = failures <= EARLY_FAILURES
+            || size <= SMALL_REGION
+            || size >= GROWTH_BETWEEN_REFUTATIONS * last_refuted_size;
+        if is_due || !used_pins {
+            last_refuted_size = size;
+            match refute(inquiry, &region.entries) {
+                Ok(Some(conflict)) => return Ok(Err(conflict)),
+                Ok(None) if !used_pins => return Err(Stop::contradiction()),
+                Err(stop) if !used_pins || !stop.is_incomplete() => return Err(stop),
+                _ => {}
             }
-            // Without its pins a region is rarely at fault, so a large one is asked less often.
-            let is_due =
-                failures <= EARLY_FAILURES || size <= SMALL_REGION || size >= 4 * refuted_at;
-            if is_due || !any_pinned.get() {
-                refuted_at = size;
-                match refute(inquiry, &region.entries) {
-                    Ok(Some(conflict)) => return Ok(Err(conflict)),
-                    Ok(None) if !any_pinned.get() => return Err(Stop::contradiction()),
-                    Err(stop) if !any_pinned.get() || !stop.is_incomplete() => return Err(stop),
-                    _ => {}
-                }
-            }
-            region.widen(self, inquiry, &suspects);
-            doubtful = [&suspects, region.entries.get(size..).unwrap_or_default()].concat();
-            is_fresh = false;
-        };
-        // An unknown that only wishes mention has no pin, but is not new.
-        is_fresh &= values.iter().all(|&(var, _)| self.uses.of(var).is_empty());
-        values.iter().for_each(|&(var, value)| self.model.set(var, value));
-        self.uses.extend(inquiry.terms, entries);
-        Ok(Ok(Repair { values, is_fresh }))
-    }
+        }
 
-    /// `doubtful` are the entries that failed the last attempt, and those that were added since.
-    fn attempt(
-        &mut self,
-        inquiry: &mut Inquiry<'_>,
-        region: &mut Region,
-        doubtful: &[EntryId],
-        any_pinned: &Cell<bool>,
-    ) -> Result<Attempt, Stop> {
-        region.work += doubtful.len();
-        let pin = |var: Var| {
-            let value = self.value(var).filter(|_| !region.freed.contains(&var));
-            value.inspect(|_| any_pinned.set(true))
-        };
-        let Inquiry { run, entries, .. } = *inquiry;
-        let in_place = run.shortcuts().checks_in_place();
-        // Most attempts fail at the border, and that shows without a look at the rest.
-        if in_place
-            && let Err(broken) = residue(inquiry.terms, entries, doubtful, &pin, run)?
-            && any_pinned.get()
+        region.widen(Surroundings { inquiry, ledger, solution }, &suspects);
+        doubtful = [&suspects, &region.entries[size..]].concat();
+        tracing::trace!(failures, size = region.entries.len(), "widened");
+    }
+}
+
+/// Whether the back end has declined its input, as opposed to having a bug.
+fn is_refusal(stop: &Stop) -> bool {
+    matches!(stop, Stop::Refused(error) if error.kind() != ErrorKind::Backend)
+}
+
+/// One go at step 1.
+struct Step<'a, 'i> {
+    inquiry: &'a mut Inquiry<'i>,
+    ledger: &'a Ledger,
+    pins: Pins<'a>,
+    /// How many entries it has looked at.
+    work: usize,
+    /// Whether the back end, and so the checker, got residual constraints in place of the entries.
+    used_residual: bool,
+}
+
+impl Step<'_, '_> {
+    fn attempt(&mut self, doubtful: &[EntryId]) -> Result<Attempt, Stop> {
+        let Inquiry { run, entries, .. } = *self.inquiry;
+        let members = &self.pins.region.entries;
+        // Most attempts fail at the region's border, and that shows without a look at the rest.
+        self.work += doubtful.len();
+        if run.shortcuts().checks_in_place()
+            && let Err(broken) = self.residual(doubtful)?
+            && self.pins.are_used.get()
         {
             return Ok(Attempt::Failed(broken));
         }
-        region.work += region.entries.len();
-        if region.entries.iter().any(|&entry| entries.is_choice(entry)) {
-            let solved = extract::solve(inquiry, &region.entries, None, &pin, Aim::Any)?;
+        self.work += members.len();
+        if members.iter().any(|&entry| entries.is_choice(entry)) {
+            let pin = |var| self.pins.get(var);
+            let solved = extract::solve(self.inquiry, members, None, &pin, Aim::Any)?;
             return Ok(solved.map_or(Attempt::Failed(Vec::new()), |it| Attempt::Solved(it.values)));
         }
-        // A predicate's evidence would be left behind with the residue's model.
-        let is_predicate = |entry: &EntryId| entries.constraints[entry.index()].goal().is_some();
-        if in_place
-            && !region.entries.iter().any(is_predicate)
-            && (residue::meets_a_pinned_type(entries, &region.entries, &pin)
-                || residue::meets_a_known_type(inquiry.terms, entries, &region.entries))
-        {
-            match self.solve_residue(inquiry, region, &pin) {
-                Ok(Attempt::Solved(values)) => {
-                    self.verify(inquiry, region, &values)?;
-                    return Ok(Attempt::Solved(values));
+        if self.gains_by_residual() {
+            match self.solve_residual() {
+                // It is not what the user wrote, and only that can be refused.
+                Err(stop) if is_refusal(&stop) => {}
+                outcome => {
+                    self.used_residual = true;
+                    return outcome;
                 }
-                // The residue is not what the user wrote, so only the latter can be refused.
-                Err(Stop::Refused(error)) if error.kind() != ErrorKind::Backend => {}
-                outcome => return outcome,
             }
         }
-        let indices: Vec<u32> = region.entries.iter().map(|entry| entry.0).collect();
-        match run.decide_part(inquiry.terms, entries.constraints, &indices, None, &pin) {
-            Ok((model, mut excerpt)) => {
-                Ok(Attempt::Solved(excerpt.export_model(inquiry.terms, &model)))
-            }
+        self.solve_as_written()
+    }
+
+    fn residual(&self, members: &[EntryId]) -> Result<Result<Conjunction, Vec<EntryId>>, Stop> {
+        let Inquiry { run, entries, .. } = *self.inquiry;
+        Ok(residual(self.inquiry.terms, entries, members, &|var| self.pins.get(var), run)?)
+    }
+
+    /// Whether the region has a type that is better taken apart where it lies than copied.
+    fn gains_by_residual(&self) -> bool {
+        let Inquiry { run, entries, .. } = *self.inquiry;
+        let members = &self.pins.region.entries;
+        // A predicate's evidence would be left behind with the residual constraints' model.
+        let is_predicate = |entry: &EntryId| entries.constraints[entry.index()].goal().is_some();
+        run.shortcuts().checks_in_place()
+            && !members.iter().any(is_predicate)
+            && (residual::meets_a_pinned_type(entries, members, &|var| self.pins.get(var))
+                || residual::meets_a_known_type(self.inquiry.terms, entries, members))
+    }
+
+    fn solve_as_written(&mut self) -> Result<Attempt, Stop> {
+        let Inquiry { run, entries, .. } = *self.inquiry;
+        let (terms, pin) = (&mut *self.inquiry.terms, |var| self.pins.get(var));
+        let indices: Vec<u32> = self.pins.region.entries.iter().map(|entry| entry.0).collect();
+        match run.decide_part(terms, entries.constraints, &indices, None, &pin) {
+            Ok((model, mut excerpt)) => Ok(Attempt::Solved(excerpt.export_model(terms, &model))),
             Err(Failure::Unsat(refutation)) => {
                 Ok(Attempt::Failed(refutation.suspects.into_iter().map(EntryId).collect()))
             }
-            Err(Failure::Unknown(unknown)) => Err(unknown.into()),
-            Err(Failure::Refused(error)) => Err(error.into()),
+            Err(failure) => Err(failure.into()),
         }
     }
 
-    fn solve_residue(
-        &self,
-        inquiry: &mut Inquiry<'_>,
-        region: &Region,
-        pin: &impl Fn(Var) -> Option<Term>,
-    ) -> Result<Attempt, Stop> {
-        let Inquiry { run, entries, .. } = *inquiry;
-        let mut rest = match residue(inquiry.terms, entries, &region.entries, pin, run)? {
+    fn solve_residual(&mut self) -> Result<Attempt, Stop> {
+        let Inquiry { run, entries, .. } = *self.inquiry;
+        let members = &self.pins.region.entries;
+        let mut rest = match self.residual(members)? {
             Ok(rest) => rest,
             Err(broken) => return Ok(Attempt::Failed(broken)),
         };
+        let (terms, pin) = (&mut *self.inquiry.terms, |var| self.pins.get(var));
         // A new unknown needs a value even if nothing is left that mentions it.
-        for &entry in region.entries.iter().filter(|entry| entry.index() >= self.uses.listed()) {
-            for var in unknowns_of(inquiry.terms, entries, entry) {
+        for &entry in members.iter().filter(|&&entry| !self.ledger.is_satisfied(entry)) {
+            for var in unknowns_of(terms, entries, entry) {
                 let mention = Constraint::subtype(var.into(), var.into());
-                rest.extend(entry, self.value(var).is_none().then_some(&mention));
+                rest.extend(entry, self.pins.solution.value(var).is_none().then_some(&mention));
             }
         }
         if rest.constraints.is_empty() {
             return Ok(Attempt::Solved(Vec::new()));
         }
         let all: Vec<u32> = (0..rest.constraints.len() as u32).collect();
-        let outcome = run.decide_part(inquiry.terms, &rest.constraints, &all, None, pin);
+        let outcome = run.decide_part(terms, &rest.constraints, &all, None, &pin);
         Ok(match separate(outcome, &rest)? {
-            Ok((model, mut excerpt)) => {
-                Attempt::Solved(excerpt.export_model(inquiry.terms, &model))
-            }
+            Ok((model, mut excerpt)) => Attempt::Solved(excerpt.export_model(terms, &model)),
             Err(refutation) => Attempt::Failed(
                 refutation.suspects.iter().map(|&at| rest.owners[at as usize]).collect(),
             ),
         })
     }
+}
 
-    /// The checker has seen only the residue, so it now gets the constraints as they are written.
-    fn verify(
-        &mut self,
-        inquiry: &mut Inquiry<'_>,
-        region: &Region,
-        values: &[(Var, Term)],
-    ) -> Result<(), Stop> {
-        let picks = region.entries.iter().map(|&entry| (entry, Pick::FIRST));
-        let written = Conjunction::of(inquiry.entries, picks).constraints;
-        let old: Vec<_> = values.iter().map(|&(var, _)| (var, self.value(var))).collect();
-        values.iter().for_each(|&(var, value)| self.model.set(var, value));
-        let outcome = inquiry.run.engine.meaning.check(
-            inquiry.terms,
-            &written,
-            &self.model,
-            &inquiry.run.meter,
-        );
-        old.into_iter().for_each(|(var, old)| self.model.set(var, old.unwrap_or(Term::INVALID)));
-        match outcome {
-            Ok(()) => Ok(()),
-            Err(Violation::Unknown(unknown)) => Err(unknown.into()),
-            Err(violation) => {
-                let message =
-                    format!("the session has a bug: {}", violation.describe(inquiry.terms));
-                Err(Error::new(ErrorKind::Backend, message).into())
-            }
+/// Gives the checker some plain entries as they are written, with `values` in the solution.
+fn verify(
+    inquiry: &mut Inquiry<'_>,
+    solution: &mut Solution,
+    members: &[EntryId],
+    values: &[(Var, Term)],
+) -> Result<(), Stop> {
+    let Inquiry { run, entries, .. } = *inquiry;
+    let written = Conjunction::of(entries, members.iter().map(|&entry| (entry, Pick::FIRST)));
+    let before = solution.mark();
+    solution.assign(values);
+    let meaning = &run.engine.meaning;
+    let outcome = meaning.check(inquiry.terms, &written.constraints, solution.model(), &run.meter);
+    solution.undo(before);
+    match outcome {
+        Ok(()) => Ok(()),
+        Err(Violation::Unknown(unknown)) => Err(unknown.into()),
+        Err(violation) => {
+            let message = format!("the session has a bug: {}", violation.describe(inquiry.terms));
+            Err(Error::new(ErrorKind::Backend, message).into())
         }
     }
 }

@@ -1,28 +1,36 @@
 //! Constrained type schemes: `forall variables. body where constraints`.
 
-use super::outline::Line;
-use crate::driver::Draft;
-use crate::language::{Choice, Constraint, Error, Parts, Problem, Relation, Term, Terms};
+use crate::language::{Choice, Constraint, Era, Error, Printer, Relation, Term, Terms, Var};
 use crate::types::Substitution;
-use crate::util::{Map, Overlaps, deep};
+use crate::util::{Map, Set, deep};
 
 /// A type with quantified variables, and the constraints that each use must meet.
 ///
 /// Its terms belong to the [`Session`](crate::Session) that it was made for.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Eq)]
 pub struct Scheme {
     variables: Vec<Term>,
     constraints: Vec<Constraint>,
     choices: Vec<Choice>,
     wishes: Vec<(Choice, u32)>,
     body: Term,
+    /// When a session made it, if one did.
+    era: Option<Era>,
+}
+
+impl PartialEq for Scheme {
+    fn eq(&self, other: &Self) -> bool {
+        (self.body, &self.variables, &self.constraints)
+            == (other.body, &other.variables, &other.constraints)
+            && (&self.choices, &self.wishes) == (&other.choices, &other.wishes)
+    }
 }
 
 impl Scheme {
     /// A declared scheme. Each of `variables` is an unknown that stands for nothing else. If one
     /// is universal instead, each use must meet the constraints for every value of it.
     pub fn new(variables: Vec<Term>, constraints: Vec<Constraint>, body: Term) -> Self {
-        Scheme { variables, constraints, choices: Vec::new(), wishes: Vec::new(), body }
+        Scheme { variables, constraints, choices: Vec::new(), wishes: Vec::new(), body, era: None }
     }
 
     /// Adds a choice that each use makes for itself: an overloaded scheme.
@@ -37,6 +45,16 @@ impl Scheme {
     pub fn with_wish(mut self, choice: Choice, weight: u32) -> Self {
         self.wishes.push((choice, weight));
         self
+    }
+
+    /// Adds a choice, as a wish if it has a weight.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_option(self, choice: Choice, weight: Option<u32>) -> Self {
+        match weight {
+            None => self.with_choice(choice),
+            Some(weight) => self.with_wish(choice, weight),
+        }
     }
 
     /// The scheme of exactly one type.
@@ -69,8 +87,60 @@ impl Scheme {
         self.body
     }
 
+    /// The constraints, and those of every alternative.
+    #[doc(hidden)]
+    pub fn all_constraints(&self) -> impl Iterator<Item = &Constraint> + Clone {
+        let choices = self.choices.iter().chain(self.wishes.iter().map(|wish| &wish.0));
+        self.constraints.iter().chain(choices.flat_map(Choice::constraints))
+    }
+
+    /// The body, and both sides of [every constraint](Self::all_constraints).
+    #[doc(hidden)]
+    pub fn roots(&self) -> Vec<Term> {
+        let sides = self.all_constraints().flat_map(|it| [it.left(), it.right()]);
+        std::iter::once(self.body).chain(sides).collect()
+    }
+
+    /// Makes a printer call the quantified variables `'a`, `'b` and so on, in the order in which the
+    /// scheme mentions them. No variable of the scheme or of `beside` that keeps its name is hidden.
+    pub fn name_variables(&self, terms: &Terms, beside: &[Term], printer: &mut Printer<'_>) {
+        let quantified: Set<Term> = self.variables.iter().copied().collect();
+        let mut mentioned = terms.variables_through_bounds(&self.roots());
+        mentioned.extend(terms.variables_through_bounds(&[&self.variables, beside].concat()));
+        let mut seen = Set::default();
+        mentioned.retain(|&var| seen.insert(var));
+        let (own, free): (Vec<Var>, Vec<Var>) =
+            mentioned.into_iter().partition(|&var| quantified.contains(&Term::from(var)));
+        let taken: Set<&str> = free.iter().filter_map(|&var| terms.name(var)).collect();
+        let letters = (0..).map(Printer::letter).filter(|name| !taken.contains(name.as_str()));
+        own.into_iter().zip(letters).for_each(|(var, name)| printer.rename(var, name));
+    }
+
+    /// The same scheme, which will know if one of its terms is [forgotten](crate::Session::forget).
+    #[doc(hidden)]
+    #[must_use]
+    pub fn made_in(self, terms: &Terms) -> Self {
+        Scheme { era: Some(terms.era()), ..self }
+    }
+
+    /// # Errors
+    /// If one of its terms has been forgotten.
+    #[doc(hidden)]
+    pub fn require_kept(&self, terms: &Terms) -> Result<(), Error> {
+        let Some(era) = self.era.filter(|&era| era != terms.era()) else { return Ok(()) };
+        let is_kept = |term: &Term| terms.era_of(*term).is_some_and(|own| own <= era);
+        match self.roots().iter().chain(&self.variables).all(is_kept) {
+            true => Ok(()),
+            false => Err(Error::invalid("this scheme has been forgotten")),
+        }
+    }
+
     /// A copy with a new variable for each quantified one, and no quantifier.
     pub(crate) fn instantiate(&self, terms: &mut Terms) -> Scheme {
+        if self.require_kept(terms).is_err() {
+            let foreign = Constraint::subtype(Term::INVALID, Term::INVALID);
+            return Scheme::new(Vec::new(), vec![foreign], Term::INVALID);
+        }
         if *self == Scheme::monomorphic(self.body) {
             return self.clone();
         }
@@ -97,11 +167,17 @@ impl Scheme {
             choices: self.choices.iter().map(|choice| choice.map(&mut copy)).collect(),
             wishes: self.wishes.iter().map(|(it, weight)| (it.map(&mut copy), *weight)).collect(),
             body: fresh.apply(terms, self.body),
+            era: None,
         }
     }
 
     /// The body, and the new universal variable that stands in it for each quantified one.
-    pub(crate) fn skolemise(&self, terms: &mut Terms) -> Result<(Term, Vec<Term>), Error> {
+    ///
+    /// # Errors
+    /// As for [`Session::skolemise`](crate::Session::skolemise).
+    #[doc(hidden)]
+    pub fn skolemise(&self, terms: &mut Terms) -> Result<(Term, Vec<Term>), Error> {
+        self.require_kept(terms)?;
         let mut states: Map<Term, Skolem> =
             self.variables.iter().map(|&variable| (variable, Skolem::Waiting(None))).collect();
         if self.variables.iter().any(|&variable| !terms.is_unknown(variable)) {
@@ -186,65 +262,4 @@ enum Skolem {
     Waiting(Option<usize>),
     Started(usize),
     Done,
-}
-
-/// A choice or a wish of a level.
-pub(super) struct Open {
-    index: usize,
-    pub(super) choice: Choice,
-    pub(super) weight: Option<u32>,
-}
-
-impl Open {
-    pub(super) fn at(problem: &Problem, index: usize) -> Self {
-        let choice = problem.choice(index).cloned();
-        let choice = choice.unwrap_or_else(|| Choice::only(problem.constraints[index]));
-        Open { index, choice, weight: problem.weight(index) }
-    }
-
-    pub(super) fn terms(&self) -> impl Iterator<Item = Term> {
-        self.choice.constraints().flat_map(|constraint| [constraint.left(), constraint.right()])
-    }
-}
-
-/// Splits a level into its scheme, which needs what is linked to the body, and the lines that the
-/// context must go on satisfying, which are those linked to its variables.
-pub(super) fn finish(draft: Draft, open: Vec<Open>, terms: &Terms) -> (Scheme, Vec<Line>) {
-    // The members are the constraints, then the choices and wishes, and last the body.
-    let pairs = draft.constraints.iter().map(|&(sub, sup)| Line::Below(sub, sup));
-    let lines: Vec<Line> = pairs.chain(draft.whole.iter().copied().map(Line::Whole)).collect();
-    let constraints = lines.iter().filter_map(Line::constraint);
-    let sides = constraints.clone().map(|it| Parts::from_slice(&[it.left(), it.right()]));
-    let members = sides.chain(open.iter().map(|open| open.terms().collect()));
-    let body = lines.len() + open.len();
-    let (mut overlaps, mut anchored) = (Overlaps::new(body + 1), Vec::new());
-    for (at, roots) in members.chain([Parts::from_slice(&[draft.body])]).enumerate() {
-        terms.each_variable_through_bounds(roots, |var| {
-            if draft.quantifies(var) {
-                overlaps.add(at, var);
-            } else if at < body {
-                anchored.push(at);
-            }
-        });
-    }
-    let (group, of_variables) = overlaps.finish();
-    let mut in_context = vec![false; body + 1];
-    anchored.into_iter().for_each(|at| in_context[group[at] as usize] = true);
-    let linked = of_variables.into_iter().filter(|&(_, own)| own == group[body]);
-    let mut variables: Vec<Term> = linked.map(|(var, _)| var.into()).collect();
-    variables.sort_unstable_by_key(|&it| (terms.scope(it), terms.is_unknown(it), it));
-    let (mut scheme, mut context) = (Scheme::new(variables, Vec::new(), draft.body), Vec::new());
-    for ((&line, constraint), &own) in lines.iter().zip(constraints).zip(&group) {
-        context.extend(in_context[own as usize].then_some(line));
-        scheme.constraints.extend((own == group[body]).then_some(constraint));
-    }
-    for (open, &own) in open.into_iter().zip(&group[lines.len()..]) {
-        context.extend(in_context[own as usize].then_some(Line::Open(open.index)));
-        match open.weight {
-            _ if own != group[body] => {}
-            None => scheme.choices.push(open.choice),
-            Some(weight) => scheme.wishes.push((open.choice, weight)),
-        }
-    }
-    (scheme, context)
 }

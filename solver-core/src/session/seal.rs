@@ -12,6 +12,13 @@ pub(super) struct Seal {
 }
 
 impl Seal {
+    /// Follows a session that has forgotten some of its variables.
+    pub(super) fn forget(&mut self, problem: &Problem) {
+        // The latest may have lost its bound.
+        self.vetted = self.vetted.min(problem.universals().len().saturating_sub(1));
+        self.breaches.retain(|&var| problem.bound(var).is_some());
+    }
+
     /// Fails at the first constraint that uses a variable which breaks the promise. Variables
     /// outlive a rollback, so one that nothing uses does no harm.
     pub(super) fn verify(&mut self, problem: &Problem) -> Result<(), Error> {

@@ -22,6 +22,7 @@ mod problem;
 #[doc(hidden)]
 pub mod requests;
 mod scan;
+mod scheme;
 mod sections;
 mod theory;
 mod tree;
@@ -34,6 +35,7 @@ pub use claim::{Blame, Claim, read_answer};
 pub use emit::escape_unprintable;
 pub use origin::JsonOrigin;
 pub use problem::{locate, read_problem};
+pub use scheme::ExportedScheme;
 pub use write::Writer;
 
 /// The JSON Schema of a problem file.

@@ -12,6 +12,17 @@ impl<'a> Sections<'a> {
         Self::up_to(None, text, what)
     }
 
+    /// The keys of the next value, which `scanner` passes.
+    pub(super) fn of_object(scanner: &mut Scanner<'a>, what: &str) -> Read<Self> {
+        let mut sections = Vec::new();
+        scanner.object(what, |value, key| {
+            value.peek();
+            sections.push((key, *value));
+            value.skip()
+        })?;
+        Ok(Sections(sections))
+    }
+
     /// Reads nothing after the key `last`.
     pub(super) fn up_to(last: Option<&str>, text: &'a str, what: &str) -> Read<Self> {
         let (mut scanner, mut sections) = (Scanner::new(text), Vec::new());
@@ -63,6 +74,7 @@ impl<'a> Sections<'a> {
             Subject::Interface(index) => self.item_span("interfaces", index),
             Subject::Final(index) => self.item_span("final", index),
             Subject::Alias(index) => self.item_span("aliases", index),
+            Subject::Declaration(key, index) => self.item_span(key, index),
             Subject::Sets => self.key_span("sets"),
             Subject::Order => self.key_span("order"),
             Subject::Prefix => self.key_span("prefix"),

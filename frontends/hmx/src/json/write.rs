@@ -34,6 +34,8 @@ pub struct Writer<'a> {
     pub(super) id: Option<&'a str>,
     /// Whether a model's values are left out.
     pub(super) omits_model: bool,
+    /// Whether the blamed constraints are listed only with their conflicts.
+    pub(super) omits_dropped: bool,
 }
 
 impl Writer<'_> {
@@ -132,6 +134,7 @@ impl Writer<'_> {
         let (model, dropped) = (diagnosis.remainder.as_ref().ok(), diagnosis.dropped());
         match model.and_then(|model| model.selection.as_ref()) {
             Some(selection) => write_selection(out, selection, &dropped)?,
+            None if self.omits_dropped => {}
             None => write_numbers(out, "dropped", &dropped)?,
         }
         if let Some(model) = model {

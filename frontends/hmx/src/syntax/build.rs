@@ -75,7 +75,7 @@ impl Builder {
         self.finished.drain(..)
     }
 
-    fn rewind(&mut self) {
+    pub(crate) fn rewind(&mut self) {
         (self.next_op, self.next_name, self.next_origin, self.next_variable) = (0, 0, 0, 0);
     }
 

@@ -16,6 +16,7 @@ pub(crate) mod build;
 pub(crate) mod code;
 mod lex;
 pub(crate) mod parse;
+pub(crate) mod scheme;
 
 use std::ops::Range;
 
@@ -26,6 +27,7 @@ use parse::Parser;
 
 pub use aliases::aliases;
 pub use lex::{name_at, skip_blanks_and_comments};
+pub use scheme::{scheme, scheme_text};
 pub use solver_core::nearest;
 
 /// How deep terms and expressions may be nested, counting each bracket and each arrow.

@@ -20,7 +20,7 @@ impl Index {
     /// The slot with a node that is `wanted`, or else the empty one where it belongs.
     #[inline]
     pub(super) fn probe(&self, hash: u32, wanted: impl Fn(u32) -> bool) -> Result<u32, usize> {
-        let mut at = ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize;
+        let mut at = self.home(hash);
         while let Some(&(other, node)) = self.slots.get(at).filter(|slot| slot.1 != NONE) {
             if other == hash && wanted(node) {
                 return Ok(node);
@@ -39,6 +39,35 @@ impl Index {
         } else {
             self.grow(hash, node);
         }
+    }
+
+    /// Takes out a node, if it is there.
+    pub(super) fn remove(&mut self, hash: u32, node: u32) {
+        let (mut hole, mask) = (self.home(hash), self.slots.len().wrapping_sub(1));
+        loop {
+            match self.slots.get(hole) {
+                Some(&(_, other)) if other == node => break,
+                Some(&(_, other)) if other != NONE => hole = (hole + 1) & mask,
+                _ => return,
+            }
+        }
+        // A probe stops at a hole, so each later node that would have to pass it moves into it.
+        let mut at = (hole + 1) & mask;
+        while self.slots[at].1 != NONE {
+            let from_home = at.wrapping_sub(self.home(self.slots[at].0)) & mask;
+            if from_home >= at.wrapping_sub(hole) & mask {
+                self.slots[hole] = self.slots[at];
+                hole = at;
+            }
+            at = (at + 1) & mask;
+        }
+        self.slots[hole] = (0, NONE);
+        self.used -= 1;
+    }
+
+    #[inline]
+    fn home(&self, hash: u32) -> usize {
+        ((u64::from(hash) * self.slots.len() as u64) >> 32) as usize
     }
 
     #[cold]

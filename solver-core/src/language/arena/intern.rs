@@ -98,6 +98,22 @@ impl Terms {
         Term::new(Tag::Compound, found)
     }
 
+    /// Sees to it that a node which is about to be freed is not found again.
+    pub(super) fn unlink(&mut self, number: u32) {
+        let node = self.nodes[number as usize];
+        let mut is_first_parent = false;
+        for at in node.start..node.end {
+            if let Some(parent) =
+                self.first_parent(self.parts[at as usize]).filter(|it| **it == number)
+            {
+                (*parent, is_first_parent) = (NONE, true);
+            }
+        }
+        if !is_first_parent {
+            self.index.remove(self.hash(&node), number);
+        }
+    }
+
     #[inline]
     fn is_same(&self, node: u32, draft: &Node) -> bool {
         let node = &self.nodes[node as usize];

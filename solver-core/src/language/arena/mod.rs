@@ -4,6 +4,7 @@ mod binders;
 mod build;
 mod copy;
 mod decompose;
+mod forget;
 mod givens;
 mod index;
 mod intern;
@@ -18,6 +19,9 @@ use crate::language::{
     Var, View,
 };
 pub use decompose::{Misfit, PartPair};
+pub use forget::Era;
+use forget::Eras;
+pub(crate) use forget::Extent;
 use index::Index;
 pub use knots::{Knots, Progress};
 pub(crate) use variables::Role;
@@ -49,6 +53,7 @@ pub struct Terms {
     self_bounded: Vec<Var>,
     /// Shared with excerpts, whose labels therefore need no translation.
     labels: Option<Arc<Names>>,
+    eras: Eras,
     givens: Option<Box<givens::Givens>>,
     /// The aliases that have been expanded here.
     pub(super) instances: Option<Box<Instances>>,
@@ -141,6 +146,7 @@ impl Terms {
             universals: Vec::new(),
             self_bounded: Vec::new(),
             labels,
+            eras: Eras::default(),
             givens: None,
             instances: None,
         }

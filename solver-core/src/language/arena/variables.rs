@@ -27,8 +27,8 @@ pub(super) struct Variable {
     bound: Term,
     bounded: bool,
     role: Role,
-    /// Whether the bound of a universal variable mentions this one.
-    in_a_bound: bool,
+    /// How many bounds of universal variables mention this one. The greatest count never falls.
+    bounds_using: u16,
     /// As for a compound term.
     pub(super) first_parent: u32,
 }
@@ -205,7 +205,7 @@ impl Terms {
             bound: Term::TOP,
             bounded: false,
             role,
-            in_a_bound: false,
+            bounds_using: 0,
             first_parent: NONE,
         });
         self.all_plain &= role == Role::Existential && scope == 0;
@@ -226,9 +226,21 @@ impl Terms {
                 self.self_bounded.push(var);
             }
             for inner in self.variables_in(&[bound]) {
-                self.variables[inner.index()].in_a_bound = true;
+                let count = &mut self.variables[inner.index()].bounds_using;
+                *count = count.saturating_add(1);
             }
         }
+    }
+
+    /// Takes away a universal variable's bound, if it has one.
+    pub(super) fn take_bound(&mut self, var: Var) {
+        let Some(bound) = self.bound(var) else { return };
+        for inner in self.variables_in(&[bound]) {
+            let count = &mut self.variables[inner.index()].bounds_using;
+            *count -= u16::from(!matches!(*count, 0 | u16::MAX));
+        }
+        let variable = &mut self.variables[var.index()];
+        (variable.bound, variable.bounded) = (Term::TOP, false);
     }
 
     /// The variable with this name (without the quote).
@@ -287,7 +299,7 @@ impl Terms {
     }
 
     pub(crate) fn is_in_a_bound(&self, var: Var) -> bool {
-        self.variables.get(var.index()).is_some_and(|variable| variable.in_a_bound)
+        self.variables.get(var.index()).is_some_and(|variable| variable.bounds_using > 0)
     }
 
     /// Whether a term is an existential variable.

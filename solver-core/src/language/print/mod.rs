@@ -139,7 +139,7 @@ impl<'a> Printer<'a> {
         match self.names.get(&var).map(String::as_str).or_else(|| self.terms.name(var)) {
             Some(name) => name.into(),
             None => {
-                let mut name = format!("_{}", var.index());
+                let mut name = format!("_{}", self.terms.serial(var));
                 while self.terms.find_var(&name).is_some() {
                     name.insert(0, '_');
                 }

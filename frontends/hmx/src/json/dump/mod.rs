@@ -10,7 +10,7 @@ use solver_core::util::graph::Adjacency;
 use super::emit::{origin, separated, string};
 use super::write::Writer;
 use crate::traits::{Instance, Traits};
-use crate::{Constraint, Direction, Prefer, Printer, Problem, Term, Terms, Var, Variance};
+use crate::{Choice, Constraint, Direction, Prefer, Printer, Problem, Term, Terms, Var, Variance};
 use aliases::Definitions;
 
 impl Writer<'_> {
@@ -174,19 +174,7 @@ fn entry(text: &mut String, problem: &Problem, printer: &Printer<'_>, index: usi
             text.push_str("{\"constraint\": ");
             constraint(text, &problem.constraints()[index]);
         }
-        Some(choice) => {
-            text.push_str("{\"any\": [");
-            separated(text, ", ", choice.alternatives(), |text, alternative| {
-                text.push_str("{\"all\": [");
-                separated(text, ", ", alternative.constraints(), constraint);
-                text.push(']');
-                if alternative.cost() > 0 {
-                    _ = write!(text, ", \"cost\": {}", alternative.cost());
-                }
-                text.push('}');
-            });
-            text.push(']');
-        }
+        Some(choice) => start_choice(text, choice, constraint),
     }
     if let Some(weight) = weight {
         _ = write!(text, ", \"weight\": {weight}");
@@ -196,6 +184,25 @@ fn entry(text: &mut String, problem: &Problem, printer: &Printer<'_>, index: usi
         origin(text, from);
     }
     text.push('}');
+}
+
+/// The object of a choice, without its closing brace.
+pub(super) fn start_choice(
+    text: &mut String,
+    choice: &Choice,
+    constraint: impl Fn(&mut String, &Constraint) + Copy,
+) {
+    text.push_str("{\"any\": [");
+    separated(text, ", ", choice.alternatives(), |text, alternative| {
+        text.push_str("{\"all\": [");
+        separated(text, ", ", alternative.constraints(), constraint);
+        text.push(']');
+        if alternative.cost() > 0 {
+            _ = write!(text, ", \"cost\": {}", alternative.cost());
+        }
+        text.push('}');
+    });
+    text.push(']');
 }
 
 /// Items between brackets, each on a line of its own.

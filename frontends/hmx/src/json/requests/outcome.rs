@@ -45,6 +45,15 @@ pub(super) fn split(diagnosis: Diagnosis) -> (Answer, Option<Diagnosis>) {
     (diagnosis.answer(), Some(diagnosis).filter(|it| !it.conflicts.is_empty()))
 }
 
+/// What a session's check is to find.
+#[derive(Clone, Copy, Debug)]
+pub struct Check {
+    /// Whether to find every conflict.
+    pub keep_going: bool,
+    /// Whether the answer has `choices`, `dropped` and `cost`, which grow with the session.
+    pub choices: bool,
+}
+
 /// How to solve a problem.
 #[derive(Clone, Debug, Default)]
 pub struct Task {
@@ -70,7 +79,10 @@ impl Task {
         let (solver, placed) = (crate::solver().with_budget(self.budget), |it| locate(text, it));
         let backend = solver.backend_for(&problem).map_err(placed)?.name().to_owned();
         let (answer, diagnosis) = decide(&solver, &mut problem, self.keep_going).map_err(placed)?;
-        Ok((problem, Outcome { backend, answer, diagnosis, shows_model: true }))
+        Ok((
+            problem,
+            Outcome { backend, answer, diagnosis, shows_model: true, shows_choices: true },
+        ))
     }
 }
 
@@ -85,6 +97,8 @@ pub struct Outcome {
     pub diagnosis: Option<Diagnosis>,
     /// False for a session's check, whose values are asked for one by one.
     pub(super) shows_model: bool,
+    /// False if it is to leave out `choices`, `dropped` and `cost`.
+    pub(super) shows_choices: bool,
 }
 
 impl Outcome {
@@ -112,7 +126,8 @@ impl Outcome {
         out: &mut impl Write,
         problem: &Problem,
     ) -> io::Result<()> {
-        let writer = Writer { omits_model: writer.omits_model || !self.shows_model, ..*writer };
+        let omits_model = writer.omits_model || !self.shows_model;
+        let writer = Writer { omits_model, omits_dropped: !self.shows_choices, ..*writer };
         match &self.diagnosis {
             Some(diagnosis) => writer.diagnosis(out, problem, &self.backend, diagnosis),
             None => writer.answer(out, problem, &self.backend, &self.answer),

@@ -1,12 +1,11 @@
 //! Terms and constraints that have been read, and their building into a session.
 //!
-//! A session never forgets a variable or a base. So that a bad request leaves none behind, each
+//! A session keeps a variable or a base once it is made. So that a bad request leaves none behind, each
 //! phrase is first rehearsed on an empty problem.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
 use std::ops::Range;
-
-use solver_core::util::Set;
 
 use super::dialogue::{Addition, Requirement};
 use crate::json::scan::{Read, Scanner};
@@ -16,7 +15,7 @@ use crate::syntax::code::Code;
 use crate::syntax::parse::Parser;
 use crate::syntax::{DefaultScope, Fault, Scope, name_at};
 use crate::text::check_size;
-use crate::{Error, Origin, Printer, Problem, Term, Terms, Var};
+use crate::{Error, Origin, Problem, Term, Terms, Var};
 
 /// A term, or some entries of `constraints`, whose names have no meaning yet.
 #[derive(Debug)]
@@ -145,26 +144,32 @@ pub(super) fn plain_json(mut scanner: Scanner<'_>) -> Read<String> {
 /// The variables without a name that the caller has seen, as `'_7` and the like. Only those answer
 /// to such a name, so a caller's own `'_7` never captures a variable that it cannot know of.
 #[derive(Debug, Default)]
-pub(super) struct Shown(Set<Var>);
+pub(super) struct Shown(BTreeSet<Var>);
 
 impl Shown {
     pub(super) fn add(&mut self, terms: &Terms, roots: &[Term]) {
         self.0.extend(terms.variables_in(roots).into_iter().filter(|&it| terms.name(it).is_none()));
     }
 
-    pub(super) fn find(&self, terms: &Terms, name: &str) -> Option<Term> {
-        terms.find_var(name).or_else(|| {
-            let var =
-                Var::from_index(name.strip_prefix('_')?.trim_start_matches('_').parse().ok()?);
-            let is_it = self.0.contains(&var) && Printer::new(terms).variable_name(var) == name;
-            is_it.then(|| var.into())
-        })
+    /// Follows a session that has forgotten its newest variables.
+    pub(super) fn forget(&mut self, terms: &Terms) {
+        self.0.split_off(&Var::from_index(terms.variables().len()));
+    }
+
+    /// Fails for the name of a variable that has been forgotten, and was given no name of its own.
+    pub(super) fn find(&self, terms: &Terms, name: &str) -> Result<Option<Term>, Error> {
+        match terms.find_var(name) {
+            Some(named) => Ok(Some(named)),
+            None => {
+                Ok(terms.find_anonymous(name)?.filter(|var| self.0.contains(var)).map(Term::from))
+            }
+        }
     }
 }
 
 impl Scope for &Shown {
     fn variable(&mut self, terms: &mut Terms, name: &str) -> Result<Term, Error> {
-        self.find(terms, name).map_or_else(|| terms.named_var(name, None), Ok)
+        self.find(terms, name)?.map_or_else(|| terms.named_var(name, None), Ok)
     }
 }
 
@@ -184,7 +189,7 @@ impl Understudies<'_> {
 
 impl Scope for Understudies<'_> {
     fn variable(&mut self, terms: &mut Terms, name: &str) -> Result<Term, Error> {
-        let real = self.shown.find(self.session, name);
+        let real = self.shown.find(self.session, name)?;
         if terms.find_var(name).is_none() && real.is_some_and(|it| self.session.is_universal(it)) {
             return terms.named_forall(name, None);
         }

@@ -5,7 +5,25 @@ use std::ops::Range;
 
 use crate::json::Writer;
 use crate::json::emit::{escape_unprintable, list, separated, write_numbers};
-use crate::{Bounds, Printer, Problem, Ranking, Term};
+use crate::{Bounds, Error, Printer, Problem, Ranking, Term};
+
+/// Why a request got no answer of its own.
+pub(super) enum Failure {
+    Request(Error),
+    Output(io::Error),
+}
+
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        Failure::Request(error)
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Failure::Output(error)
+    }
+}
 
 /// One line, which each method goes on with.
 pub(super) struct Reply<'a, W> {
@@ -42,6 +60,20 @@ impl<W: Write> Reply<'_, W> {
         self.writer.term(&mut text, problem, printer, term);
         self.key(key, text)?;
         self.writer.shared(self.out, problem, printer)
+    }
+
+    /// An array of terms.
+    pub(super) fn terms(
+        &mut self,
+        key: &str,
+        problem: &Problem,
+        printer: &Printer<'_>,
+        terms: &[Term],
+    ) -> io::Result<()> {
+        let writer = &self.writer;
+        list(self.out, key, ['[', ']'], terms, |text, &term| {
+            writer.term(text, problem, printer, term)
+        })
     }
 
     pub(super) fn bounds(&mut self, problem: &Problem, bounds: &Bounds) -> io::Result<()> {

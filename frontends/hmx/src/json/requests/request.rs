@@ -1,8 +1,10 @@
 //! Reading one line of the pipe.
 
+use super::dialogue::{SchemeId, Use};
 use super::invalid;
-use super::phrase::{Phrase, plain_json};
+use super::phrase::{Phrase, origin_from_json, plain_json};
 use crate::json::scan::{Read, Scanner};
+use crate::json::scheme::{VARIABLE, variable};
 use crate::json::sections::Sections;
 use crate::syntax::Fault;
 use crate::{Error, ErrorKind};
@@ -27,28 +29,47 @@ pub(super) enum SessionOp {
     Pop,
     Commit,
     Enter,
+    Retract,
+    Dump,
+    Scheme(SchemeOp),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum SchemeOp {
     Generalise,
     Instantiate,
-    Dump,
+    Export,
+    Import,
+    Skolemise,
+    Subsume,
+}
+
+const fn of_schemes(op: SchemeOp) -> Op {
+    Op::InSession(SessionOp::Scheme(op))
 }
 
 /// Each operation's name, and its keys beside `op`, `id` and `session`.
-const OPS: [(&str, Op, &[&str]); 16] = [
+const OPS: &[(&str, Op, &[&str])] = &[
     ("open", Op::Open, &["problem"]),
     ("close", Op::Close, &[]),
     ("solve", Op::Solve, &["problem", "keep_going", "timeout", "terms"]),
     ("add", Op::InSession(SessionOp::Add), &["constraints"]),
     ("forall", Op::InSession(SessionOp::Forall), &["variable", "bound"]),
-    ("check", Op::InSession(SessionOp::Check), &["keep_going", "timeout"]),
+    ("check", Op::InSession(SessionOp::Check), &["keep_going", "choices", "timeout"]),
     ("value", Op::InSession(SessionOp::Value), &["term", "timeout", "terms"]),
     ("bounds", Op::InSession(SessionOp::Bounds), &["term", "timeout", "terms"]),
     ("suspects", Op::InSession(SessionOp::Suspects), &["weights", "timeout"]),
     ("push", Op::InSession(SessionOp::Push), &[]),
-    ("pop", Op::InSession(SessionOp::Pop), &[]),
+    ("pop", Op::InSession(SessionOp::Pop), &["forget"]),
     ("commit", Op::InSession(SessionOp::Commit), &[]),
     ("enter", Op::InSession(SessionOp::Enter), &[]),
-    ("generalise", Op::InSession(SessionOp::Generalise), &["term", "timeout"]),
-    ("instantiate", Op::InSession(SessionOp::Instantiate), &["scheme", "origin", "terms"]),
+    ("retract", Op::InSession(SessionOp::Retract), &["indices"]),
+    ("generalise", of_schemes(SchemeOp::Generalise), &["term", "show", "timeout", "terms"]),
+    ("instantiate", of_schemes(SchemeOp::Instantiate), &["scheme", "origin", "trusted", "terms"]),
+    ("export", of_schemes(SchemeOp::Export), &["scheme"]),
+    ("import", of_schemes(SchemeOp::Import), &["scheme"]),
+    ("skolemise", of_schemes(SchemeOp::Skolemise), &["scheme", "terms"]),
+    ("subsume", of_schemes(SchemeOp::Subsume), &["scheme", "declared", "origin", "trusted"]),
     ("dump", Op::InSession(SessionOp::Dump), &[]),
 ];
 
@@ -83,7 +104,7 @@ impl<'a> Request<'a> {
         self.placed(self.sections.get(key).map(read).transpose())
     }
 
-    fn required(&self, key: &str) -> Result<Scanner<'a>, Error> {
+    pub(super) fn required(&self, key: &str) -> Result<Scanner<'a>, Error> {
         self.sections.get(key).ok_or_else(|| missing(key))
     }
 
@@ -97,7 +118,7 @@ impl<'a> Request<'a> {
 
     /// The operation, once the line is known to have only its keys.
     pub(super) fn op(&self) -> Result<Op, Error> {
-        let names = OPS.map(|op| op.0);
+        let names = Vec::from_iter(OPS.iter().map(|op| op.0));
         let name = self.optional("op", |mut it| it.string("a string")?.keyword("op", &names))?;
         let &(_, op, keys) =
             OPS.iter().find(|op| Some(op.0) == name).ok_or_else(|| missing("op"))?;
@@ -141,29 +162,40 @@ impl<'a> Request<'a> {
 
     pub(super) fn variable(&self) -> Result<String, Error> {
         let mut value = self.required("variable")?;
-        let expected = "a variable such as \"'a\"";
-        let written = self.placed(value.string(expected))?;
-        let bare = written.value.strip_prefix('\'').unwrap_or(&written.value);
-        match crate::syntax::name_at(bare, 0) {
-            Some((name, end)) if end == bare.len() => Ok(name.into()),
-            _ if !bare.is_empty() && bare.chars().all(|c| c.is_alphanumeric() || c == '_') => {
-                Ok(bare.into())
-            }
-            _ => self.placed(Err(written.fault(format!("expected {expected}")))),
-        }
+        self.placed(value.string(VARIABLE).and_then(|written| variable(&written)))
     }
 
-    pub(super) fn scheme(&self) -> Result<usize, Error> {
-        self.placed(self.required("scheme")?.parsed("a scheme's number, as `generalise` gave it"))
+    pub(super) fn scheme(&self, key: &str) -> Result<SchemeId, Error> {
+        let expected = "a scheme's number, as `generalise` or `import` gave it";
+        self.placed(self.required(key)?.parsed(expected)).map(SchemeId)
     }
 
-    /// As JSON.
-    pub(super) fn origin(&self) -> Result<Option<String>, Error> {
-        self.optional("origin", plain_json)
+    /// The keys `origin` and `trusted`.
+    pub(super) fn source(&self) -> Result<Use, Error> {
+        let origin = self.optional("origin", plain_json)?.as_deref().map(origin_from_json);
+        Ok(Use { origin: origin.transpose()?, trusted: self.flag("trusted", false)? })
     }
 
-    pub(super) fn keep_going(&self) -> Result<bool, Error> {
-        Ok(self.optional("keep_going", |mut it| it.parsed("true or false"))?.unwrap_or(false))
+    pub(super) fn indices(&self) -> Result<Vec<usize>, Error> {
+        let mut indices = Vec::new();
+        let index =
+            |it: &mut Scanner<'_>| it.parsed("a constraint's index").map(|it| indices.push(it));
+        self.placed(self.required("indices")?.array("an array of indices", index))?;
+        Ok(indices)
+    }
+
+    pub(super) fn show(&self) -> Result<Option<Vec<Phrase<'a>>>, Error> {
+        let Some(mut array) = self.sections.get("show") else { return Ok(None) };
+        let mut items = Vec::new();
+        self.placed(array.array("an array of terms", |item| {
+            items.push(*item);
+            item.skip()
+        }))?;
+        items.into_iter().map(Phrase::term_at).collect::<Result<_, _>>().map(Some)
+    }
+
+    pub(super) fn flag(&self, key: &str, default: bool) -> Result<bool, Error> {
+        Ok(self.placed(self.sections.flag(key))?.unwrap_or(default))
     }
 
     pub(super) fn timeout(&self) -> Result<Option<f64>, Error> {

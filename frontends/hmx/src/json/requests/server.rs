@@ -5,17 +5,16 @@ use std::io::{self, BufRead, Read, Write};
 
 use solver_core::util::Map;
 
-use super::dialogue::{Dialogue, Requirement, SchemeId};
-use super::outcome::{Task, budget};
-use super::phrase::{origin_from_json, plain_json};
-use super::reply::Reply;
+use super::dialogue::Dialogue;
+use super::outcome::{Check, Task, budget};
+use super::phrase::plain_json;
+use super::reply::{Failure, Reply};
 use super::request::{Op, Request, SessionOp, id_of_broken};
-use super::scheme_text::{in_full, scheme_text};
-use super::{invalid, rank};
+use super::{invalid, rank, scheme_replies};
 use crate::json::scan::Scanner;
 use crate::json::{JsonOrigin, Writer};
 use crate::text::check_size;
-use crate::{Budget, Constraint, Error, ErrorKind, MAX_INPUT_BYTES, Origin, Printer, Problem};
+use crate::{Budget, Error, ErrorKind, MAX_INPUT_BYTES, Origin, Printer, Problem};
 
 /// The buffer for lines keeps at most this many bytes between requests.
 const KEPT_BYTES: usize = 1 << 16;
@@ -26,24 +25,6 @@ pub struct Server {
     /// By their names as JSON.
     sessions: BTreeMap<Option<String>, Dialogue>,
     timeout: Option<f64>,
-}
-
-/// Why a request got no answer of its own.
-enum Failure {
-    Request(Error),
-    Output(io::Error),
-}
-
-impl From<Error> for Failure {
-    fn from(error: Error) -> Self {
-        Failure::Request(error)
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        Failure::Output(error)
-    }
 }
 
 impl Server {
@@ -114,7 +95,11 @@ impl Server {
             }
             Op::Close => drop(self.sessions.remove(&name).ok_or_else(not_open)?),
             Op::Solve => {
-                let task = Task { keep_going: request.keep_going()?, budget, ..Task::default() };
+                let task = Task {
+                    keep_going: request.flag("keep_going", false)?,
+                    budget,
+                    ..Task::default()
+                };
                 let (problem, outcome) = request.with_problem(|text| task.run(text))?;
                 return Ok(outcome.write(&reply.writer, reply.out, &problem)?);
             }
@@ -149,7 +134,9 @@ fn in_session(
             reply.ok(|_| Ok(()))
         }
         SessionOp::Check => {
-            let outcome = dialogue.check(request.keep_going()?, budget)?;
+            let (keep_going, choices) =
+                (request.flag("keep_going", false)?, request.flag("choices", true)?);
+            let outcome = dialogue.check(Check { keep_going, choices }, budget)?;
             outcome.write(&reply.writer, reply.out, dialogue.problem())
         }
         SessionOp::Value => {
@@ -173,53 +160,24 @@ fn in_session(
             dialogue.push();
             reply.ok(|_| Ok(()))
         }
-        SessionOp::Pop => dialogue.pop(None).map(|()| reply.ok(|_| Ok(())))?,
+        SessionOp::Pop => {
+            dialogue.pop(None, request.flag("forget", false)?).map(|()| reply.ok(|_| Ok(())))?
+        }
         SessionOp::Commit => dialogue.commit(None).map(|()| reply.ok(|_| Ok(())))?,
         SessionOp::Enter => {
             dialogue.enter();
             reply.ok(|_| Ok(()))
         }
-        SessionOp::Generalise => {
-            let phrase = request.term()?;
-            dialogue.require_level()?;
-            let body = dialogue.term(&phrase)?;
-            let id = dialogue.generalise(None, body, budget)?;
-            let text = scheme_text(dialogue.problem(), dialogue.scheme(id)?);
-            reply.ok(|reply| {
-                reply.key("scheme", id.0)?;
-                reply.key("text", serde_json::Value::from(text))
-            })
+        SessionOp::Retract => {
+            dialogue.retract(&request.indices()?).map(|()| reply.ok(|_| Ok(())))?
         }
-        SessionOp::Instantiate => return instantiate(dialogue, request, reply),
+        SessionOp::Scheme(op) => return scheme_replies::obey(dialogue, op, request, budget, reply),
         SessionOp::Dump => {
             let problem = dump(dialogue.problem())?;
             reply.ok(|reply| reply.key("problem", problem))
         }
     };
     Ok(written?)
-}
-
-fn instantiate(
-    dialogue: &mut Dialogue,
-    request: &Request<'_>,
-    reply: &mut Reply<'_, impl Write>,
-) -> Result<(), Failure> {
-    let origin: Option<Origin> = request.origin()?.as_deref().map(origin_from_json).transpose()?;
-    let (mut term, mut indices) =
-        dialogue.instantiate(SchemeId(request.scheme()?), origin.as_ref())?;
-    // A request has no `shared`, so a term that needs it could not be sent back.
-    if in_full(dialogue.problem(), term).is_none() {
-        let name = dialogue.terms().var();
-        let equation = Requirement::Constraint(Constraint::equal(name, term));
-        indices.end = dialogue.add([super::Addition { origin, ..equation.into() }])?.end;
-        term = name;
-    }
-    dialogue.show(&[term]);
-    let problem = dialogue.problem();
-    Ok(reply.ok(|reply| {
-        reply.term("term", problem, &Printer::new(problem), term)?;
-        reply.indices(indices)
-    })?)
 }
 
 /// Entries whose origins are written alike are one suspect.

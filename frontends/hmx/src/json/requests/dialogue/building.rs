@@ -19,7 +19,7 @@ impl Dialogue {
     /// # Errors
     /// As for [`Terms::named_var`].
     pub fn variable(&mut self, name: &str) -> Result<Term, Error> {
-        let found = self.shown.find(&self.session, name);
+        let found = self.shown.find(&self.session, name)?;
         found.map_or_else(|| self.session.named_var(name, None), Ok)
     }
 
@@ -38,6 +38,15 @@ impl Dialogue {
     pub fn term(&mut self, phrase: &Phrase<'_>) -> Result<Term, Error> {
         self.rehearse(phrase)?;
         phrase.build_term(&mut self.session, &mut &self.shown)
+    }
+
+    /// Builds several terms, or none.
+    pub(in crate::json::requests) fn all_terms<'p>(
+        &mut self,
+        phrases: impl Iterator<Item = &'p Phrase<'p>> + Clone,
+    ) -> Result<Vec<Term>, Error> {
+        phrases.clone().try_for_each(|phrase| self.rehearse(phrase).map(drop))?;
+        phrases.map(|phrase| phrase.build_term(&mut self.session, &mut &self.shown)).collect()
     }
 
     /// [`term`](Self::term), for what must be an unknown.
@@ -100,7 +109,7 @@ impl Dialogue {
     ) -> Result<Range<usize>, Error> {
         let (first, before) = (self.len(), self.session.snapshot());
         let mut features = Features::empty();
-        for Addition { requirement, weight, origin } in additions {
+        for Addition { requirement, weight, origin, trusted } in additions {
             let mut note = |it: &Constraint| {
                 features |= self.session.features(it.left()) | self.session.features(it.right());
             };
@@ -119,6 +128,9 @@ impl Dialogue {
             if let Some(origin) = origin {
                 self.session.set_origin(index, origin);
             }
+            if trusted {
+                self.session.trust(index);
+            }
         }
         // Asking reads every constraint, so it is done only when a feature is first used.
         if !self.admitted.contains(features) {
@@ -129,15 +141,24 @@ impl Dialogue {
             self.admitted |= features;
         }
         self.session.commit(before)?;
-        Ok(self.added_since(first))
+        Ok(first..self.len())
     }
 
-    /// The indices from `first` on, which are new.
-    pub(super) fn added_since(&mut self, first: usize) -> Range<usize> {
-        let problem = self.session.problem();
-        let is_option = |&at: &usize| problem.choice(at).is_some() || problem.weight(at).is_some();
-        self.first_option = self.first_option.or_else(|| (first..self.len()).find(is_option));
-        first..self.len()
+    /// As [`Session::retract`](crate::Session::retract).
+    ///
+    /// # Errors
+    /// Likewise.
+    pub fn retract(&mut self, indices: &[usize]) -> Result<(), Error> {
+        self.session.retract(indices)?;
+        if !indices.is_empty() {
+            (self.kept_going, self.retractions) = (None, self.retractions + 1);
+        }
+        Ok(())
+    }
+
+    /// Marks an entry as trusted.
+    pub fn trust(&mut self, index: usize) {
+        self.session.trust(index);
     }
 
     /// Gives an entry an origin.

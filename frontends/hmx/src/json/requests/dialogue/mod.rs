@@ -3,17 +3,21 @@
 
 mod building;
 mod nesting;
+mod schemes;
 mod universals;
 
 use super::invalid;
-use super::outcome::{Outcome, split};
+use super::outcome::{Check, Outcome, split};
 use super::phrase::Shown;
 use crate::json::scan::Scanner;
 use crate::json::{locate, read_problem};
 use crate::{
     Answer, Bounds, Budget, Choice, Constraint, Error, Features, Level, Model, Origin, Problem,
-    Scheme, Session, Snapshot, Solver, Term, Terms, Verdict,
+    Session, Solver, Term, Terms, Verdict,
 };
+use nesting::Pushed;
+use schemes::Schemes;
+pub use schemes::{SchemeId, Use};
 
 /// What an entry of `constraints` asks for.
 #[derive(Clone, Debug)]
@@ -33,11 +37,13 @@ pub struct Addition {
     pub weight: Option<u32>,
     /// Where it came from.
     pub origin: Option<Origin>,
+    /// Whether it is beyond doubt.
+    pub trusted: bool,
 }
 
 impl From<Requirement> for Addition {
     fn from(requirement: Requirement) -> Self {
-        Addition { requirement, weight: None, origin: None }
+        Addition { requirement, weight: None, origin: None, trusted: false }
     }
 }
 
@@ -45,28 +51,24 @@ impl From<Requirement> for Addition {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Ticket(pub u64);
 
-/// Names a scheme of one session.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct SchemeId(pub usize);
-
 /// A session whose calls may come in any order. One that fails changes nothing.
 #[derive(Debug)]
 pub struct Dialogue {
     solver: Solver,
     session: Session,
     shown: Shown,
-    schemes: Vec<Scheme>,
-    snapshots: Vec<(Ticket, Snapshot)>,
+    schemes: Schemes,
+    snapshots: Vec<(Ticket, Pushed)>,
     levels: Vec<(Ticket, Level)>,
     next_ticket: u64,
     /// The features of terms that the back end is known to take.
     admitted: Features,
-    /// The same for the bounds of universal variables.
-    admitted_in_bounds: Features,
-    /// The index of the first choice or wish.
-    first_option: Option<usize>,
+    /// How many calls have retracted entries that no `pop` has brought back.
+    retractions: u64,
     /// How many of the first entries a check has found satisfiable.
     satisfied: Option<usize>,
+    /// How many of them a check has got through, if only by keeping going.
+    checked: usize,
     /// How many entries there were when the session last kept going, while that model lasts.
     kept_going: Option<usize>,
 }
@@ -83,22 +85,20 @@ impl Dialogue {
         let (solver, mut problem) = (crate::solver(), read_problem(text)?);
         problem.backend = backend.or(problem.backend).or_else(|| Some("finite".into()));
         let session = solver.session_from(problem).map_err(|error| locate(text, error))?;
-        let mut dialogue = Dialogue {
+        Ok(Dialogue {
             solver,
             session,
             shown: Shown::default(),
-            schemes: Vec::new(),
+            schemes: Schemes::default(),
             snapshots: Vec::new(),
             levels: Vec::new(),
             next_ticket: 0,
             admitted: Features::empty(),
-            admitted_in_bounds: Features::empty(),
-            first_option: None,
+            retractions: 0,
             satisfied: None,
+            checked: 0,
             kept_going: None,
-        };
-        dialogue.added_since(0);
-        Ok(dialogue)
+        })
     }
 
     /// The constraints as they stand.
@@ -120,37 +120,46 @@ impl Dialogue {
         self.problem().constraints().len()
     }
 
-    /// How many entries no check has found satisfiable.
+    /// About how many entries the next check has to satisfy.
     pub fn unchecked(&self) -> usize {
-        self.len() - self.satisfied.unwrap_or(0)
+        self.len() - self.checked
     }
 
     /// Decides the constraints so far.
     ///
     /// # Errors
     /// If the back end cannot take them together.
-    pub fn check(&mut self, keep_going: bool, budget: Budget) -> Result<Outcome, Error> {
+    pub fn check(&mut self, check: Check, budget: Budget) -> Result<Outcome, Error> {
         self.session.set_budget(budget);
         self.kept_going = None;
-        let (answer, diagnosis) = if keep_going {
-            let diagnosis = self.session.keep_going()?;
-            self.kept_going = diagnosis.remainder.is_ok().then(|| self.len());
+        // Only a cost or a result needs the values to be worked out.
+        let decides =
+            check.choices && self.session.has_options() || self.problem().result.is_some();
+        let (answer, diagnosis) = if check.keep_going {
+            let mut diagnosis = self.session.keep_going_briefly(decides)?;
+            if let Ok(summary) = &mut diagnosis.remainder {
+                summary.selection.take_if(|_| !check.choices);
+                (self.kept_going, self.checked) = (Some(self.len()), self.len());
+            }
             split(diagnosis)
         } else {
-            (self.verdict()?, None)
+            (self.verdict(decides, check.choices)?, None)
         };
-        Ok(Outcome { backend: self.backend().into(), answer, diagnosis, shows_model: false })
+        if answer.model().is_some() {
+            (self.satisfied, self.checked) = (Some(self.len()), self.len());
+        }
+        let backend = self.backend().into();
+        Ok(Outcome { backend, answer, diagnosis, shows_model: false, shows_choices: check.choices })
     }
 
-    /// An answer whose model has no values. Only a cost or a result needs them to be worked out.
-    fn verdict(&mut self) -> Result<Answer, Error> {
-        let needs_values = self.first_option.is_some() || self.problem().result.is_some();
-        Ok(match if needs_values { self.session.solve()? } else { self.session.check()? } {
+    /// An answer whose model has no values.
+    fn verdict(&mut self, decides: bool, shows_choices: bool) -> Result<Answer, Error> {
+        Ok(match if decides { self.session.solve()? } else { self.session.check()? } {
             Verdict::Sat => {
-                self.satisfied = Some(self.len());
                 let mut summary = Model::default();
                 if let Some(model) = self.session.model() {
-                    (summary.selection, summary.best) = (model.selection.clone(), model.best);
+                    summary.selection = model.selection.clone().filter(|_| shows_choices);
+                    summary.best = model.best;
                 }
                 Answer::Sat(summary)
             }

@@ -1,10 +1,17 @@
-//! Snapshots, levels and schemes.
-
-use std::ops::Range;
+//! Snapshots and levels.
 
 use super::{Dialogue, SchemeId, Ticket};
 use crate::json::requests::invalid;
-use crate::{Budget, Error, Origin, Scheme, Term};
+use crate::{Budget, Error, Snapshot, Term};
+
+/// A snapshot, and the dialogue's own state then.
+#[derive(Debug)]
+pub(super) struct Pushed {
+    snapshot: Snapshot,
+    next_scheme: SchemeId,
+    retractions: u64,
+    satisfied: Option<usize>,
+}
 
 impl Dialogue {
     fn ticket(&mut self) -> Ticket {
@@ -15,22 +22,38 @@ impl Dialogue {
     /// Takes a snapshot.
     pub fn push(&mut self) -> Ticket {
         let (ticket, snapshot) = (self.ticket(), self.session.snapshot());
-        self.snapshots.push((ticket, snapshot));
+        let Dialogue { retractions, satisfied, .. } = *self;
+        self.snapshots.push((
+            ticket,
+            Pushed { snapshot, next_scheme: self.schemes.next(), retractions, satisfied },
+        ));
         ticket
     }
 
     /// Goes back to a snapshot, by default the latest. That ends those and the levels begun since.
+    /// If it `forgets`, that frees the terms and the schemes made since.
     ///
     /// # Errors
     /// If it has ended.
-    pub fn pop(&mut self, ticket: Option<Ticket>) -> Result<(), Error> {
-        let (ticket, snapshot) = take(&mut self.snapshots, ticket, "snapshot", "push")?;
-        self.session.rollback(snapshot)?;
+    pub fn pop(&mut self, ticket: Option<Ticket>, forgets: bool) -> Result<(), Error> {
+        let (ticket, pushed) = take(&mut self.snapshots, ticket, "snapshot", "push")?;
+        if forgets {
+            // The deadline of an earlier request is not this one's.
+            self.session.set_budget(Budget::default());
+            self.session.forget(pushed.snapshot)?;
+            self.schemes.forget_from(pushed.next_scheme);
+            self.shown.forget(&self.session);
+        } else {
+            self.session.rollback(pushed.snapshot)?;
+        }
         self.levels.truncate(self.levels.partition_point(|level| level.0 < ticket));
+        // No check since has seen the entries that come back.
+        if std::mem::replace(&mut self.retractions, pushed.retractions) != pushed.retractions {
+            self.satisfied = self.satisfied.and(pushed.satisfied);
+        }
         let len = self.len();
-        self.first_option = self.first_option.filter(|&index| index < len);
         self.satisfied = self.satisfied.map(|count| count.min(len));
-        self.kept_going = None;
+        (self.kept_going, self.checked) = (None, self.checked.min(len));
         Ok(())
     }
 
@@ -39,8 +62,8 @@ impl Dialogue {
     /// # Errors
     /// If it has ended.
     pub fn commit(&mut self, ticket: Option<Ticket>) -> Result<(), Error> {
-        let (_, snapshot) = take(&mut self.snapshots, ticket, "snapshot", "push")?;
-        self.session.commit(snapshot)
+        let (_, pushed) = take(&mut self.snapshots, ticket, "snapshot", "push")?;
+        self.session.commit(pushed.snapshot)
     }
 
     /// Starts a level.
@@ -59,7 +82,8 @@ impl Dialogue {
         place(&self.levels, None).map(drop).ok_or_else(|| ended(None, "level", "enter"))
     }
 
-    /// Ends a level, by default the latest, and quantifies its variables in `body`.
+    /// Ends a level, by default the latest, and quantifies its variables in `body`. Also gives
+    /// `show` in the variables of that scheme.
     ///
     /// # Errors
     /// If it has ended.
@@ -67,12 +91,13 @@ impl Dialogue {
         &mut self,
         ticket: Option<Ticket>,
         body: Term,
+        show: &[Term],
         budget: Budget,
-    ) -> Result<SchemeId, Error> {
+    ) -> Result<(SchemeId, Vec<Term>), Error> {
         let (_, level) = take(&mut self.levels, ticket, "level", "enter")?;
         self.session.set_budget(budget);
-        let scheme = self.session.generalise(level, body)?;
-        Ok(self.declare(scheme))
+        let (scheme, shown) = self.session.generalise_showing(level, body, show)?;
+        Ok((self.keep(scheme), shown))
     }
 
     /// Ends a level, by default the latest, with no scheme.
@@ -85,54 +110,10 @@ impl Dialogue {
         self.session.leave(level)
     }
 
-    /// Keeps a scheme for the life of the session.
-    pub fn declare(&mut self, scheme: Scheme) -> SchemeId {
-        self.schemes.push(scheme);
-        SchemeId(self.schemes.len() - 1)
-    }
-
-    /// A scheme that was kept.
-    ///
-    /// # Errors
-    /// If there is no such scheme.
-    pub fn scheme(&self, id: SchemeId) -> Result<&Scheme, Error> {
-        find(&self.schemes, id)
-    }
-
-    /// The type of one use of a scheme, and the indices of the entries that the use adds.
-    ///
-    /// # Errors
-    /// If there is no such scheme.
-    pub fn instantiate(
-        &mut self,
-        id: SchemeId,
-        origin: Option<&Origin>,
-    ) -> Result<(Term, Range<usize>), Error> {
-        let first = self.len();
-        let term = self.session.instantiate(find(&self.schemes, id)?, origin);
-        Ok((term, self.added_since(first)))
-    }
-
-    /// As [`Session::skolemise`].
-    ///
-    /// # Errors
-    /// Likewise, and if the back end has no universal variables.
-    pub fn skolemise(&mut self, id: SchemeId) -> Result<(Term, Vec<Term>), Error> {
-        let scheme = find(&self.schemes, id)?;
-        if !scheme.variables().is_empty() {
-            self.require_universals()?;
-        }
-        self.session.skolemise(scheme)
-    }
-
-    /// As [`Session::seal_bases`].
+    /// As [`Session::seal_bases`](crate::Session::seal_bases).
     pub fn seal_bases(&mut self) {
         self.session.seal_bases();
     }
-}
-
-fn find(schemes: &[Scheme], id: SchemeId) -> Result<&Scheme, Error> {
-    schemes.get(id.0).ok_or_else(|| invalid(format!("this session has no scheme {}", id.0)))
 }
 
 fn place<T>(stack: &[(Ticket, T)], ticket: Option<Ticket>) -> Option<usize> {

@@ -1,7 +1,7 @@
 //! Making universal variables.
 //!
 //! A variable and its bound outlive every rollback, so one that the back end refuses would end the
-//! session. Each is therefore tried on another problem first.
+//! session. It is therefore put to the back end at once, and freed again if it is refused.
 
 use solver_core::normalise;
 
@@ -9,7 +9,7 @@ use super::Dialogue;
 use crate::json::requests::invalid;
 use crate::json::requests::phrase::{Phrase, Understudies};
 use crate::syntax::Scope;
-use crate::{Error, Features, Problem, Substitution, Term, Terms};
+use crate::{Error, Substitution, Term, Terms};
 
 impl Dialogue {
     /// A universal variable with no bound, inside all so far.
@@ -33,25 +33,8 @@ impl Dialogue {
         this: Option<Term>,
     ) -> Result<Term, Error> {
         self.require_unused(name)?;
-        let terms = self.session.problem();
-        let mut features = terms.features(bound) | Features::BOUNDS;
-        let mut is_doubtful = is_unusual(terms, bound);
-        for variable in terms.variables_in(&[bound]).into_iter().map(Term::from) {
-            if Some(variable) == this {
-                features |= Features::SELF_BOUNDS;
-                is_doubtful |= terms.head(terms.unfold(bound)).is_none();
-            } else {
-                is_doubtful |= terms.scope(variable) as usize > terms.universals().len();
-            }
-        }
-        // The trial copies every term, so a bound that is like an earlier one is spared it.
-        if is_doubtful || !self.admitted_in_bounds.contains(features) {
-            let mut trial = terms.restricted_to(&[]);
-            let universal = declare_bounded(&mut trial, name, bound, this)?;
-            self.admit_bound(&mut trial, universal)?;
-            self.admitted_in_bounds |= features;
-        }
-        declare_bounded(&mut self.session, name, bound, this)
+        self.require_universals()?;
+        self.session.extend_prefix(|terms| declare_bounded(terms, name, bound, this))
     }
 
     /// [`forall`](Self::forall), with a bound that is still to be built, and may name the variable.
@@ -62,20 +45,10 @@ impl Dialogue {
         self.require_unused(Some(name))?;
         let scope = Understudies { session: self.problem(), shown: &self.shown };
         let mut stage = scope.stage();
-        let universal = declare_below(&mut stage, name, bound, scope)?;
-        self.admit_bound(&mut stage, universal)?;
+        declare_below(&mut stage, name, bound, scope)?;
+        self.solver.backend_for(&stage)?.admits(&stage, &[])?;
         drop(stage);
-        declare_below(&mut self.session, name, bound, &self.shown)
-    }
-
-    /// `trial` has the variable, and no constraints.
-    fn admit_bound(&self, trial: &mut Problem, universal: Term) -> Result<(), Error> {
-        self.solver.backend_for(trial)?.admits(trial, &[])?;
-        let bound = universal.as_var().and_then(|var| trial.bound(var));
-        if bound.is_some_and(|bound| is_unusual(trial, bound)) {
-            self.solver.solve(trial)?;
-        }
-        Ok(())
+        self.session.extend_prefix(|terms| declare_below(terms, name, bound, &self.shown))
     }
 
     pub(super) fn require_universals(&self) -> Result<(), Error> {
@@ -85,19 +58,13 @@ impl Dialogue {
     }
 
     fn require_unused(&self, name: Option<&str>) -> Result<(), Error> {
-        match name.and_then(|name| self.shown.find(&self.session, name)) {
+        match name.map_or(Ok(None), |name| self.shown.find(&self.session, name))? {
             Some(taken) => {
                 Err(invalid(format!("{} is quantified twice", self.session.show(taken))))
             }
             None => Ok(()),
         }
     }
-}
-
-/// Whether a back end may refuse this bound only once it solves.
-fn is_unusual(terms: &Terms, bound: Term) -> bool {
-    terms.is_unknown(terms.unfold(bound))
-        || terms.features(bound).contains(Features::MEETS_AND_JOINS)
 }
 
 fn declare(terms: &mut Terms, name: Option<&str>) -> Result<Term, Error> {

@@ -1,4 +1,4 @@
-//! What some constraints ask of the unknowns that are not pinned.
+//! Residual constraints: what some entries still ask once the pinned unknowns have their values.
 //!
 //! A pinned value or a known type can be far larger than what is asked of it, as a wide record is
 //! with one selection. Taking the two apart where they lie spares copying it to the back end.
@@ -37,7 +37,7 @@ pub(super) fn meets_a_pinned_type(
 
 /// Constraints that hold under the pins just when these plain entries do. Or else the entries that
 /// the pins break, whatever the other unknowns are.
-pub(super) fn residue(
+pub(super) fn residual(
     terms: &Terms,
     entries: Entries<'_>,
     members: &[EntryId],
@@ -45,7 +45,7 @@ pub(super) fn residue(
     run: &Run<'_>,
 ) -> Result<Result<Conjunction, Vec<EntryId>>, Unknown> {
     let resolve = |term: Term| term.as_var().and_then(pinned).unwrap_or(term);
-    let (mut residue, mut goals, mut broken) = (Conjunction::default(), Vec::new(), Vec::new());
+    let (mut rest, mut goals, mut broken) = (Conjunction::default(), Vec::new(), Vec::new());
     let mut seen = Set::with_capacity_and_hasher(2 * members.len(), Default::default());
     for &entry in members {
         let constraint = &entries.constraints[entry.index()];
@@ -54,7 +54,7 @@ pub(super) fn residue(
         if constraint.relation() != Relation::Subtype
             || features.contains(Features::MEETS_AND_JOINS)
         {
-            residue.extend(entry, [constraint]);
+            rest.extend(entry, [constraint]);
             continue;
         }
         goals.push((constraint.left(), constraint.right()));
@@ -76,9 +76,9 @@ pub(super) fn residue(
                     broken.push(entry);
                     goals.clear();
                 }
-                Comparison::Opaque => residue.extend(entry, [&Constraint::subtype(sub, sup)]),
+                Comparison::Opaque => rest.extend(entry, [&Constraint::subtype(sub, sup)]),
             }
         }
     }
-    Ok(if broken.is_empty() { Ok(residue) } else { Err(broken) })
+    Ok(if broken.is_empty() { Ok(rest) } else { Err(broken) })
 }
