@@ -44,6 +44,11 @@ impl Exporter {
         terms: &mut Terms,
         set: Ty,
     ) -> Result<Term, Unknown> {
+        if store.kind(set) == Kind::And
+            && let Some(Progress::Done(known)) = self.progress.get(&set)
+        {
+            return Ok(*known);
+        }
         let tidy = store.tidy(set)?;
         self.term(store, terms, tidy)
     }

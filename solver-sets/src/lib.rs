@@ -18,6 +18,7 @@ mod meaning;
 mod miss;
 mod reduce;
 mod rules;
+mod scheme;
 mod solutions;
 mod solve;
 mod store;
@@ -27,7 +28,7 @@ mod views;
 
 use std::sync::Arc;
 
-use solver_core::{Backend, Failure, Features, Meaning, Model, Task, Theory};
+use solver_core::{Backend, Draft, Failure, Features, Meaning, Meter, Model, Task, Terms, Theory};
 
 pub use direct::Algebra;
 pub use meaning::{SetMeaning, UNCOVERED};
@@ -68,5 +69,11 @@ impl Backend for Sets {
         admission::require_sets(task.terms)?;
         admission::require_bounds(task.terms)?;
         solve::Solver::new(task.terms, task.constraints, task.prefer, task.meter).solve()
+    }
+
+    fn simplify(&self, terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
+        if terms.theory().has_sets() {
+            scheme::simplify(terms, draft, meter);
+        }
     }
 }

@@ -104,23 +104,33 @@ impl Store {
         self.meet_two(a, b)
     }
 
-    fn meet_two(&mut self, a: Ty, mut b: Ty) -> Ty {
-        // Most often `a` is one class, and `b` either takes all of it or none.
-        if self.kind(a) == Kind::Base && !a.is_negated() {
-            let operands = &[a];
-            let (sort, atoms) = (Some(Sort::Object), SmallVec::from_slice(operands));
-            b = self.narrow(b, &mut Context { operands, sort, atoms, memo: None }, 1);
-            match b {
-                Ty::FULL => return a,
-                Ty::EMPTY => return b,
-                _ => {}
-            }
+    fn meet_two(&mut self, a: Ty, b: Ty) -> Ty {
+        match self.seen_from(a, b) {
+            Ty::FULL => a,
+            Ty::EMPTY => Ty::EMPTY,
+            b => self.meet_all(List::from_slice(&[a, b])),
         }
-        self.meet_all(List::from_slice(&[a, b]))
+    }
+
+    /// A set that agrees with `other` within `set`. Most often `set` is one base type, of which
+    /// `other` takes all or nothing.
+    #[inline]
+    pub(crate) fn seen_from(&mut self, set: Ty, other: Ty) -> Ty {
+        if self.kind(set) != Kind::Base || set.is_negated() {
+            return other;
+        }
+        let operands = &[set];
+        let (sort, atoms) = (Some(Sort::Object), SmallVec::from_slice(operands));
+        self.narrow(other, &mut Context { operands, sort, atoms, memo: None }, 1)
     }
 
     /// [`meet`](Self::meet), for any number of sets.
     pub(crate) fn meet_all(&mut self, mut operands: List) -> Ty {
+        if let [only] = operands[..]
+            && self.kind(only) != Kind::And
+        {
+            return only;
+        }
         let mut may_change = true;
         loop {
             if !self.flatten(&mut operands) {

@@ -15,7 +15,8 @@ const MOST_CASES: usize = 32;
 const MOST_IN_PAIRS: usize = 128;
 
 impl Store {
-    fn seems_below(&mut self, sub: Ty, sup: Ty) -> Result<bool, Unknown> {
+    /// True only if one set lies within another.
+    pub(crate) fn seems_below(&mut self, sub: Ty, sup: Ty) -> Result<bool, Unknown> {
         Ok(self.attempt(EFFORT, |store| store.is_below(sub, sup))? == Some(true))
     }
 

@@ -6,7 +6,7 @@ use solver_core::{Base, Direction, Label, Term, Unknown, UnknownReason, Variance
 
 use crate::classes::{ClassList, hierarchy_of};
 use crate::import::{Importer, split_field};
-use crate::store::{Kind, List, Part, Store, Ty};
+use crate::store::{Has, Kind, List, Part, Store, Ty};
 
 /// Members that are not expansive make each class larger at most once in a row. A comparison is
 /// given up when they have done so this many times more than there are generic classes.
@@ -66,12 +66,21 @@ impl Store {
             return List::from_slice(self.operands(known));
         }
         let mut views = List::new();
-        for parent in self.parents(atom, |store, parent| store.classes.is_below(parent, class)) {
+        let parents = self.parents(atom, |store, parent| store.classes.is_below(parent, class));
+        for &parent in &parents {
             views.extend(deep(|| self.views(parent, class)));
         }
         let all = self.and(views);
-        self.views.views.insert((atom, class), all);
+        if self.is_worth_keeping(atom, &parents, all) {
+            self.views.views.insert((atom, class), all);
+        }
         List::from_slice(self.operands(&all))
+    }
+
+    /// An atom with unknowns is seldom asked about twice. But several parents may share ancestors,
+    /// and a copy of a cycle has new handles, so that goals about it would never recur.
+    fn is_worth_keeping(&self, atom: Ty, parents: &[Ty], found: Ty) -> bool {
+        !self.has(atom, Has::UNKNOWN) || parents.len() > 1 || self.has(found, Has::CYCLE)
     }
 
     /// Whether a class or one of its ancestors has this member.
@@ -122,7 +131,9 @@ impl Store {
             self.growth = 0;
             part = Part { set: self.meet(part.set, set), spare: part.spare & spare };
         }
-        self.views.members.insert((atom, label), part);
+        if self.is_worth_keeping(atom, &parents, part.set) {
+            self.views.members.insert((atom, label), part);
+        }
         Ok(part)
     }
 

@@ -5,6 +5,7 @@
 
 mod functions;
 mod objects;
+mod plain;
 mod products;
 
 use solver_core::Unknown;

@@ -67,15 +67,8 @@ impl Store {
 
     /// `C[L..U] <: C[M..V]` if `U <: V` and `M <: L`.
     fn variance_rule(&mut self, sub: Ty, sup: Ty) -> Rule {
-        let mut goals = List::new();
-        for at in 0..self.items(sub).len() {
-            let (own, other) = (self.items(sub)[at], self.items(sup)[at]);
-            let (low, high) = if self.rises_with(sub, at) { (own, other) } else { (other, own) };
-            if low != high {
-                goals.push(self.meet(low, !high));
-            }
-        }
-        Rule::all(goals)
+        let pairs = self.by_variance(sub, sup);
+        Rule::all(pairs.into_iter().map(|(low, high)| self.meet(low, !high)).collect())
     }
 
     fn record_rule(&mut self, sources: &[Ty], mut records: List) -> Result<Rule, Unknown> {

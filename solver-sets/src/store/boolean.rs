@@ -10,18 +10,28 @@ pub(crate) const WIDE: usize = 16;
 impl Store {
     /// Flattens and sorts the operands of an intersection. False if it is empty by its form.
     pub(crate) fn flatten(&self, operands: &mut List) -> bool {
-        for at in 0..operands.len() {
+        for at in (0..operands.len()).rev() {
             let operand = operands[at];
-            if !operand.is_negated() && self.kind(operand) == Kind::And {
-                operands[at] = Ty::FULL;
+            if operand == Ty::FULL {
+                operands.swap_remove(at);
+            } else if !operand.is_negated() && self.kind(operand) == Kind::And {
+                operands.swap_remove(at);
                 operands.extend_from_slice(self.items(operand));
             }
         }
-        operands.retain(|operand| *operand != Ty::FULL);
-        // Long lists are mostly made of sorted runs, which the stable sort merges.
-        operands.sort();
-        operands.dedup();
-        operands.first() != Some(&Ty::EMPTY) && operands.windows(2).all(|two| two[0] != !two[1])
+        match &mut operands[..] {
+            [] | [_] => {}
+            [a, b] => (*a, *b) = (Ty::min(*a, *b), Ty::max(*a, *b)),
+            // Long lists are mostly made of sorted runs, which the stable sort merges.
+            all => all.sort(),
+        }
+        if operands.windows(2).any(|two| two[0].plain() == two[1].plain()) {
+            operands.dedup();
+            if operands.windows(2).any(|two| two[0] == !two[1]) {
+                return false;
+            }
+        }
+        operands.first() != Some(&Ty::EMPTY)
     }
 
     /// The intersection of operands that have been [flattened](Self::flatten).

@@ -5,9 +5,9 @@ use std::iter::successors;
 use solver_core::define_id;
 use solver_core::util::{Map, Set};
 
-use super::{Aim, Job, Reason, Stop, Tally};
+use super::{Aim, Job, Reason, Stop, Tally, Why};
 use crate::index::Index;
-use crate::store::{Kind, List, Shape, Store, Table, Ty};
+use crate::store::{Has, Kind, List, Shape, Store, Table, Ty};
 
 /// A list of bounds that is longer than this gets an index.
 const CROWD: u32 = 48;
@@ -21,6 +21,16 @@ pub(super) struct Lower {
     pub(super) reason: Reason,
     unknown: Ty,
     earlier: Option<LowerId>,
+    state: State,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum State {
+    /// It has met no watch yet.
+    Fresh,
+    Passed,
+    /// It has become part of another lower bound before it met a watch.
+    Joined,
 }
 
 /// What a watch requires of the values that pass its filter.
@@ -32,6 +42,8 @@ pub(super) enum Then {
     Flow(Ty),
     /// There are none, or else this goal holds.
     Or(Ty),
+    /// The function takes them as the first open argument of the call.
+    Call { function: Ty, call: Ty },
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -130,7 +142,26 @@ impl Bounds {
     }
 
     pub(crate) fn lowers_of(&self, store: &Store, unknown: Ty) -> List {
-        self.lower_ids(self.lists(store, unknown).lower).map(|id| self.lower(id).set).collect()
+        let lowers = self.lower_ids(self.lists(store, unknown).lower).map(|id| self.lower(id));
+        lowers.filter(|lower| lower.state != State::Joined).map(|lower| lower.set).collect()
+    }
+
+    /// The set of a lower bound that is about to meet a watch, unless another does that for it.
+    #[inline]
+    pub(super) fn pass(&mut self, id: LowerId) -> Option<Ty> {
+        let lower = &mut self.lowers[id.index()];
+        (lower.state != State::Joined).then(|| {
+            lower.state = State::Passed;
+            lower.set
+        })
+    }
+
+    /// Whether some value has plainly passed the filter of a watch.
+    pub(super) fn passes(&self, store: &mut Store, watch: &Watch) -> bool {
+        self.lower_ids(self.lists(store, watch.unknown).lower).any(|id| {
+            let passed = store.meet(self.lower(id).set, watch.filter);
+            store.has(passed, Has::VALUES)
+        })
     }
 
     /// With [`Aim::Solutions`], the sets that an unknown has nothing of.
@@ -187,7 +218,8 @@ impl Bounds {
     fn push_lower(&mut self, store: &Store, unknown: Ty, set: Ty, reason: Reason) -> LowerId {
         let id = LowerId::new(self.lowers.len());
         let lists = self.lists.entry(store.detail(unknown) as usize);
-        self.lowers.push(Lower { set, reason, unknown, earlier: lists.lower.replace(id) });
+        let earlier = lists.lower.replace(id);
+        self.lowers.push(Lower { set, reason, unknown, earlier, state: State::Fresh });
         lists.lowers += 1;
         if lists.lowers > CROWD {
             self.late_lowers.insert((unknown, set));
@@ -233,7 +265,7 @@ impl Tally<'_> {
         }
         let mut pending = List::from_slice(&[set]);
         while let Some(piece) = pending.pop() {
-            match self.union_to_split(piece) {
+            match self.store.union_to_split(piece) {
                 None => self.add_piece(unknown, piece, reason)?,
                 Some(union) if union == piece => pending.extend(self.store.alternatives(union)),
                 Some(union) => {
@@ -247,25 +279,21 @@ impl Tally<'_> {
         Ok(())
     }
 
-    /// Small pieces recur, so that only new ones need be passed on. But a union within an
-    /// intersection is split only where its members tell the pieces apart, which keeps them few.
-    fn union_to_split(&self, set: Ty) -> Option<Ty> {
-        let store = &*self.store;
-        let is_narrow_union = |ty: Ty| ty.is_negated() && store.kind(ty) == Kind::And;
-        if store.shape(set) != Shape::Intersection {
-            return is_narrow_union(set).then_some(set);
+    /// Puts a new piece together with an earlier one that has met no watch yet, if they are alike.
+    fn join(&mut self, newest: Option<LowerId>, set: Ty, reason: Reason) -> Option<(Ty, Reason)> {
+        let mut fresh =
+            self.bounds.lower_ids(newest).filter(|&id| self.bounds.lower(id).state == State::Fresh);
+        let (id, joined) =
+            fresh.find_map(|id| Some((id, self.store.joined(self.bounds.lower(id).set, set)?)))?;
+        drop(fresh);
+        let earlier = *self.bounds.lower(id);
+        if joined != earlier.set {
+            self.bounds.lowers[id.index()].state = State::Joined;
         }
-        let is_exclusive = |ty: Ty| {
-            let is_plain = store.class(ty).is_some_and(|class| !store.classes.is_interface(class));
-            store.is_atom(ty) && (is_plain || store.kind(ty) == Kind::Tag)
-        };
-        let is_vague = !store.has_atom(set);
-        let tells_apart = |member: Ty| is_exclusive(member) || is_vague && store.has_atom(member);
-        let mut unions = store.items(set).iter().copied().filter(|&it| is_narrow_union(it));
-        unions.find(|&union| store.alternatives(union).all(tells_apart))
+        Some((joined, self.reason(Why::Joined(earlier.reason, reason))))
     }
 
-    fn add_piece(&mut self, unknown: Ty, set: Ty, reason: Reason) -> Result<(), Stop> {
+    fn add_piece(&mut self, unknown: Ty, mut set: Ty, mut reason: Reason) -> Result<(), Stop> {
         let lists = self.bounds.lists(self.store, unknown);
         if self.bounds.has_lower(lists, unknown, set) || self.store.is_empty(set)? {
             return Ok(());
@@ -278,6 +306,17 @@ impl Tally<'_> {
         }
         if self.choices.is_probing {
             return Err(Stop::Disturbed);
+        }
+        // Joined pieces count too, so a cycle makes only finitely many new unions.
+        if self.store.shape(set) == Shape::Intersection
+            && lists.lowers < CROWD
+            && self.choices.is_settled()
+            && let Some(joined) = self.join(lists.lower, set, reason)
+        {
+            (set, reason) = joined;
+            if self.bounds.lowers_of(self.store, unknown).contains(&set) {
+                return Ok(());
+            }
         }
         let lower = self.bounds.push_lower(self.store, unknown, set, reason);
         let mut meet = |watch| self.jobs.push_back(Job::Meet(lower, watch));
@@ -296,12 +335,12 @@ impl Tally<'_> {
         filter: Ty,
         then: Then,
         reason: Reason,
-    ) -> Result<(), Stop> {
+    ) -> Result<Option<WatchId>, Stop> {
         let lists = self.bounds.lists(self.store, unknown);
         if filter == Ty::EMPTY
             || self.aim == Aim::Solutions && !self.is_news(unknown, filter, reason)?
         {
-            return Ok(());
+            return Ok(None);
         }
         let watch = Watch { filter, then, reason, unknown, earlier: None };
         let watch = self.bounds.push_watch(self.store, watch);
@@ -311,7 +350,7 @@ impl Tally<'_> {
         } else if let Some(crowd) = self.bounds.lower_crowds.get_mut(&unknown) {
             crowd.for_each_near(self.store, filter, &mut meet);
         }
-        Ok(())
+        Ok(Some(watch))
     }
 
     /// Whether a filter, as the complement of an upper bound, is to be kept as it is.

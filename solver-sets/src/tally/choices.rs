@@ -54,6 +54,11 @@ pub(super) struct Choices {
 }
 
 impl Choices {
+    /// Whether what is added now will never be undone.
+    pub(super) fn is_settled(&self) -> bool {
+        self.levels.is_empty() && !self.is_probing
+    }
+
     #[inline]
     pub(super) fn memory(&self) -> usize {
         size_of_val(&self.all[..]) + size_of_val(&self.levels[..])
@@ -63,6 +68,10 @@ impl Choices {
 impl Tally<'_> {
     /// Takes on the goal that one of these is empty.
     pub(super) fn require_one(&mut self, ways: List, reason: Reason) -> Result<(), Stop> {
+        if ways.len() == 1 {
+            self.require(&ways, reason);
+            return Ok(());
+        }
         let Some(mut ways) = self.open_ways(ways)? else { return Ok(()) };
         if ways.len() <= 1 {
             self.require(&ways, reason);
@@ -121,7 +130,7 @@ impl Tally<'_> {
         let unknown = self.select(&operands);
         if self.remove(&mut operands, unknown).is_some() {
             let filter = self.store.meet_all(operands);
-            return self.add_watch(unknown, filter, Then::Or(ways), reason);
+            return self.add_watch(unknown, filter, Then::Or(ways), reason).map(drop);
         }
         for part in self.separate(&operands, unknown) {
             let goal = self.store.either(List::from_slice(&[part, ways]));
@@ -132,6 +141,10 @@ impl Tally<'_> {
 
     /// Makes the choices that the constraints have left. Gives the blame if no way holds.
     pub(crate) fn search(&mut self) -> Result<Option<Blame>, Unknown> {
+        let outcome = self.finish_calls();
+        if let Some(blame) = self.verdict(outcome)? {
+            return Ok(Some(blame));
+        }
         // Those are made in the order of the constraints, which is mostly that of the flow.
         let count = self.choices.all.len();
         for (at, choice) in self.choices.all.iter_mut().enumerate() {
@@ -228,11 +241,8 @@ impl Tally<'_> {
         };
         level.tried += 1;
         let reason = self.reason(Why::Chosen(number as u32));
-        match self.goal(way, reason).and_then(|()| self.work()) {
-            Err(Stop::Clash(reason)) => Ok(Some(self.blame(reason))),
-            Err(Stop::Unknown(unknown)) => Err(*unknown),
-            Ok(()) | Err(Stop::Disturbed) => Ok(None),
-        }
+        let outcome = self.goal(way, reason).and_then(|()| self.work());
+        self.verdict(outcome)
     }
 
     fn mark(&self) -> Mark {

@@ -29,7 +29,7 @@ impl Tally<'_> {
             _ => Then::Fail,
         };
         let filter = self.store.meet_all(operands);
-        self.add_watch(literal, filter, then, reason)
+        self.add_watch(literal, filter, then, reason).map(drop)
     }
 
     /// The unknown of which a goal becomes a bound, negated if that is a lower bound.

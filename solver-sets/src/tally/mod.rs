@@ -6,24 +6,32 @@
 //! This is ordered resolution with selection, one value at a time, so it is complete.
 
 mod bounds;
+mod calls;
 mod choices;
 mod isolate;
+mod pieces;
 mod reasons;
 mod scope;
 
 use std::collections::VecDeque;
 
 use solver_core::Unknown;
+use solver_core::util::deep;
 
 use crate::rules::Rule;
-use crate::store::{Has, List, Store, Table, Ty};
+use crate::store::{Has, Kind, List, Store, Table, Ty};
 pub(crate) use bounds::Bounds;
-use bounds::{LowerId, Then, WatchId};
+use bounds::{LowerId, Then, Watch, WatchId};
+use calls::Calls;
 use choices::Choices;
 pub(crate) use reasons::Blame;
 use reasons::{Reason, Why};
 use scope::Scopes;
 pub(crate) use scope::Scoping;
+
+/// A comparison follows at most so many plain rules without noting its goals, which would find
+/// those that recur.
+const MOST_PLAIN_STEPS: u32 = 32;
 
 /// What the bounds are for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -65,6 +73,7 @@ pub(crate) struct Tally<'a> {
     taken: Vec<Ty>,
     jobs: VecDeque<Job>,
     choices: Choices,
+    calls: Calls,
     scopes: Scopes,
 }
 
@@ -80,6 +89,7 @@ impl<'a> Tally<'a> {
             taken: Vec::new(),
             jobs: VecDeque::new(),
             choices: Choices::default(),
+            calls: Calls::new(),
             scopes: Scopes::new(scoping, variables),
         }
     }
@@ -91,26 +101,64 @@ impl<'a> Tally<'a> {
         index: u32,
         (sub, sup): (Ty, Ty),
     ) -> Result<Option<Blame>, Unknown> {
-        match self.inequality(index, sub, sup).and_then(|()| self.work()) {
+        let reason = self.reason(Why::Given(index));
+        let outcome = self.inequality(sub, sup, reason).and_then(|()| self.work());
+        self.verdict(outcome)
+    }
+
+    fn verdict(&self, outcome: Result<(), Stop>) -> Result<Option<Blame>, Unknown> {
+        match outcome {
             Err(Stop::Clash(reason)) => Ok(Some(self.blame(reason))),
             Err(Stop::Unknown(unknown)) => Err(*unknown),
             Ok(()) | Err(Stop::Disturbed) => Ok(None),
         }
     }
 
-    fn inequality(&mut self, index: u32, sub: Ty, sup: Ty) -> Result<(), Stop> {
+    /// A constraint is no part of a cycle of goals, so it need not be noted.
+    fn inequality(&mut self, sub: Ty, sup: Ty, reason: Reason) -> Result<(), Stop> {
         self.tick()?;
-        if self.store.has(sub, Has::OUTER_UNKNOWN) || self.store.has(sup, Has::OUTER_UNKNOWN) {
-            let mut operands = List::from_slice(&[sub, !sup]);
-            if self.store.flatten(&mut operands) {
-                let reason = self.reason(Why::Given(index));
-                self.isolate(operands, reason)?;
-            }
-        } else if !self.store.is_within(sub, sup) {
-            let (goal, reason) = (self.store.meet(sub, !sup), self.reason(Why::Given(index)));
-            self.goal(goal, reason)?;
+        if !self.store.has(sub, Has::OUTER_UNKNOWN) {
+            return self.compare(sub, sup, reason);
         }
-        Ok(())
+        let mut operands = List::from_slice(&[sub, !sup]);
+        if self.store.flatten(&mut operands) { self.isolate(operands, reason) } else { Ok(()) }
+    }
+
+    /// Takes on `sub <: sup`, by the plain rules as far as they go.
+    fn compare(&mut self, sub: Ty, sup: Ty, reason: Reason) -> Result<(), Stop> {
+        self.compare_within(sub, sup, reason, &mut { MOST_PLAIN_STEPS })
+    }
+
+    fn compare_within(
+        &mut self,
+        sub: Ty,
+        sup: Ty,
+        reason: Reason,
+        steps: &mut u32,
+    ) -> Result<(), Stop> {
+        let store = &mut *self.store;
+        if !store.has(sub, Has::UNKNOWN) && !store.has(sup, Has::UNKNOWN) {
+            if store.is_within(sub, sup) {
+                return Ok(());
+            }
+        } else if !store.has(sub, Has::OUTER_UNKNOWN) {
+            if store.kind(sup) == Kind::Unknown && !sup.is_negated() {
+                return self.add_lower(sup, sub, reason);
+            }
+            if *steps > 0
+                && let Some(pairs) = store.plain_parts(sub, sup)?
+            {
+                *steps -= 1;
+                return pairs
+                    .iter()
+                    .try_for_each(|it| self.compare_within(it.0, it.1, reason, steps));
+            }
+            if store.kind(sup) == Kind::Arrow && deep(|| self.call(sub, sup, reason))? {
+                return Ok(());
+            }
+        }
+        let goal = self.store.meet(sub, !sup);
+        self.goal(goal, reason)
     }
 
     #[inline]
@@ -132,21 +180,23 @@ impl<'a> Tally<'a> {
 
     /// A lower bound of an unknown meets a goal that watches it.
     fn meet(&mut self, lower: LowerId, watch: WatchId) -> Result<(), Stop> {
-        let (set, watcher) = (self.bounds.lower(lower).set, *self.bounds.watch(watch));
-        if matches!(watcher.then, Then::Or(ways) if self.is_taken.get(ways.index())) {
-            return Ok(());
-        }
-        let passed = self.store.meet(set, watcher.filter);
-        if passed == Ty::EMPTY {
+        let Some(set) = self.bounds.pass(lower) else { return Ok(()) };
+        let Watch { filter, then, .. } = *self.bounds.watch(watch);
+        let filter = if filter == Ty::FULL { filter } else { self.store.seen_from(set, filter) };
+        if filter == Ty::EMPTY || matches!(then, Then::Or(ways) if self.is_taken.get(ways.index()))
+        {
             return Ok(());
         }
         let reason = self.reason(Why::Met(lower, watch));
-        let goal = match watcher.then {
+        if matches!(then, Then::Fail) {
+            return self.compare(set, !filter, reason);
+        }
+        let passed = self.store.meet(set, filter);
+        let goal = match then {
+            _ if passed == Ty::EMPTY => return Ok(()),
             Then::Fail => passed,
-            Then::Flow(target) if !self.store.has(passed, Has::OUTER_UNKNOWN) => {
-                return self.add_lower(target, passed, reason);
-            }
-            Then::Flow(target) => self.store.meet(passed, !target),
+            Then::Flow(target) => return self.compare(passed, target, reason),
+            Then::Call { function, call } => return self.call_with(function, call, passed, reason),
             Then::Or(ways) if self.store.has(passed, Has::VALUES) => ways,
             Then::Or(ways) => self.store.either(List::from_slice(&[passed, ways])),
         };

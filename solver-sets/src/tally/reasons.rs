@@ -13,6 +13,8 @@ pub(super) enum Why {
     /// The constraint with this index.
     Given(u32),
     Met(LowerId, WatchId),
+    /// Two lower bounds were put together.
+    Joined(Reason, Reason),
     /// The way that was taken at this level of the search.
     Chosen(u32),
     /// A bound was widened, to keep a universal variable out of it: see `Scopes::escapes`.
@@ -59,6 +61,7 @@ impl Tally<'_> {
                 _ if !seen.insert(reason) => {}
                 Why::Given(index) => blame.suspects.push(index),
                 Why::Chosen(level) => blame.levels.push(level),
+                Why::Joined(first, second) => pending.extend([second, first]),
                 Why::Met(lower, watch) => {
                     pending
                         .extend([self.bounds.watch(watch).reason, self.bounds.lower(lower).reason]);
@@ -79,7 +82,7 @@ impl Tally<'_> {
                 Why::Given(index) => return Some(index),
                 Why::Chosen(_) => return None,
                 Why::Met(_, watch) => self.bounds.watch(watch).reason,
-                Why::Widened(inner, _) => inner,
+                Why::Widened(inner, _) | Why::Joined(_, inner) => inner,
             };
         }
     }

@@ -34,6 +34,12 @@ struct StandIns {
 }
 
 impl Scopes {
+    /// The number for an unknown that is not the problem's own.
+    pub(super) fn next_number(&mut self) -> usize {
+        self.stand_ins.next_number += 1;
+        self.stand_ins.next_number - 1
+    }
+
     pub(super) fn new(scoping: Scoping, variables: usize) -> Self {
         let stand_ins = StandIns { known: Map::default(), next_number: variables };
         Scopes { scoping, escapes: Vec::new(), widened: Map::default(), stand_ins }
