@@ -11,11 +11,14 @@ use std::ops::Deref;
 use smallvec::SmallVec;
 
 use crate::driver::Run;
-use crate::language::{Conjunction, Direction, EntryId, Features, Term, Terms};
+use crate::language::{Conjunction, Constraint, Direction, EntryId, Features, Term, Terms};
 use crate::meaning::{Comparison, Shortcuts};
 use crate::types::{TermTable, operands};
 use crate::util::graph::Adjacency;
-use crate::util::{Map, Set, Unknown};
+use crate::util::{Map, Meter, Set, Unknown};
+
+/// An alternative is compared with so many bounds of each side. One value nearly always tells.
+const FIRST_BOUNDS: usize = 4;
 
 /// The terms of a closure. Where they may only be read, it builds new ones in a copy.
 pub(crate) enum Arena<'a> {
@@ -75,6 +78,15 @@ enum Reason {
 }
 
 impl Reason {
+    /// A derivation from such reasons alone cannot go round in a circle.
+    fn is_older_than(self, fact: FactId) -> bool {
+        match self {
+            Reason::Given(_) => true,
+            Reason::Part { of, .. } => of.0 < fact.0,
+            Reason::Through { lower, upper } => lower.0.max(upper.0) < fact.0,
+        }
+    }
+
     fn follow(self, entries: &mut Vec<EntryId>, premises: &mut Vec<FactId>) {
         match self {
             Reason::Given(entry) => entries.push(entry),
@@ -95,15 +107,15 @@ struct Neighbours {
 
 /// What a closure is for.
 #[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Purpose {
+pub(crate) enum Purpose {
     /// The fields of a record flow on even where it lacks another, and classes flow as their views.
     Bounds,
     Conflicts,
     /// Every way to derive a fact is kept, and not only the first.
-    Suspects,
+    AllReasons,
 }
 
-pub(super) struct Flows<'a> {
+pub(crate) struct Flows<'a> {
     terms: Arena<'a>,
     shortcuts: &'a dyn Shortcuts,
     purpose: Purpose,
@@ -111,24 +123,26 @@ pub(super) struct Flows<'a> {
     facts: Vec<Fact>,
     known: Map<(Term, Term), FactId>,
     later_reasons: Vec<(FactId, Reason)>,
-    /// Whether compound types without unknowns clash, at any depth.
+    /// Whether compound types clash, at any depth.
     verdicts: Map<(Term, Term), bool>,
     unknowns: TermTable<u32>,
     neighbours: Vec<Neighbours>,
     clashes: Vec<FactId>,
+    /// How many of the facts have had their consequences drawn.
+    worked_off: usize,
     steps: usize,
 }
 
 impl<'a> Flows<'a> {
     /// Closes the constraints, or stops early after `most_steps`.
-    pub(super) fn new(
+    pub(crate) fn new(
         run: &Run<'a>,
         terms: Arena<'a>,
         conjunction: &Conjunction,
         most_steps: usize,
         purpose: Purpose,
     ) -> Result<Self, Unknown> {
-        let (size, meter) = (conjunction.constraints.len(), &run.meter);
+        let size = conjunction.constraints.len();
         let mut flows = Flows {
             unknowns: TermTable::new(&terms, size),
             terms,
@@ -140,24 +154,60 @@ impl<'a> Flows<'a> {
             verdicts: Map::default(),
             neighbours: Vec::new(),
             clashes: Vec::new(),
+            worked_off: 0,
             steps: 0,
         };
+        flows.extend(conjunction, most_steps, &run.meter)?;
+        Ok(flows)
+    }
+
+    /// Adds more constraints, and closes them. `most_steps` counts those taken so far too.
+    pub(crate) fn extend(
+        &mut self,
+        conjunction: &Conjunction,
+        most_steps: usize,
+        meter: &Meter,
+    ) -> Result<(), Unknown> {
         for (constraint, &entry) in conjunction.constraints.iter().zip(&conjunction.owners) {
             for (sub, sup) in constraint.inequalities() {
-                let sups = operands(&flows.terms, sup, false);
-                for sub in operands(&flows.terms, sub, true) {
-                    sups.iter().for_each(|&sup| flows.add(sub, sup, Reason::Given(entry)));
-                    meter.hold(flows.memory(), "the flows between types")?;
+                let sups = operands(&self.terms, sup, false);
+                for sub in operands(&self.terms, sub, true) {
+                    sups.iter().for_each(|&sup| self.add(sub, sup, Reason::Given(entry)));
+                    meter.hold(self.memory(), "the flows between types")?;
                 }
             }
         }
-        let mut next = 0;
-        while next < flows.facts.len() && flows.steps <= most_steps {
-            flows.work_off(FactId(next as u32));
-            meter.hold(flows.memory(), "the flows between types")?;
-            next += 1;
+        while self.worked_off < self.facts.len() && self.steps <= most_steps {
+            self.work_off(FactId(self.worked_off as u32));
+            meter.hold(self.memory(), "the flows between types")?;
+            self.worked_off += 1;
         }
-        Ok(flows)
+        Ok(())
+    }
+
+    /// Whether a constraint plainly clashes with what flows into and out of its sides.
+    pub(crate) fn contradicts(&mut self, constraint: &Constraint) -> bool {
+        for (sub, sup) in constraint.inequalities() {
+            let highs = self.first_bounds(sup, Direction::Up);
+            for low in self.first_bounds(sub, Direction::Down) {
+                if highs.iter().any(|&high| self.clash_outright(low, high)) {
+                    return true;
+                }
+            }
+        }
+        false
+    }
+
+    /// A term that is no unknown, or else a few of those that lie right beside it in this direction.
+    fn first_bounds(&self, term: Term, direction: Direction) -> SmallVec<[Term; FIRST_BOUNDS]> {
+        if !self.terms.is_unknown(term) {
+            return SmallVec::from_slice(&[term]);
+        }
+        let Some(place) = self.unknowns.get(term) else { return SmallVec::new() };
+        let Neighbours { lower, upper } = &self.neighbours[place as usize];
+        let facts = direction.orient(lower, upper).1.iter().take(FIRST_BOUNDS);
+        let sides = facts.map(|&id| direction.orient(self.fact(id).sub, self.fact(id).sup).1);
+        sides.filter(|&side| !self.terms.is_unknown(side)).collect()
     }
 
     fn memory(&self) -> usize {
@@ -188,15 +238,15 @@ impl<'a> Flows<'a> {
         let first = *self.known.entry((sub, sup)).or_insert(id);
         if first == id {
             self.facts.push(Fact { sub, sup, reason });
-        } else if self.purpose == Purpose::Suspects {
+        } else if self.purpose == Purpose::AllReasons {
             self.later_reasons.push((first, reason));
         }
     }
 
-    /// Whether `sub <: sup` fails, for types without unknowns.
+    /// Whether `sub <: sup` fails whatever its unknowns are.
     fn clash_outright(&mut self, sub: Term, sup: Term) -> bool {
         let (terms, shortcuts) = (&*self.terms, self.shortcuts);
-        if sub.as_base().is_some() {
+        if sub.as_base().is_some() && sup.as_compound().is_none() {
             return shortcuts.compare(terms, sub, sup, &mut |_, _, _| {}) == Comparison::Clash;
         }
         *self.verdicts.entry((sub, sup)).or_insert_with(|| {
@@ -204,7 +254,9 @@ impl<'a> Flows<'a> {
             while let Some((sub, sup)) = goals.pop() {
                 self.steps += 1;
                 let follows = &mut |low, high, _| goals.push((low, high));
-                if seen.insert((sub, sup))
+                if !terms.is_unknown(sub)
+                    && !terms.is_unknown(sup)
+                    && seen.insert((sub, sup))
                     && shortcuts.compare(terms, sub, sup, follows) == Comparison::Clash
                 {
                     return true;
@@ -289,8 +341,15 @@ impl<'a> Flows<'a> {
 
     /// For each clash, the entries that it was derived from, ascending. It stops once it has
     /// followed `most_steps` reasons.
+    ///
+    /// If the later reasons were kept, each fact takes its reasons in turn. Many values that meet many
+    /// uses at one unknown then give conflicts that share nothing, and not all the same value.
     pub(super) fn conflicts(&self, most_steps: usize) -> Vec<Vec<EntryId>> {
+        let later = self.later_reasons.iter().filter(|(fact, reason)| reason.is_older_than(*fact));
+        let later =
+            Adjacency::new(self.facts.len(), later.map(|&(fact, reason)| (fact.0, Some(reason))));
         let mut last_visitor: Vec<Option<FactId>> = vec![None; self.facts.len()];
+        let mut turns = vec![0u32; self.facts.len()];
         let (mut conflicts, mut stack, mut steps) = (Vec::new(), Vec::new(), 0);
         for &clash in &self.clashes {
             let mut entries = Vec::new();
@@ -300,7 +359,10 @@ impl<'a> Flows<'a> {
                     continue;
                 }
                 steps += 1;
-                self.fact(id).reason.follow(&mut entries, &mut stack);
+                let (others, turn) = (later.of(id.0), &mut turns[id.0 as usize]);
+                let reason = others.get(*turn as usize).copied().flatten();
+                *turn = if reason.is_some() { *turn + 1 } else { 0 };
+                reason.unwrap_or(self.fact(id).reason).follow(&mut entries, &mut stack);
             }
             entries.sort_unstable();
             entries.dedup();

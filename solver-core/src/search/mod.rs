@@ -9,6 +9,7 @@ mod maxsat;
 mod network;
 mod part;
 mod refute;
+mod screen;
 mod solve;
 
 pub use diagnosis::Diagnosis;

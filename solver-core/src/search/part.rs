@@ -65,8 +65,8 @@ impl Subproblem {
 
     /// Of a refuted part: entries that have no solution, and whether they are known to be minimal.
     pub(super) fn suspects(&self, inquiry: &Inquiry<'_>) -> (Vec<EntryId>, bool) {
-        let rules =
-            self.failed_rule.map(|rule| self.network.refuted_rules(rule, &inquiry.run.meter));
+        let failed = self.failed_rule.filter(|_| !self.network.is_screened);
+        let rules = failed.map(|rule| self.network.refuted_rules(rule, &inquiry.run.meter));
         match rules {
             Some(Ok(rules)) => {
                 let entries = rules.iter().map(|&rule| self.network.entry(rule)).collect();

@@ -2,16 +2,18 @@
 //!
 //! A part of an unknown has a slot too, which holds the value of that part, if the unknown's type
 //! has it. If not, the slot holds `Top` or `Bot`, whichever keeps `S <: T` implying the same of
-//! their parts. An invariant part has two slots, one for each direction.
+//! their parts. An invariant part has two slots, one for each direction. The arguments of a class's
+//! ancestors count among its parts.
 
 use solver_core::util::Map;
 use solver_core::{
     Abstraction, Comparison, Constraint, Direction, Domain, Features, Relation, SlotId, Step, Term,
-    TermTable, Terms, Test, Values, Variance, operands,
+    TermTable, Terms, Test, Values, Variance, View, operands,
 };
 
 use super::compare::{compare, relates_heads};
 use super::landmarks::Landmarks;
+use super::parts::{Parts, own};
 use super::shapes::{Class, Shapes};
 use crate::Structural;
 
@@ -27,6 +29,16 @@ enum Side {
     Term(Term),
 }
 
+#[derive(Clone, Copy)]
+struct Slot {
+    /// Its class among the shapes, if that has parts.
+    class: Option<Class>,
+    /// How many steps lead to it from an unknown.
+    depth: u32,
+    /// Whether it holds a type of the theory. If not, it may also hold `Top` or `Bot`.
+    is_type: bool,
+}
+
 pub(super) struct Slots<'a> {
     terms: &'a Terms,
     landmarks: Landmarks,
@@ -34,8 +46,9 @@ pub(super) struct Slots<'a> {
     of_unknowns: TermTable<SlotId>,
     /// By whole, step, and whether the part is read against the direction of the whole.
     of_parts: Map<(SlotId, Step, bool), SlotId>,
-    /// For each slot, its class if that has parts, and its depth.
-    origins: Vec<(Option<Class>, u32)>,
+    slots: Vec<Slot>,
+    parts: Parts,
+    meaning: Structural,
     /// Those of the present constraint, after the caller's.
     tests: Vec<Test>,
     /// How many more the present constraint may make.
@@ -55,26 +68,21 @@ impl Abstraction for Slots<'_> {
 
     fn finish(self: Box<Self>) -> (Domain, Vec<Values>) {
         let Landmarks { domain, types, .. } = self.landmarks;
-        // A part may hold `Top` or `Bot` even if the theory lacks them.
-        let values =
-            self.origins.iter().map(|&(_, depth)| if depth == 0 { types } else { domain.all() });
+        let values = self.slots.iter().map(|slot| if slot.is_type { types } else { domain.all() });
         let values = values.collect();
         (domain, values)
     }
 }
 
 impl<'a> Slots<'a> {
-    /// `None` if the constraints' types are too many for a domain, or classes may inherit.
+    /// `None` if the constraints' types are too many for a domain.
     pub(super) fn new(
         meaning: &Structural,
         terms: &'a Terms,
         constraints: &[Constraint],
     ) -> Option<Self> {
-        if relates_heads(terms) {
-            return None;
-        }
         let landmarks = Landmarks::new(meaning, terms, constraints)?;
-        let shaped = if landmarks.has_heads() { constraints } else { &[] };
+        let shaped = if landmarks.has_parts { constraints } else { &[] };
         let mut shapes = Shapes::new(terms, shaped.len());
         shaped.iter().for_each(|constraint| _ = shapes.add(constraint));
         Some(Slots {
@@ -83,7 +91,9 @@ impl<'a> Slots<'a> {
             shapes,
             of_unknowns: TermTable::new(terms, constraints.len()),
             of_parts: Map::default(),
-            origins: Vec::new(),
+            slots: Vec::new(),
+            parts: Parts::default(),
+            meaning: *meaning,
             tests: Vec::new(),
             allowance: 0,
             is_exact: true,
@@ -138,6 +148,9 @@ impl<'a> Slots<'a> {
                     self.relate(Side::Term(low), Side::Term(high));
                 });
                 self.tests.extend((outcome == Comparison::Clash).then_some(Test::Never));
+                if outcome == Comparison::Opaque && relates_heads(self.terms) {
+                    self.relate_classes(sub, sup);
+                }
                 let is_atom = |term: Term| term.as_var().is_none() && term.as_compound().is_none();
                 self.is_exact &= is_atom(sub) && is_atom(sup);
             }
@@ -162,22 +175,47 @@ impl<'a> Slots<'a> {
         };
         self.tests.push(Test::Within(slot, landmarks.domain.cone(value, direction)));
         self.is_exact &= bound.as_compound().is_none();
-        if bound.as_compound().is_none() || self.origins[slot.index()].1 == DEEPEST {
+        if !self.landmarks.has_parts || self.slots[slot.index()].depth == DEEPEST {
             return;
         }
-        for (at, &part) in terms.parts(bound).iter().enumerate().take(MOST_TESTS as usize) {
-            for turned in turns(terms.variance(bound, at)).filter(|_| terms.is_closed(part)) {
-                let inner = self.of_part(slot, terms.step(bound, at), turned);
+        let own =
+            (0..terms.parts(bound).len().min(MOST_TESTS as usize)).map(|at| own(terms, bound, at));
+        for part in own.chain(self.parts.inherited(terms, bound)) {
+            for turned in turns(part.variance).filter(|_| terms.is_closed(part.term)) {
+                let inner = self.of_part(slot, part.step, turned);
                 let direction = if turned { direction.flip() } else { direction };
-                let (sub, sup) = direction.orient(Side::Term(part), Side::Slot(inner));
+                let (sub, sup) = direction.orient(Side::Term(part.term), Side::Slot(inner));
                 self.relate(sub, sup);
             }
         }
     }
 
+    /// `sub <: sup` for two classes that may be related by inheritance.
+    fn relate_classes(&mut self, sub: Term, sup: Term) {
+        let (terms, landmarks) = (self.terms, &self.landmarks);
+        let Some((low, high)) = landmarks.value_of(terms, sub).zip(landmarks.value_of(terms, sup))
+        else {
+            return;
+        };
+        if landmarks.domain.cone(low, Direction::Up) & high == 0 {
+            self.tests.push(Test::Never);
+            return;
+        }
+        let View::App(ancestor, wanted) = terms.view(sup) else { return };
+        for part in self.parts.inherited(terms, sub) {
+            if let Step::TypeArgument(constructor, at) = part.step
+                && constructor == ancestor
+            {
+                for (low, high) in part.variance.relate(part.term, wanted[at]) {
+                    self.relate(Side::Term(low), Side::Term(high));
+                }
+            }
+        }
+    }
+
     fn relate_parts(&mut self, sub: SlotId, sup: SlotId) {
-        let [(class, depth), (_, other_depth)] = [sub, sup].map(|it| self.origins[it.index()]);
-        let Some(class) = class.filter(|_| depth.max(other_depth) < DEEPEST) else { return };
+        let [low, high] = [sub, sup].map(|it| self.slots[it.index()]);
+        let Some(class) = low.class.filter(|_| low.depth.max(high.depth) < DEEPEST) else { return };
         let parts: Vec<_> = self.shapes.parts(class).take(self.allowance as usize).collect();
         for part in parts {
             self.is_exact = false;
@@ -189,15 +227,19 @@ impl<'a> Slots<'a> {
         }
     }
 
-    fn new_slot(&mut self, class: Option<Class>, depth: u32) -> SlotId {
-        self.origins.push((class, depth));
-        SlotId::new(self.origins.len() - 1)
+    fn new_slot(&mut self, slot: Slot) -> SlotId {
+        self.slots.push(slot);
+        SlotId::new(self.slots.len() - 1)
     }
 
     #[inline]
     fn of_unknown(&mut self, unknown: Term) -> SlotId {
         self.of_unknowns.get(unknown).unwrap_or_else(|| {
-            let slot = self.new_slot(self.shapes.class_of(unknown), 0);
+            let slot = self.new_slot(Slot {
+                class: self.shapes.class_of(unknown),
+                depth: 0,
+                is_type: true,
+            });
             self.of_unknowns.insert(unknown, slot);
             slot
         })
@@ -207,10 +249,18 @@ impl<'a> Slots<'a> {
         if let Some(&slot) = self.of_parts.get(&(whole, step, turned)) {
             return slot;
         }
-        let (class, depth) = self.origins[whole.index()];
+        let Slot { class, depth, is_type } = self.slots[whole.index()];
         let parts = class.into_iter().flat_map(|class| self.shapes.parts(class));
         let part = parts.take(MOST_TESTS as usize).find(|part| part.step == step);
-        let slot = self.new_slot(part.map(|part| part.class), depth + 1);
+        // Every type that is linked to a root has its arguments. For all others, any one type will
+        // do in their place, and only the theory's own `Top` or `Bot` would need an extreme.
+        let theory = self.terms.theory();
+        let is_type = is_type
+            && matches!(step, Step::TypeArgument(it, _) if self.landmarks.roots.contains(&it))
+            && !self.meaning.has_top(theory)
+            && !(turned && self.meaning.has_bot(theory));
+        let slot =
+            self.new_slot(Slot { class: part.map(|part| part.class), depth: depth + 1, is_type });
         self.of_parts.insert((whole, step, turned), slot);
         slot
     }

@@ -1,12 +1,16 @@
 //! A small finite order that stands for all types.
 //!
-//! The *landmarks* are `Bot`, `Top`, the bases near those that some constraints mention, and their
-//! heads. A type's *value* is which landmarks lie below it and which above. Taking the value keeps
+//! The *landmarks* are `Bot`, `Top`, the classes near those that some constraints mention, and their
+//! other heads. A *class* is a base type, or in a theory with `inherits` a constructor too.
+//! A type's *value* is which landmarks lie below it and which above. Taking the value keeps
 //! `<:`, so what is impossible for values is impossible for types.
 
 use solver_core::util::{Map, Set};
-use solver_core::{Base, Constraint, Direction, Domain, Term, Terms, Values};
+use solver_core::{
+    Base, Constraint, Constructor, Direction, Domain, Hierarchy, Term, Terms, Values,
+};
 
+use super::parts::linked;
 use crate::Structural;
 
 /// The search for related bases may visit this many, and [`RELATIVES_PER_CONSTRAINT`] more for each
@@ -35,7 +39,13 @@ impl Signature {
 
 pub(super) struct Landmarks {
     pub(super) domain: Domain,
-    constants: Map<Term, Values>,
+    classes: Map<Base, Values>,
+    /// Those of `Bot` and `Top`.
+    ends: [Values; 2],
+    /// The constructors that every class which is linked to them inherits from.
+    pub(super) roots: Vec<Constructor>,
+    /// Whether any of the types can have parts.
+    pub(super) has_parts: bool,
     heads: Vec<(Term, Values)>,
     /// The values that an unknown may have.
     pub(super) types: Values,
@@ -50,16 +60,19 @@ impl Landmarks {
         terms: &Terms,
         constraints: &[Constraint],
     ) -> Option<Self> {
-        let (theory, order) = (terms.theory(), terms.theory().order());
+        let (theory, hierarchy) = (terms.theory(), terms.theory().hierarchy());
+        let order = hierarchy.map_or(theory.order(), Hierarchy::order);
         let (bases, heads) = mentioned(terms, constraints);
         let (bases, effort) =
             (&bases[..], FEWEST_RELATIVES + RELATIVES_PER_CONSTRAINT * constraints.len());
-        let relatives = relatives(terms, bases, effort)?;
+        // No other class can help a constraint that mentions only these.
+        let relatives = linked(order, bases, &[Direction::Up, Direction::Down], effort).ok()?;
+        let generic = || relatives.iter().filter_map(|&it| Some((it, hierarchy?.constructor(it)?)));
         // With no base and no head there still are types, such as `{}`.
         let needs_other = bases.is_empty() && heads.is_empty();
         let first_base = 2 + heads.len() + usize::from(needs_other);
-        let is_exact = first_base + relatives.len() <= MOST_LANDMARKS;
-        let landmarks = if is_exact { &relatives[..] } else { bases };
+        let has_room = first_base + relatives.len() <= MOST_LANDMARKS;
+        let landmarks = if has_room { &relatives[..] } else { bases };
         if first_base + landmarks.len() > MOST_LANDMARKS {
             return None;
         }
@@ -83,50 +96,59 @@ impl Landmarks {
             (0..).zip(&all).fold(0, |values, (at, &it)| values | Values::from(test(it)) << at)
         };
         let value = |signature: Signature| those(&|it| it == signature);
-        let extremes = [(Term::BOT, bot), (Term::TOP, top)];
-        let constants = bases.iter().map(|&base| (base.into(), of_base(base))).chain(extremes);
+        let is_root = |class: Base| {
+            let family = linked(order, &[class], &[Direction::Down], effort).unwrap_or_default();
+            let mut above = family.iter().flat_map(|&it| order.neighbours(it, Direction::Up));
+            !family.is_empty() && above.all(|&it| order.is_below(it, class))
+        };
+        let highest = generic().filter(|it| order.neighbours(it.0, Direction::Up).is_empty());
         let exists = |it: Signature| {
             (it != top || meaning.has_top(theory)) && (it != bot || meaning.has_bot(theory))
         };
         Some(Landmarks {
             domain,
-            constants: constants.map(|(term, signature)| (term, value(signature))).collect(),
+            classes: bases.iter().map(|&base| (base, value(of_base(base)))).collect(),
+            ends: [value(bot), value(top)],
+            roots: highest.filter(|it| is_root(it.0)).map(|it| it.1).collect(),
+            has_parts: !heads.is_empty() || generic().next().is_some(),
             heads: (0..).zip(heads).map(|(at, head)| (head, value(of_head(at)))).collect(),
             types: those(&exists),
-            is_exact,
+            is_exact: has_room && generic().next().is_none(),
         })
-    }
-
-    pub(super) fn has_heads(&self) -> bool {
-        !self.heads.is_empty()
     }
 
     /// The value of a constant, or of any type with this head.
     #[inline]
     pub(super) fn value_of(&self, terms: &Terms, term: Term) -> Option<Values> {
-        match term.as_compound() {
-            None => self.constants.get(&term).copied(),
-            Some(_) => {
-                self.heads.iter().find(|&&(head, _)| terms.same_head(head, term)).map(|it| it.1)
-            }
+        match (term, class_of(terms, term)) {
+            (_, Some(class)) => self.classes.get(&class).copied(),
+            (Term::BOT, _) => Some(self.ends[0]),
+            (Term::TOP, _) => Some(self.ends[1]),
+            _ => self.heads.iter().find(|&&(head, _)| terms.same_head(head, term)).map(|it| it.1),
         }
     }
 }
 
-/// The bases that some constraints mention, and one type for each of their heads.
+fn class_of(terms: &Terms, term: Term) -> Option<Base> {
+    terms.theory().hierarchy().map_or(term.as_base(), |hierarchy| hierarchy.class_of(terms, term))
+}
+
+/// The classes that some constraints mention, and one type for each of their other heads.
 fn mentioned(terms: &Terms, constraints: &[Constraint]) -> (Vec<Base>, Vec<Term>) {
     let (mut bases, mut heads) = (Vec::new(), Vec::<Term>::new());
-    let (mut seen, mut stack) = (Set::default(), Vec::new());
+    let (mut seen, mut seen_classes, mut stack) = (Set::default(), Set::default(), Vec::new());
     for constraint in constraints {
         stack.extend([constraint.left(), constraint.right()]);
         while let Some(term) = stack.pop() {
             if term.as_var().is_some() || !seen.insert(term) {
                 continue;
             }
-            bases.extend(term.as_base());
+            let class = class_of(terms, term);
+            bases.extend(class.filter(|&class| seen_classes.insert(class)));
             stack.extend(terms.parts(term));
             // One head too many is as good as any number.
-            if terms.head(term).is_some()
+            if class.is_none()
+                && terms.head(term).is_some()
                 && heads.len() <= MOST_LANDMARKS
                 && !heads.iter().any(|&head| terms.same_head(head, term))
             {
@@ -135,23 +157,4 @@ fn mentioned(terms: &Terms, constraints: &[Constraint]) -> (Vec<Base>, Vec<Term>
         }
     }
     (bases, heads)
-}
-
-/// The bases that a fence links to one of `bases`, unless there are more than `most`. No other
-/// base can help a constraint that mentions only these.
-fn relatives(terms: &Terms, bases: &[Base], most: usize) -> Option<Vec<Base>> {
-    let order = terms.theory().order();
-    let (mut found, mut next) = (bases.to_vec(), 0);
-    let mut seen: Set<Base> = bases.iter().copied().collect();
-    while let Some(&base) = found.get(next) {
-        for direction in [Direction::Up, Direction::Down] {
-            let neighbours = order.neighbours(base, direction);
-            if found.len().max(neighbours.len()) > most {
-                return None;
-            }
-            found.extend(neighbours.iter().filter(|&&other| seen.insert(other)));
-        }
-        next += 1;
-    }
-    Some(found)
 }

@@ -3,6 +3,7 @@
 mod abstraction;
 mod compare;
 mod landmarks;
+mod parts;
 mod path;
 mod rivals;
 mod shapes;

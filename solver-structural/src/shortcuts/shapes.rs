@@ -9,6 +9,8 @@ use solver_core::util::graph::Adjacency;
 use solver_core::util::{Map, RUN, deep, is_cold, warm};
 use solver_core::{Constraint, Direction, Step, Term, TermTable, Terms, Variance, operands};
 
+use super::parts::{Parts, TypePart, own};
+
 solver_core::define_id!(
     /// A class of types, by any of its members.
     pub(super) Class
@@ -50,6 +52,7 @@ const FEW_PARTS: u32 = 8;
 
 pub(super) struct Shapes<'a> {
     terms: &'a Terms,
+    parts: Parts,
     classes: TermTable<Class>,
     nodes: Vec<Node>,
     links: Vec<Link>,
@@ -66,6 +69,7 @@ impl<'a> Shapes<'a> {
     pub(super) fn new(terms: &'a Terms, expected: usize) -> Self {
         Shapes {
             terms,
+            parts: Parts::default(),
             classes: TermTable::new(terms, expected),
             nodes: Vec::new(),
             links: Vec::new(),
@@ -154,10 +158,8 @@ impl<'a> Shapes<'a> {
         if !is_constant && let Some(class) = self.classes.get(term) {
             return class;
         }
-        let (terms, class) = (self.terms, Class::new(self.nodes.len()));
-        let has_head = terms.head(term).is_some() || term.as_base().is_some();
-        let head = has_head.then_some(term);
-        self.nodes.push(Node { parent: class, head, last_part: None, part_count: 0 });
+        let (terms, class) = (self.terms, self.new_class(term));
+        let has_head = self.node(class).head.is_some();
         if !is_constant {
             self.classes.insert(term, class);
         }
@@ -165,18 +167,29 @@ impl<'a> Shapes<'a> {
             let body = deep(|| self.intern(terms.unfold(term)));
             self.pending.push((class, body));
         }
-        for (at, &part) in terms.parts(term).iter().enumerate().filter(|_| has_head) {
+        let own = (0..terms.parts(term).len()).filter(|_| has_head).map(|at| own(terms, term, at));
+        for TypePart { step, variance, term: part } in own.chain(self.parts.inherited(terms, term))
+        {
+            // A constant part is not opened, since a base may inherit from a view that holds that base.
             let inner = match part.as_compound() {
                 Some(_) => deep(|| self.intern(part)),
-                None => self.intern(part),
+                None if part.as_var().is_some() => self.intern(part),
+                None => self.new_class(part),
             };
-            let step = *self.step_ids.entry(terms.step(term, at)).or_insert_with_key(|&step| {
-                self.steps.push((step, terms.variance(term, at)));
+            let step = *self.step_ids.entry(step).or_insert_with(|| {
+                self.steps.push((step, variance));
                 StepId::new(self.steps.len() - 1)
             });
             self.links.push(Link { step, class: inner, previous: None });
             self.attach(class, LinkId::new(self.links.len() - 1));
         }
+        class
+    }
+
+    fn new_class(&mut self, term: Term) -> Class {
+        let has_head = self.terms.head(term).is_some() || term.as_base().is_some();
+        let (class, head) = (Class::new(self.nodes.len()), has_head.then_some(term));
+        self.nodes.push(Node { parent: class, head, last_part: None, part_count: 0 });
         class
     }
 

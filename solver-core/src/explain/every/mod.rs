@@ -28,8 +28,12 @@ const LARGE: usize = 2_000;
 /// After so many rounds, a cover that is not exact is only added to and pruned, so that it settles.
 const FREE_ROUNDS: usize = 6;
 
+/// For so many rounds, each flow is explained by its first derivation. That is cheaper, and is enough
+/// unless many values and many uses cross.
+const PLAIN_ROUNDS: usize = 3;
+
 /// The closure may take so many steps for each constraint. Past that it is quadratic.
-const FLOW_STEPS: usize = 32;
+pub(crate) const FLOW_STEPS: usize = 32;
 
 /// A conflict, and the constraint that was dropped to resolve it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -147,7 +151,7 @@ impl Triage {
 
     /// The suspects of the closure, in groups, together with the known cores that they touch.
     fn clashing(&self, inquiry: &Inquiry<'_>) -> Result<Vec<Vec<EntryId>>, Stop> {
-        let suspects = closure(inquiry, &self.kept(&self.members), Purpose::Suspects)?.suspects();
+        let suspects = closure(inquiry, &self.kept(&self.members), Purpose::AllReasons)?.suspects();
         let mut all = suspects.clone();
         all.extend(self.pool.iter().flat_map(|core| &core.members));
         all.sort_unstable();
@@ -238,7 +242,7 @@ impl Triage {
             rest.retain(|entry| !dropped.contains(entry));
             let known = pool.len();
             if flows_help {
-                pool.extend(hints(inquiry, &rest)?);
+                pool.extend(hints(inquiry, &rest, round)?);
                 if pool.len() > known {
                     continue;
                 }
@@ -348,7 +352,8 @@ fn closure<'a>(
 }
 
 /// The conflicts that the closure shows.
-fn hints(inquiry: &Inquiry<'_>, members: &[EntryId]) -> Result<Vec<Core>, Stop> {
-    let conflicts = closure(inquiry, members, Purpose::Conflicts)?.conflicts(most_steps(members));
+fn hints(inquiry: &Inquiry<'_>, members: &[EntryId], round: usize) -> Result<Vec<Core>, Stop> {
+    let purpose = if round < PLAIN_ROUNDS { Purpose::Conflicts } else { Purpose::AllReasons };
+    let conflicts = closure(inquiry, members, purpose)?.conflicts(most_steps(members));
     Ok(conflicts.into_iter().map(|members| Core { members, conflict: None }).collect())
 }

@@ -67,6 +67,8 @@ pub(super) struct Network {
     scopes: Adjacency<SlotId>,
     /// By slot: the rules that have it in scope.
     uses: Adjacency<RuleId>,
+    /// Whether some tests follow from other entries than their own. Such a rule is no core alone.
+    pub(super) is_screened: bool,
 }
 
 /// One way for each rule.

@@ -3,6 +3,7 @@
 mod bounds;
 mod choices;
 mod conflicts;
+mod growth;
 mod sessions;
 
 use fastrand::Rng;
