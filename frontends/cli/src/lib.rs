@@ -62,8 +62,9 @@ fn run(arguments: &Arguments, out: &mut (impl Write + Send)) -> io::Result<Statu
     let common = &arguments.common;
     verbose::start(common.verbose);
     // For one small input, the library never starts a pool.
-    if common.threads.is_some() || arguments.solve.files.len() > 1 {
-        threads::start(common.threads);
+    let wanted = common.threads.map(usize::from).or_else(threads::from_environment);
+    if wanted.is_some() || arguments.solve.files.len() > 1 {
+        threads::start(wanted);
     }
     let outcome = match &arguments.command {
         None => return solve::run(&arguments.solve, common, out),

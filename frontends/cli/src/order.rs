@@ -95,9 +95,11 @@ pub(crate) fn run(
 
 fn rules(theory: &Theory) -> Vec<String> {
     let Some(hierarchy) = theory.hierarchy() else { return Vec::new() };
-    let printer = Printer::new(hierarchy.terms());
     let rules = hierarchy.rules().iter();
-    rules.map(|&(sub, sup)| printer.constraint(&Constraint::subtype(sub, sup))).collect()
+    let printer = Printer::sharing(hierarchy.terms(), rules.clone().map(|rule| rule.1));
+    let define = |&term| format!("{} = {}", printer.term(term), printer.definition(term));
+    let rules = rules.map(|&(sub, sup)| printer.constraint(&Constraint::subtype(sub, sup)));
+    rules.chain(printer.shared().iter().map(define)).collect()
 }
 
 fn describe(terms: &Terms, shape: OrderShape, inherits: Vec<String>) -> Description {

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::time::{Duration, Instant};
 
+use hmx::json::MeteredText;
 use hmx::json::requests::decide;
 use hmx::{Answer, Bounds, Budget, Diagnosis, Problem, Support, Term, printable};
 use rayon::prelude::*;
@@ -18,6 +19,10 @@ use crate::source::Source;
 /// So many files are solved at once, before their answers are printed.
 const BATCH: usize = 1024;
 
+/// A text is linear in the graph. So a deadline matters to the writing only where the terms take more
+/// bytes than this, and any other answer goes out as it is made.
+const SLOW_TO_WRITE: usize = 64 << 20;
+
 pub(crate) fn run(
     arguments: &Solve,
     common: &Common,
@@ -27,8 +32,13 @@ pub(crate) fn run(
     if let [path] = &arguments.files[..] {
         let solved =
             while_showing("solving", 1, |bar| job.solve(path, observed(common.budget(), bar)));
-        let status = solved.and_then(|solved| {
-            let status = job.write(&solved, None, out)?;
+        let status = solved.and_then(|mut solved| {
+            let status = if common.timeout.is_some() && solved.problem.memory() > SLOW_TO_WRITE {
+                let (status, text) = job.text(&mut solved, None)?;
+                out.write_all(&text).map(|()| status)?
+            } else {
+                job.write(&solved, None, out)?
+            };
             // The process is about to end, which is the quickest way to free a large problem.
             std::mem::forget(solved);
             Ok(status)
@@ -45,15 +55,7 @@ pub(crate) fn run(
     let mut worst = Status::Holds;
     for batch in arguments.files.chunks(BATCH) {
         let answer = |path: &Path| -> Result<_, Failure> {
-            let mut text = Vec::new();
-            Ok((
-                job.write(
-                    &job.solve(path, common.budget())?,
-                    Some(&path.to_string_lossy()),
-                    &mut text,
-                )?,
-                text,
-            ))
+            Ok(job.text(&mut job.solve(path, common.budget())?, Some(&path.to_string_lossy()))?)
         };
         let answers: Vec<_> = while_showing("solving", batch.len(), |bar| {
             batch.par_iter().map(|path| answer(path)).inspect(|_| bar.inc(1)).collect()
@@ -82,13 +84,14 @@ struct Solved {
     diagnosis: Option<Diagnosis>,
     why: Option<(Term, Support)>,
     bounds: Option<Bounds>,
+    budget: Budget,
     reading: Duration,
     solving: Duration,
 }
 
 impl Job<'_> {
     fn solve(&self, path: &Path, budget: Budget) -> Result<Solved, Failure> {
-        let (start, solver) = (Instant::now(), hmx::solver().with_budget(budget));
+        let (start, solver) = (Instant::now(), hmx::solver().with_budget(budget.clone()));
         let source = Source::read(path)?;
         let mut problem = source.problem(&self.arguments.overrides)?;
         let reading = start.elapsed();
@@ -119,9 +122,25 @@ impl Job<'_> {
             diagnosis,
             why,
             bounds,
+            budget,
             reading,
             solving: start.elapsed() - reading,
         })
+    }
+
+    /// The answer as text, or `unknown` if the budget ends while a long one is written.
+    fn text(&self, solved: &mut Solved, file: Option<&str>) -> io::Result<(Status, Vec<u8>)> {
+        let mut text = MeteredText::new(&solved.budget);
+        let status = self.write(solved, file, &mut text);
+        match text.finish() {
+            Ok(text) => Ok((status?, text)),
+            Err(unknown) => {
+                solved.answer = Answer::Unknown(unknown);
+                (solved.diagnosis, solved.why, solved.bounds) = (None, None, None);
+                let mut text = Vec::new();
+                Ok((self.write(solved, file, &mut text)?, text))
+            }
+        }
     }
 
     fn write(

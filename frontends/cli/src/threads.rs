@@ -7,13 +7,19 @@ use std::thread;
 
 use rayon::{ThreadBuilder, ThreadPoolBuilder};
 
+/// The number that rayon would read by itself, and then not hold to the number of cores.
+pub(crate) fn from_environment() -> Option<usize> {
+    let number = |name| std::env::var(name).ok()?.parse().ok();
+    ["RAYON_NUM_THREADS", "RAYON_RS_NUM_CPUS"].into_iter().find_map(number).filter(|&it| it > 0)
+}
+
 /// Starts up to `wanted` threads, and at most one for each core: more would only take memory.
 ///
 /// rayon gets one try at its pool, and panics on use if that failed. So the threads are started
 /// first, and the pool is made to fit.
-pub(crate) fn start(wanted: Option<u16>) {
+pub(crate) fn start(wanted: Option<usize>) {
     let cores = thread::available_parallelism().map_or(1, NonZero::get);
-    let count = wanted.map_or(cores, usize::from).min(cores);
+    let count = wanted.unwrap_or(cores).min(cores);
     let mut idle: Vec<_> = (0..count).map_while(|_| idle_thread().ok()).collect();
     // This fails only where an earlier call has made the pool.
     _ = if idle.is_empty() {

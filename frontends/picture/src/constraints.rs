@@ -158,6 +158,21 @@ fn draw_open_choice(picture: &mut Picture, problem: &Problem, index: usize, mark
     }
 }
 
+/// A predicate is a box, linked to its arguments. Gives those that are drawn.
+fn draw_goal<'p>(picture: &mut Picture, problem: &'p Problem, goal: Term, name: &str, marked: bool) -> &'p [Term] {
+    let (whole, arguments) = (picture.node(problem, goal, marked), problem.parts(goal));
+    let arguments = &arguments[..arguments.len().min(MOST_PARTS)];
+    if arguments.is_empty() {
+        picture.graph[whole].label = label(&format!("{} {name}", picture.graph[whole].label));
+    }
+    for &argument in arguments {
+        let part = picture.node(problem, argument, marked);
+        let edge = Edge { label: label(name), marked, is_part: false, has_head: false };
+        picture.graph.add_edge(part, whole, edge);
+    }
+    arguments
+}
+
 fn draw(picture: &mut Picture, problem: &Problem, shown: &[usize], marks: &Marks<'_>) {
     let (mut sides, mut seen) = (Vec::new(), HashSet::new());
     for &index in shown {
@@ -169,6 +184,10 @@ fn draw(picture: &mut Picture, problem: &Problem, shown: &[usize], marks: &Marks
             continue;
         }
         for constraint in constraints {
+            if let Some(goal) = constraint.goal() {
+                let arguments = draw_goal(picture, problem, goal, &name, marked);
+                sides.extend(arguments.iter().filter(|&&argument| seen.insert(argument)));
+            }
             let equal = constraint.relation() == Relation::Equal;
             let text = label(&format!("{}{name}", if equal { "= " } else { "" }));
             for (sub, sup) in constraint.inequalities().take(if equal { 1 } else { 2 }) {

@@ -27,6 +27,9 @@ pub enum Format {
 /// Labels are cut off after this many characters.
 const LONGEST_LABEL: usize = 56;
 
+/// The same for a line of the caption, which has room for a message with two long types.
+const LONGEST_CAPTION: usize = 600;
+
 const MARKED: &str = "#cc2222";
 const PLAIN: &str = "#444444";
 const FAINT: &str = "#aaaaaa";
@@ -79,8 +82,12 @@ pub struct Picture {
 }
 
 fn label(text: &str) -> String {
+    shortened(text, LONGEST_LABEL)
+}
+
+fn shortened(text: &str, longest: usize) -> String {
     let text = printable(text);
-    match text.char_indices().nth(LONGEST_LABEL) {
+    match text.char_indices().nth(longest) {
         Some((end, _)) => format!("{}...", &text[..end]),
         None => text.into(),
     }
@@ -99,7 +106,7 @@ impl Picture {
         Picture {
             graph: DiGraph::new(),
             nodes: HashMap::new(),
-            caption: caption.iter().map(|line| printable(line).into()).collect(),
+            caption: caption.iter().map(|line| shortened(line, LONGEST_CAPTION)).collect(),
         }
     }
 

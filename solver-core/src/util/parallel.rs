@@ -14,11 +14,13 @@ fn has_pool() -> bool {
     use std::sync::LazyLock;
 
     // An error without a cause says only that the caller has started the pool.
-    static STARTED: LazyLock<bool> = LazyLock::new(|| {
+    static OWNER: LazyLock<Option<u32>> = LazyLock::new(|| {
         let outcome = rayon::ThreadPoolBuilder::new().build_global();
-        outcome.err().is_none_or(|error| error.source().is_none())
+        outcome.err().is_none_or(|error| error.source().is_none()).then(std::process::id)
     });
-    !super::attended::is_attended() && (rayon::current_thread_index().is_some() || *STARTED)
+    // A forked process inherits the pool without its threads, and would wait for them for ever.
+    let has_global_pool = || *OWNER == Some(std::process::id());
+    !super::attended::is_attended() && (rayon::current_thread_index().is_some() || has_global_pool())
 }
 
 #[cfg(not(feature = "parallel"))]

@@ -145,3 +145,104 @@ fn an_option_that_cannot_tell_all_says_so() {
     let bounds = solve(&["--bounds", "'e", "-"], &problem.to_string()).stdout;
     assert!(bounds.contains("only through `inherits` are not listed"), "{bounds}");
 }
+
+#[test]
+fn a_caption_is_shortened() {
+    let problem = json!({"constraints": [format!("{} <: Int", "W".repeat(18_000))]});
+    let dot = solve(&["graph", "-"], &problem.to_string()).stdout;
+    assert!(dot.contains("unsat: WWW") && dot.len() < 2000, "{dot}");
+}
+
+#[test]
+fn predicates_and_set_terms_are_drawn() {
+    let traits = json!({
+        "traits": ["Eq('a)", "Ready()"],
+        "instances": ["Eq(Int)", "Ready()"],
+        "constraints": ["Str <: 'x", "Eq('x)", "Ready()"],
+    });
+    let sets = json!({"sets": true, "constraints": ["{x?: ?} <: 'x", "'x & ~None <: Int"]});
+    for (problem, labels) in [(traits, ["Eq('x)", "#1", "Ready() #2"]), (sets, ["{x?: ?}", "#1", "'x & ~None"])] {
+        let svg = solve(&["graph", "--svg", "-"], &problem.to_string()).stdout;
+        let document = roxmltree::Document::parse(&svg).unwrap();
+        let texts: Vec<&str> = document.descendants().filter_map(|node| node.text()).collect();
+        assert!(labels.iter().all(|label| texts.contains(label)), "{texts:?}");
+    }
+}
+
+#[test]
+fn no_command_writes_a_raw_control_into_json() {
+    let name = "a\u{85}\u{9b}\u{202e}";
+    let file = saved(json!({"order": {name: [], "B": []}, "constraints": [format!("`{name}` <: B")]}).to_string());
+    let file = file.to_str().unwrap();
+    let requests = [
+        json!({"op": "open", "id": name, "problem": {}}),
+        json!({"op": "add", "constraints": [{"constraint": format!("`{name}` <: B"), "origin": name}]}),
+        json!({"op": "check"}),
+        json!({"op": "suspects"}),
+        json!({"op": "dump"}),
+        json!({"op": name}),
+    ];
+    let requests = requests.map(|request| request.to_string()).join("\n");
+    for (arguments, input) in [
+        (&["--json", file][..], ""),
+        (&["--json", name], ""),
+        (&["order", "--json", file, name, "B"], ""),
+        (&["infer", "--json", "-"], &format!("val x : `{name}`\nlet y = x")),
+        (&["serve"], &requests),
+    ] {
+        let text = solve(arguments, input).stdout;
+        assert!(text.is_ascii() && text.contains("u0085"), "{arguments:?}: {text}");
+    }
+}
+
+#[test]
+fn no_output_is_exponential_in_the_graph() {
+    let step = |k: usize| format!("Doubled{}['t] = Doubled{k}['t] * Doubled{k}['t]", k + 1);
+    let aliases: Vec<String> = ["Doubled0['t] = 't".into()].into_iter().chain((0..50).map(step)).collect();
+    let in_a_rule = json!({
+        "aliases": aliases, "constructors": {"A": ["+"], "B": ["+"]},
+        "inherits": ["A['t] <: B[Doubled50['t]]"], "constraints": ["Doubled50['y] <: 'x", "Int <: 'y"],
+    });
+    let under_a_binder = json!({"aliases": aliases, "constraints": ["(forall 'a. 'a -> Doubled50['a]) <: 'x"]});
+    for problem in [in_a_rule, under_a_binder] {
+        for arguments in [&["-"][..], &["--json", "--bounds", "x", "-"], &["--json", "--terms", "tree", "-"], &["order", "-"], &["graph", "-"]] {
+            let output = solve(arguments, &problem.to_string());
+            assert!(output.exit == 0 && output.stdout.len() < 4 << 20, "{arguments:?}: {}", output.stderr);
+        }
+    }
+    let mut requests = vec![json!({"op": "open", "problem": {}}), json!({"op": "enter"})];
+    let doubling = Vec::from_iter((0..40).map(|k| format!("'x{} = 'x{k} * 'x{k}", k + 1)));
+    requests.extend([
+        json!({"op": "add", "constraints": doubling}),
+        json!({"op": "generalise", "term": "'x40"}),
+        json!({"op": "instantiate", "scheme": 0}),
+        json!({"op": "dump"}),
+    ]);
+    let lines = solve(&["serve"], &Vec::from_iter(requests.iter().map(Value::to_string)).join("\n")).stdout;
+    let dump: Value = serde_json::from_str(lines.lines().last().unwrap()).unwrap();
+    assert!(lines.len() < 100_000);
+    assert_eq!(solve(&["-"], &dump["problem"].to_string()).exit, 0, "{dump}");
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn the_environment_sets_the_threads_up_to_the_number_of_cores() {
+    use std::io::{Read, Write};
+    use std::process::Stdio;
+
+    let cores = std::thread::available_parallelism().unwrap().get();
+    let constraints = Vec::from_iter((0..20_000).map(|k| format!("Int <: 'v{k}")));
+    let text = json!({"constraints": constraints}).to_string();
+    let file = saved(&text);
+    for (wanted, files, expected) in [(cores + 14, &["-"][..], cores), (1, &["-", file.to_str().unwrap()], 1)] {
+        let mut command = Command::new(SOLVE);
+        command.args(files).env("RAYON_NUM_THREADS", wanted.to_string());
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
+        // The answer is longer than a pipe holds, so the command now waits, with all its threads.
+        child.stdout.as_mut().unwrap().read_exact(&mut [0]).unwrap();
+        let threads = std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count();
+        child.wait_with_output().unwrap();
+        assert_eq!(threads, 1 + expected);
+    }
+}

@@ -8,7 +8,7 @@ use crate::syntax::code::{Code, Kind};
 use crate::syntax::parse::Parser;
 use crate::{ErrorKind, Origin, Relation};
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 13] = [
     "all",
     "constraint",
     "any",
@@ -21,7 +21,11 @@ const KEYS: [&str; 12] = [
     "origin",
     "weight",
     "cost",
+    "trusted",
 ];
+
+/// The keys that stand beside the one or two that say what must hold.
+const ATTRIBUTES: [&str; 4] = ["origin", "weight", "cost", "trusted"];
 
 /// Where a constraint stands.
 #[derive(Clone, Copy, PartialEq)]
@@ -54,6 +58,9 @@ impl Place {
             ("origin", Place::Alternative | Place::InsideAll) => {
                 Some("only a whole entry has an \"origin\"; put it beside \"any\"")
             }
+            ("trusted", Place::Alternative | Place::InsideAll) => {
+                Some("only a whole entry is \"trusted\"; put that beside \"any\"")
+            }
             _ => None,
         }
     }
@@ -85,11 +92,11 @@ fn string(scanner: &mut Scanner<'_>, code: &mut Code) -> Read {
     parse_inside(scanner.text, &string, code, |parser| parser.whole_constraint())
 }
 
-/// The origin, weight and cost are emitted after their constraint, whichever is written first.
+/// The attributes are emitted after their constraint, whichever is written first.
 fn object(scanner: &mut Scanner<'_>, code: &mut Code, place: Place) -> Read {
     let at = scanner.at;
     let (mut keys, mut count) = ([""; KEYS.len()], 0);
-    let (mut origin, mut price) = (String::new(), None);
+    let (mut origin, mut price, mut is_trusted) = (String::new(), None, false);
     scanner.object("", |scanner, key| {
         let name = key.keyword("key", &KEYS)?;
         if keys[..count].contains(&name) {
@@ -103,6 +110,7 @@ fn object(scanner: &mut Scanner<'_>, code: &mut Code, place: Place) -> Read {
         match name {
             "origin" => scanner.walk(|token| origin.push_str(token)),
             "weight" | "cost" => whole_number(scanner, name).map(|number| price = Some(number)),
+            "trusted" => scanner.parsed("true or false").map(|value| is_trusted = value),
             "constraint" => string(scanner, code),
             "sub" | "sup" => term(scanner, code, 0),
             "any" => choice(scanner, code, &key),
@@ -117,7 +125,7 @@ fn object(scanner: &mut Scanner<'_>, code: &mut Code, place: Place) -> Read {
             _ => pair(scanner, code, &key, Relation::Meetable),
         }
     })?;
-    let mut forms = keys[..count].iter().filter(|key| !["origin", "weight", "cost"].contains(key));
+    let mut forms = keys[..count].iter().filter(|key| !ATTRIBUTES.contains(key));
     match (forms.next().copied(), forms.next().copied(), forms.next()) {
         (Some(first @ ("sub" | "sup")), Some("sub" | "sup"), None) => {
             code.emit(Kind::Relation(Relation::Subtype, first == "sup"), 0, at);
@@ -129,6 +137,9 @@ fn object(scanner: &mut Scanner<'_>, code: &mut Code, place: Place) -> Read {
         (Place::Alternative, cost) => code.emit(Kind::Alternative, cost.unwrap_or(0), at),
         (_, Some(weight)) => code.emit(Kind::Weight, weight, at),
         (_, None) => {}
+    }
+    if is_trusted {
+        code.emit(Kind::Trusted, 0, at);
     }
     if !origin.is_empty() && origin != "null" {
         code.origins.push(Origin::new(JsonOrigin(origin.into())));

@@ -16,6 +16,9 @@ use crate::Origin;
 pub(super) const PIECE: usize = 4096;
 pub(super) const PIECES_AT_ONCE: usize = 16;
 
+/// A piece goes out once it has this many bytes, so that long items do not pile up in memory.
+const PIECE_BYTES: usize = 4 << 20;
+
 /// The same JSON, with the controls and direction marks in its strings spelt as `\u202e`. JSON
 /// allows them raw, but a terminal would obey them. It must have no line break or tab between tokens.
 pub fn escape_unprintable(json: &str) -> Cow<'_, str> {
@@ -100,45 +103,97 @@ pub(super) fn list<T: Sync>(
     items: &[T],
     write: impl Fn(&mut String, &T) + Sync,
 ) -> io::Result<()> {
-    list_in_pieces(out, key, brackets, items, |text, piece| separated(text, ", ", piece, &write))
+    list_in_pieces(out, key, brackets, items, |text, piece| fill_piece(text, piece, &write))
 }
 
-/// [`list`], where `write` gets a piece of it at a time. While some pieces are made, the ones
-/// before go out.
-pub(super) fn list_in_pieces<T: Sync>(
+/// Appends items until the text is long enough for one piece, and says how many.
+#[inline(always)]
+pub(super) fn fill_piece<T>(text: &mut String, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut String, T)) -> usize {
+    let mut count = 0;
+    for item in items {
+        if count > 0 {
+            text.push_str(", ");
+        }
+        write(text, item);
+        count += 1;
+        if text.len() > PIECE_BYTES {
+            break;
+        }
+    }
+    count
+}
+
+/// [`list`], where `write` gets a piece of it at a time, to give to [`fill_piece`]. While some pieces
+/// are made, the ones before go out.
+pub(super) fn list_in_pieces<'i, T: Sync>(
     out: &mut impl Write,
     key: &str,
     brackets: [char; 2],
-    items: &[T],
-    write: impl Fn(&mut String, &[T]) + Sync,
+    items: &'i [T],
+    write: impl Fn(&mut String, &[T]) -> usize + Sync,
 ) -> io::Result<()> {
     write!(out, ", \"{key}\": {}", brackets[0])?;
-    let mut separator = "";
-    let mut send = |texts: &[String]| {
-        let mut each = texts.iter();
-        each.try_for_each(|text| write!(out, "{}{text}", std::mem::replace(&mut separator, ", ")))
+    // Gives the items that did not fit.
+    let fill = |text: &mut String, piece: &'i [T]| {
+        text.clear();
+        &piece[write(text, piece)..]
     };
-    let (mut ready, mut spare) = (Vec::new(), Vec::<String>::new());
+    let mut separator = "";
+    let mut send = |pieces: &mut [(String, &'i [T])]| -> io::Result<()> {
+        for (text, rest) in pieces {
+            write!(out, "{}{text}", std::mem::replace(&mut separator, ", "))?;
+            while !rest.is_empty() {
+                *rest = fill(text, rest);
+                write!(out, ", {text}")?;
+            }
+        }
+        Ok(())
+    };
+    let (mut ready, mut spare) = (Vec::new(), Vec::<(String, &[T])>::new());
     for group in items.chunks(PIECE * PIECES_AT_ONCE) {
-        let pieces = group.chunks(PIECE).map(|piece| (piece, spare.pop().unwrap_or_default()));
+        let pieces = group.chunks(PIECE).map(|piece| (spare.pop().unwrap_or_default().0, piece));
         let pieces: Vec<_> = pieces.collect();
-        let fill = |(piece, mut text): (&[T], String)| {
-            text.clear();
-            write(&mut text, piece);
-            text
+        let make = |(mut text, piece): (String, &'i [T])| {
+            let rest = fill(&mut text, piece);
+            (text, rest)
         };
-        let (sent, made) = parallel::beside(
-            !ready.is_empty(),
-            || send(&ready),
-            || parallel::map(true, pieces, fill),
-        );
+        let (sent, made) = parallel::beside(!ready.is_empty(), || send(&mut ready), || parallel::map(true, pieces, make));
         sent?;
         spare = std::mem::replace(&mut ready, made);
     }
-    send(&ready)?;
+    send(&mut ready)?;
     write!(out, "{}", brackets[1])
 }
 
 pub(super) fn write_numbers(out: &mut impl Write, key: &str, numbers: &[usize]) -> io::Result<()> {
     list(out, key, ['[', ']'], numbers, |text, &it| text.push_str(itoa::Buffer::new().format(it)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Counts commas, and notes the longest write.
+    #[derive(Default)]
+    struct Sink(usize, usize);
+
+    impl Write for Sink {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            self.0 += str::from_utf8(bytes).unwrap().matches(',').count();
+            self.1 = self.1.max(bytes.len());
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            Ok(())
+        }
+    }
+
+    #[test]
+    fn long_items_go_out_before_their_piece_is_whole() {
+        let (item, mut sink) = ("x".repeat(5000), Sink::default());
+        list(&mut sink, "key", ['[', ']'], &[(); PIECE + 7], |text, ()| text.push_str(&item)).unwrap();
+        assert_eq!(sink.0, PIECE + 7);
+        assert!(sink.1 < PIECE_BYTES + 2 * item.len());
+    }
 }

@@ -17,6 +17,7 @@ mod constraints;
 mod dump;
 mod emit;
 mod entries;
+mod metered;
 mod origin;
 mod problem;
 #[doc(hidden)]
@@ -33,6 +34,8 @@ pub use cause::{Description, Detail};
 pub use claim::{Blame, Claim, read_answer};
 #[doc(hidden)]
 pub use emit::escape_unprintable;
+#[doc(hidden)]
+pub use metered::MeteredText;
 pub use origin::JsonOrigin;
 pub use problem::{locate, read_problem};
 pub use scheme::ExportedScheme;

@@ -209,6 +209,10 @@ impl Places {
                     problem.set_weight(problem.constraints().len() - 1, weight);
                     continue;
                 }
+                Item::Trusted => {
+                    problem.trust(problem.constraints().len() - 1);
+                    continue;
+                }
                 Item::Origin(origin) => {
                     problem.set_origin(problem.constraints().len() - 1, origin.clone());
                     continue;

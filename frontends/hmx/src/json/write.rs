@@ -9,7 +9,7 @@ use solver_core::RecentTexts;
 use solver_core::util::{RUN, parallel};
 
 use super::emit::{
-    PIECE, PIECES_AT_ONCE, escape_unprintable, list, list_in_pieces, origin, quoted, separated,
+    PIECE, PIECES_AT_ONCE, escape_unprintable, fill_piece, list, list_in_pieces, origin, quoted, separated,
     string, string_of, write_numbers,
 };
 use super::tree::Tree;
@@ -167,9 +167,9 @@ impl Writer<'_> {
         self.cause(out, problem, conflict, &report)?;
         list_in_pieces(out, "steps", ['[', ']'], &conflict.steps, |text, piece| {
             let steps = piece.chunks(RUN).inspect(|run| report.warm_steps(run)).flatten();
-            separated(text, ", ", steps, |text, &index| {
+            fill_piece(text, steps, |text, &index| {
                 string_of(text, |text| report.write_step(text, index));
-            });
+            })
         })
     }
 
@@ -218,7 +218,7 @@ impl Writer<'_> {
             list(out, "shared", ['{', '}'], printer.shared(), |text, &shared| {
                 string_of(text, |text| printer.write(text, shared));
                 text.push_str(": ");
-                match self.trees {
+                match self.trees && !printer.may_cut() {
                     true => Tree::new(problem, printer).definition(text, shared),
                     false => string(text, &printer.definition(shared)),
                 }
@@ -235,7 +235,7 @@ impl Writer<'_> {
         printer: &Printer<'_>,
         term: Term,
     ) {
-        if self.trees {
+        if self.trees && !printer.may_cut() {
             Tree::new(problem, printer).term(text, term);
         } else {
             string_of(text, |text| printer.write(text, term));
@@ -269,14 +269,14 @@ impl Writer<'_> {
         let term = |text: &mut String, term: Term| self.term(text, problem, &printer, term);
         list_in_pieces(out, "model", ['{', '}'], &values, |text, piece| {
             let mut recent = RecentTexts::default();
-            separated(text, ", ", piece, |text, &(variable, value)| {
+            fill_piece(text, piece, |text, &(variable, value)| {
                 string_of(text, |text| printer.write(text, variable));
                 text.push_str(": ");
                 match self.trees {
                     true => term(text, value),
                     false => string_of(text, |text| printer.write_among(text, value, &mut recent)),
                 }
-            });
+            })
         })?;
         self.shared(out, problem, &printer)?;
         if let Some(evidence) = &model.evidence {

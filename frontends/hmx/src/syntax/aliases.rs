@@ -1,13 +1,13 @@
 //! Giving a theory the aliases that have been read.
 
+use solver_core::normalise;
 use solver_core::util::Set;
-use solver_core::{Aliases, normalise};
 
 use super::build::Builder;
 use super::code::Code;
 use super::parse::{AliasHead, Parser};
 use super::{DefaultScope, Fault, Scope};
-use crate::{Error, Subject, Term, Terms, Theory};
+use crate::{Aliases, Error, Subject, Term, Terms, Theory};
 
 /// Reads definitions such as `Pair['t] = 't * 't`, and gives the theory with these aliases too. They
 /// may use each other, and those that it has. Any other variable is the problem's.

@@ -14,6 +14,7 @@ pub(crate) enum Item<'a> {
     Constraint(Constraint),
     Choice(Choice),
     Weight(u32),
+    Trusted,
     Origin(&'a Origin),
     Exists(&'a str, Op),
     ExistsRest(Op),
@@ -180,6 +181,7 @@ impl Builder {
                     return Ok(Some(Item::Choice(choice.map_err(fault)?)));
                 }
                 Kind::Weight => return Ok(Some(Item::Weight(op.count))),
+                Kind::Trusted => return Ok(Some(Item::Trusted)),
                 Kind::Origin => {
                     self.next_origin += 1;
                     return Ok(Some(Item::Origin(&code.origins[self.next_origin - 1])));

@@ -55,6 +55,8 @@ pub(crate) enum Kind {
     EndChoice,
     /// Makes a wish of the last constraint or choice, with the weight `count`.
     Weight,
+    /// Marks the last constraint or choice as trusted.
+    Trusted,
     Exists,
     ExistsRest,
     /// Takes the bound of the `Forall`s that follow, if `count` is 1.

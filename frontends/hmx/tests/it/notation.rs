@@ -173,3 +173,31 @@ fn json_never_has_a_raw_control_or_direction_mark() {
         }
     }
 }
+
+#[test]
+fn a_trusted_entry_is_not_blamed_and_survives_a_dump() {
+    let entries = r#"["Int <: 'x", {"trusted": true, "constraint": "'x <: Str"}, {"any": ["A <: A"], "trusted": false}]"#;
+    let mut problem = read(&dump(&read(&format!("{{\"constraints\": {entries}}}"))));
+    assert_eq!([0, 1, 2].map(|index| problem.is_trusted(index)), [false, true, false]);
+    assert_eq!(hmx::solver().keep_going(&mut problem).unwrap().dropped(), [0]);
+    let inside = read_problem(r#"{"constraints": [{"any": [{"all": [], "trusted": true}]}]}"#);
+    assert!(inside.unwrap_err().message().contains("only a whole entry"));
+}
+
+#[test]
+fn an_alias_is_expanded_again_once_its_terms_are_forgotten() {
+    let theory = Theory::builder().sets(true).build().unwrap();
+    let definitions = ["Bool = True | False", "Chain['t] = {head: 't, tail: Chain['t] | Bool}"];
+    let mut terms = Problem::new(syntax::aliases(theory, &definitions).unwrap());
+    for (size, round) in [terms.compounds().len(); 3].into_iter().zip(1..) {
+        let failed = terms.attempt(|terms| {
+            let term = syntax::term(terms, &format!("{}Chain[A * A]", "~".repeat(round)))?;
+            assert_eq!(terms.show(term).trim_start_matches('~'), "Chain[A * A]");
+            assert_eq!(terms.compounds().len(), size + round + 5);
+            syntax::term(terms, "Chain")
+        });
+        assert!(failed.is_err() && terms.compounds().len() == size);
+    }
+    let other = syntax::term(&mut terms, "(A | B) * {x: A, y: B} * (A -> A)").unwrap();
+    assert_eq!(terms.show(other), "(A | B) * {x: A, y: B} * (A -> A)");
+}

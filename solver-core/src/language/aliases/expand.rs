@@ -51,8 +51,8 @@ impl Terms {
         self.require_types(name, arguments)?;
         let instances = self.instances.take().unwrap_or_default();
         let own = OWN_STEPS * table.terms.size();
-        let allowed = own + SHARED_STEPS.saturating_sub(instances.shared_steps);
-        let allowed = allowed.min((own + MOST_STEPS).saturating_sub(instances.steps));
+        let allowed = own + SHARED_STEPS.saturating_sub(instances.spent.shared_steps);
+        let allowed = allowed.min((own + MOST_STEPS).saturating_sub(instances.spent.steps));
         let mut expansion = Expansion {
             table: &table,
             terms: self,
@@ -82,9 +82,17 @@ impl Terms {
         }
     }
 
+    /// For an arena that has just been truncated: forgets the expansions that are no longer in it.
+    pub(crate) fn forget_instances(&mut self) {
+        if let Some(mut instances) = self.instances.take() {
+            instances.forget_beyond(self);
+            self.instances = Some(instances);
+        }
+    }
+
     /// Gives up on constraints that hold an alias which was too large to expand.
     pub(crate) fn require_expansion(&self, constraints: &[Constraint]) -> Result<(), Unknown> {
-        if !self.instances.as_ref().is_some_and(|instances| instances.has_stopped) {
+        if !self.instances.as_ref().is_some_and(|instances| instances.spent.has_stopped) {
             return Ok(());
         }
         let sides = constraints.iter().flat_map(|it| [it.left(), it.right()]);
@@ -120,27 +128,32 @@ impl Expansion<'_> {
     fn finish(mut self, own_steps: usize) {
         // The definitions were checked for cycles without a constructor.
         self.knots.finish(self.terms);
-        self.instances.steps += self.steps;
-        self.instances.shared_steps += self.steps.saturating_sub(own_steps);
+        self.instances.spent.steps += self.steps;
+        self.instances.spent.shared_steps += self.steps.saturating_sub(own_steps);
         for (alias, arguments, term) in self.made {
             let is_open = self.table.definitions[alias.index()].reach.problem_variables;
             if !(is_open && self.terms.features(term).contains(Features::EXISTS)) {
                 self.instances.name(self.terms, self.table, alias, arguments, term);
             }
         }
+        if self.steps > 0 {
+            self.instances.add_checkpoint(self.terms);
+        }
         self.terms.instances = Some(self.instances);
     }
 
     fn instance(&mut self, alias: AliasId, arguments: Parts) -> Result<Term, Error> {
         let key = (alias, arguments);
-        if self.steps > self.allowed && !self.instances.progress.contains_key(&key) {
-            self.instances.has_stopped = true;
+        if self.steps >= self.allowed && !self.instances.progress.contains_key(&key) {
+            self.steps += 1;
+            self.instances.spent.has_stopped = true;
             return Ok(self.terms.unexpanded(self.table.name(alias), &key.1));
         }
         let progress = self.instances.progress.entry(key.clone()).or_default();
         if let Some(known) = self.knots.reach(self.terms, progress) {
             return Ok(known);
         }
+        self.instances.instance_log.push(key.clone());
         let mut body = Body { arguments: key.1.clone(), ..Body::default() };
         let mut term = self.copy(self.table.body(alias), &mut body)?;
         let progress = self.instances.progress.entry(key).or_default();
@@ -196,7 +209,10 @@ impl Expansion<'_> {
     fn remember(&mut self, term: Term, copy: Term, body: &mut Body) {
         match self.key(term, body) {
             Some(key) => _ = body.copies.insert(key, copy),
-            None => _ = self.instances.constants.insert(term, copy),
+            None => {
+                self.instances.constants.insert(term, copy);
+                self.instances.constant_log.push(term);
+            }
         }
     }
 

@@ -25,16 +25,42 @@ pub(crate) struct Instances {
     pub(super) progress: Map<(AliasId, Parts), Progress>,
     /// The copies of those terms of the definitions that have no parameter.
     pub(super) constants: Map<Term, Term>,
-    /// The steps of all expansions so far, and those that were beyond a use's own.
-    pub(super) steps: usize,
-    pub(super) shared_steps: usize,
-    /// Whether some use was left unexpanded.
-    pub(super) has_stopped: bool,
+    /// The keys of those two, oldest first.
+    pub(super) instance_log: Vec<(AliasId, Parts)>,
+    pub(super) constant_log: Vec<Term>,
+    pub(super) spent: Spent,
+    /// One for each use that has added something.
+    checkpoints: Vec<Checkpoint>,
     named: Vec<Instance>,
     by_term: Map<Term, InstanceId>,
     /// The unions without arguments, with their members, under the first of those.
     unions: Map<Term, Vec<(InstanceId, Vec<Term>)>>,
     recursive: Map<Outline, SmallVec<[InstanceId; LOOKALIKES]>>,
+}
+
+/// What the expansions so far have cost.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Spent {
+    pub(super) steps: usize,
+    /// Those that were beyond a use's own.
+    pub(super) shared_steps: usize,
+    /// Whether some use was left unexpanded.
+    pub(super) has_stopped: bool,
+}
+
+/// How things stood after one use.
+#[derive(Clone, Copy, Debug, Default)]
+struct Checkpoint {
+    /// The numbers of the arena's compound terms, variables and base types.
+    arena: [usize; 3],
+    instances: usize,
+    constants: usize,
+    named: usize,
+    spent: Spent,
+}
+
+fn extent(terms: &Terms) -> [usize; 3] {
+    [terms.compounds().len(), terms.variables().len(), terms.theory().order().bases().len()]
 }
 
 /// An alias on some arguments, as which a term may be written.
@@ -45,6 +71,10 @@ pub(crate) struct Instance {
     pub(crate) term: Term,
     /// Whether that is the shorter way to write it. The printer finds out.
     pub(crate) is_shorter: OnceLock<bool>,
+    /// What it has replaced in `by_term`, and its keys in `recursive` and `unions`.
+    replaces: Option<InstanceId>,
+    outline: Option<Outline>,
+    first_member: Option<Term>,
 }
 
 /// A head, the number of parts, and the first of them unless that is compound.
@@ -81,16 +111,47 @@ impl Instances {
             return;
         }
         let id = InstanceId::new(self.named.len());
-        self.by_term.insert(term, id);
-        if terms.features(term).contains(Features::RECURSION) {
-            let lookalikes = self.recursive.entry(outline(terms, term)).or_default();
+        let replaces = self.by_term.insert(term, id);
+        let outline = terms.features(term).contains(Features::RECURSION).then(|| outline(terms, term));
+        if let Some(outline) = outline {
+            let lookalikes = self.recursive.entry(outline).or_default();
             lookalikes.extend((lookalikes.len() < LOOKALIKES).then_some(id));
         }
+        let mut first_member = None;
         if terms.is_join(term) && arguments.is_empty() {
             let members = members(terms, term);
+            first_member = Some(members[0]);
             self.unions.entry(members[0]).or_default().push((id, members));
         }
-        self.named.push(Instance { alias, arguments, term, is_shorter: OnceLock::new() });
+        let is_shorter = OnceLock::new();
+        self.named.push(Instance { alias, arguments, term, is_shorter, replaces, outline, first_member });
+    }
+
+    /// Notes the end of a use that has added something.
+    pub(super) fn add_checkpoint(&mut self, terms: &Terms) {
+        let (instances, constants) = (self.instance_log.len(), self.constant_log.len());
+        let (named, spent) = (self.named.len(), self.spent);
+        self.checkpoints.push(Checkpoint { arena: extent(terms), instances, constants, named, spent });
+    }
+
+    /// Drops the uses after which the arena was larger than it is now.
+    pub(super) fn forget_beyond(&mut self, terms: &Terms) {
+        let is_beyond = |it: &mut Checkpoint| it.arena.iter().zip(extent(terms)).any(|(&then, now)| then > now);
+        while self.checkpoints.pop_if(is_beyond).is_some() {}
+        let kept = self.checkpoints.last().copied().unwrap_or_default();
+        self.spent = kept.spent;
+        self.instance_log.drain(kept.instances..).for_each(|key| _ = self.progress.remove(&key));
+        self.constant_log.drain(kept.constants..).for_each(|key| _ = self.constants.remove(&key));
+        for instance in self.named.drain(kept.named..).rev() {
+            match instance.replaces {
+                Some(earlier) => self.by_term.insert(instance.term, earlier),
+                None => self.by_term.remove(&instance.term),
+            };
+            if let Some(lookalikes) = instance.outline.and_then(|it| self.recursive.get_mut(&it)) {
+                lookalikes.retain(|id| id.index() < kept.named);
+            }
+            instance.first_member.and_then(|it| self.unions.get_mut(&it)?.pop());
+        }
     }
 
     /// The instance that a term is. Its arguments are older than the term, so writing them ends.

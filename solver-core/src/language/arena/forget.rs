@@ -158,6 +158,7 @@ impl Terms {
         if let Some(labels) = self.labels.as_mut().filter(|labels| labels.len() > kept) {
             Arc::make_mut(labels).truncate(kept);
         }
+        self.forget_instances();
     }
 
     fn begin_era(&mut self, Extent { variables, nodes, .. }: Extent) {

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use super::{Facts, Terms};
 use crate::language::{Error, Features, Lookup, Term, Var};
-use crate::util::{NONE, warm};
+use crate::util::NONE;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -255,16 +255,8 @@ impl Terms {
     pub fn find_vars(&self, names: &[Lookup]) -> Vec<Option<Term>> {
         // No branch in this loop waits for a load, so the processor overlaps them.
         let ids: Vec<u32> = names.iter().map(|it| self.variable_names.find_prepared(it)).collect();
-        // A compound term reads the entries of its variables, unless it is a meet or join of plain ones.
-        if !self.all_plain || self.index.is_in_use() {
-            warm(&self.variables, ids.iter().map(|&id| id as usize));
-        }
+        self.warm_variables(&ids);
         ids.into_iter().map(|id| (id != NONE).then_some(Var(id).into())).collect()
-    }
-
-    /// Brings the names of the variables among some terms into the cache.
-    pub(crate) fn warm_names(&self, terms: impl Iterator<Item = Term>) {
-        self.variable_names.warm(&Vec::from_iter(terms.map(Term::index)));
     }
 
     /// The name of a variable (without the quote), if it has one.

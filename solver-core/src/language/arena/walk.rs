@@ -4,8 +4,7 @@ use std::collections::VecDeque;
 
 use smallvec::SmallVec;
 
-use crate::language::{Constraint, Features, Term, Terms, Var, Variance, View};
-use crate::util::RUN;
+use crate::language::{Features, Term, Terms, Var, Variance, View};
 use crate::util::{Set, ShortMap, deep};
 
 /// The parts of one term.
@@ -14,21 +13,6 @@ pub(crate) type Parts = SmallVec<[Term; 4]>;
 type Seen = ShortMap<Term, ()>;
 
 impl Terms {
-    /// The sides of some constraints and the first parts of those, which any work on them reads.
-    #[doc(hidden)]
-    pub fn near_the_top<'c>(&self, constraints: impl Iterator<Item = &'c Constraint>) -> Vec<Term> {
-        let mut near = Vec::with_capacity(4 * RUN);
-        for constraint in constraints {
-            for side in [constraint.left(), constraint.right()] {
-                match self.parts(side) {
-                    [] => near.push(side),
-                    parts => parts.iter().take(4).for_each(|&part| near.push(part)),
-                }
-            }
-        }
-        near
-    }
-
     /// Rebuilds a term from what `rewrite` makes of each numbered part. A `rewrite` that recurses
     /// through here cannot overflow the stack. It ends, too: a recursive type is left as it is.
     pub fn map_parts(

@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use petgraph::unionfind::UnionFind;
 
-use super::{Hierarchy, refinement, soundness};
+use super::{Hierarchy, class_name, refinement, soundness};
 use crate::language::{
     Base, Direction, Error, Features, Names, Order, Printer, Subject, Term, Terms, Theory, Var,
     Variance, View,
@@ -225,13 +225,6 @@ impl Hierarchy {
             refinement::choose_lowest_views(&mut hierarchy)?;
         }
         Ok(hierarchy)
-    }
-}
-
-pub(super) fn class_name(terms: &Terms, term: Term) -> &str {
-    match terms.view(term) {
-        View::App(constructor, _) => terms.theory().constructor_name(constructor),
-        _ => term.as_base().map_or("", |base| terms.theory().order().name(base)),
     }
 }
 

@@ -180,3 +180,10 @@ impl Terms {
         hierarchy.view(self, term, wanted, &mut Map::default())
     }
 }
+
+fn class_name(terms: &Terms, term: Term) -> &str {
+    match terms.view(term) {
+        View::App(constructor, _) => terms.theory().constructor_name(constructor),
+        _ => term.as_base().map_or("", |base| terms.theory().order().name(base)),
+    }
+}

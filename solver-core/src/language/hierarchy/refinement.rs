@@ -4,7 +4,7 @@
 //! then be below all the others. It says all that they do, so subtyping follows it alone.
 
 use super::Hierarchy;
-use super::declare::class_name;
+use super::class_name;
 use crate::language::{Base, Direction, Error, Subject, Term, Terms};
 use crate::util::{Map, Set, deep};
 

@@ -2,7 +2,7 @@
 //! Subtyping with Variance*): a type leads to finitely many views in all.
 
 use super::Hierarchy;
-use super::declare::class_name;
+use super::class_name;
 use crate::language::{Error, Subject, View};
 use crate::util::Set;
 use crate::util::graph::{Adjacency, Components};

@@ -22,6 +22,9 @@ use spelling::{write_name, write_variable};
 /// Terms in messages are cut off after about this many bytes.
 const MESSAGE_LENGTH: usize = 240;
 
+/// The same where even sharing leaves a text exponential.
+const EXPONENTIAL_LENGTH: usize = 1 << 20;
+
 /// How tightly an operator binds. A term is parenthesised where a tighter one is expected.
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
 enum Binding {
@@ -85,10 +88,20 @@ impl<'a> Printer<'a> {
     }
 
     /// A printer that writes `$1`, `$2`... for large terms that `roots` repeat, so that the text
-    /// is linear in their size as a graph. [`shared`](Self::shared) lists those terms.
+    /// is linear in their size as a graph. [`shared`](Self::shared) lists those terms. A part
+    /// that has the type parameter of a function around it cannot be named, so where that makes a
+    /// text exponential, long terms are cut off.
     pub fn sharing(terms: &'a Terms, roots: impl IntoIterator<Item = Term>) -> Self {
         let printer = Printer::new(terms);
-        Printer { sharing: Sharing::new(&printer, roots), ..printer }
+        let sharing = Sharing::new(&printer, roots);
+        let limit = if sharing.is_exponential() { EXPONENTIAL_LENGTH } else { usize::MAX };
+        Printer { sharing, limit, ..printer }
+    }
+
+    /// Whether it cuts long terms off.
+    #[doc(hidden)]
+    pub fn may_cut(&self) -> bool {
+        self.limit < usize::MAX
     }
 
     /// Writes these texts in place of `$1`, `$2` and so on.
@@ -178,7 +191,7 @@ impl<'a> Printer<'a> {
     #[doc(hidden)]
     #[inline]
     pub fn write_among(&self, text: &mut String, term: Term, recent: &mut RecentTexts) {
-        if term.as_compound().is_none() || self.limit < usize::MAX {
+        if term.as_compound().is_none() || self.may_cut() {
             return self.write(text, term);
         }
         let mut out = Output { recent: Some(recent), ..self.output(text, term) };

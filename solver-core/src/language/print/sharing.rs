@@ -3,7 +3,8 @@
 use std::num::NonZeroU32;
 
 use super::Printer;
-use crate::language::Term;
+use crate::language::{Term, Terms};
+use crate::util::Map;
 
 /// A repeated term is shared once its text is about this long.
 const SHARED_LENGTH: u32 = 160;
@@ -12,49 +13,62 @@ const SHARED_LENGTH: u32 = 160;
 const NAME_LENGTH: u32 = 4;
 const SEPARATOR_LENGTH: u32 = 3;
 
+/// A term that has the type parameter of a function around it cannot be shared. Past this length, it
+/// is taken to be exponential.
+const LONGEST_UNSHARED: u32 = 1 << 24;
+
+/// A table becomes an array once it has one in so many of the arena's compound terms. Until then it
+/// costs only what the roots reach, as one value of a long session should.
+const DENSE_FROM: usize = 64;
+
 #[derive(Clone, Debug, Default)]
 pub(super) struct Sharing {
     terms: Vec<Term>,
-    /// For each compound term, its place in `terms`, from 1.
-    numbers: Vec<Option<NonZeroU32>>,
+    /// The place of each in `terms`, from 1.
+    numbers: Table<Option<NonZeroU32>>,
     /// About how long the compound roots and the shared terms are together.
     length: u64,
+    is_exponential: bool,
 }
 
 impl Sharing {
     pub(super) fn new(printer: &Printer<'_>, roots: impl IntoIterator<Item = Term>) -> Self {
         let roots: Vec<Term> = roots.into_iter().filter(|it| it.as_compound().is_some()).collect();
         let (terms, uses) = (printer.terms, count_uses(printer, &roots));
-        let mut sharing = Sharing { numbers: vec![None; uses.len()], ..Sharing::default() };
-        let mut lengths = vec![0u32; uses.len()];
-        for (index, term) in terms.compounds().enumerate().filter(|&(index, _)| uses[index] > 0) {
+        let (mut sharing, mut lengths) = (Sharing::default(), Table::<u32>::default());
+        for term in uses.keys(terms) {
             let mut length = 0u32;
             let is_knot = terms.is_knot(term) && printer.alias_for(term).is_none();
             if is_knot {
                 measure(printer, term, &mut Vec::new(), &mut length);
             } else {
-                for part in printer.written_parts(term) {
-                    let inner = part.as_compound().map_or(NAME_LENGTH, |index| lengths[index]);
+                for &part in printer.written_parts(term) {
+                    let inner = lengths.get(part).max(NAME_LENGTH);
                     length = length.saturating_add(inner).saturating_add(SEPARATOR_LENGTH);
                 }
             }
+            sharing.is_exponential |= length > LONGEST_UNSHARED && !terms.is_closed(term);
             // Every cycle passes a knot, so sharing the long ones keeps `rec` binders from nesting.
-            let repeats = uses[index] > 1 || is_knot;
+            let repeats = uses.get(term) > 1 || is_knot;
             if repeats && length >= SHARED_LENGTH && terms.is_closed(term) && terms.is_type(term) {
                 sharing.length += u64::from(length);
                 sharing.terms.push(term);
-                sharing.numbers[index] = NonZeroU32::new(sharing.terms.len() as u32);
+                sharing.numbers.set(terms, term, NonZeroU32::new(sharing.terms.len() as u32));
                 length = NAME_LENGTH;
             }
-            lengths[index] = length;
+            lengths.set(terms, term, length);
         }
-        let length = |root: &Term| lengths.get(root.as_compound()?).copied().map(u64::from);
-        sharing.length += roots.iter().filter_map(length).sum::<u64>();
+        sharing.length += roots.iter().map(|&root| u64::from(lengths.get(root))).sum::<u64>();
         sharing
     }
 
     pub(super) fn length(&self) -> u64 {
         self.length
+    }
+
+    /// Whether sharing was not enough.
+    pub(super) fn is_exponential(&self) -> bool {
+        self.is_exponential
     }
 
     pub(super) fn terms(&self) -> &[Term] {
@@ -63,22 +77,68 @@ impl Sharing {
 
     #[inline]
     pub(super) fn number(&self, term: Term) -> Option<u32> {
-        self.numbers.get(term.as_compound()?)?.map(NonZeroU32::get)
+        self.numbers.get(term).map(NonZeroU32::get)
+    }
+}
+
+/// A value for each compound term of an arena, which is the default until it is set.
+#[derive(Clone, Debug, Default)]
+struct Table<T> {
+    /// Only one of these is in use.
+    sparse: Map<Term, T>,
+    dense: Vec<T>,
+}
+
+impl<T: Copy + Default + PartialEq> Table<T> {
+    #[inline]
+    fn get(&self, term: Term) -> T {
+        let found = match self.sparse.is_empty() {
+            true => term.as_compound().and_then(|index| self.dense.get(index)),
+            false => self.sparse.get(&term),
+        };
+        found.copied().unwrap_or_default()
+    }
+
+    #[inline]
+    fn set(&mut self, terms: &Terms, term: Term, value: T) {
+        match term.as_compound().and_then(|index| self.dense.get_mut(index)) {
+            Some(slot) => *slot = value,
+            None => self.set_sparse(terms, term, value),
+        }
+    }
+
+    fn set_sparse(&mut self, terms: &Terms, term: Term, value: T) {
+        self.sparse.insert(term, value);
+        if self.sparse.len() * DENSE_FROM > terms.compounds().len() {
+            self.dense = vec![T::default(); terms.compounds().len()];
+            for (term, value) in std::mem::take(&mut self.sparse) {
+                self.dense[term.index() as usize] = value;
+            }
+        }
+    }
+
+    /// The terms whose values are set, each after its parts.
+    fn keys(&self, terms: &Terms) -> impl Iterator<Item = Term> {
+        let mut sparse = Vec::from_iter(self.sparse.keys().copied());
+        sparse.sort_unstable();
+        let dense = terms.compounds().zip(&self.dense).filter(|(_, value)| **value != T::default());
+        sparse.into_iter().chain(dense.map(|(term, _)| term))
     }
 }
 
 /// For each compound term, how often it is a root or a part of a term that is used.
-fn count_uses(printer: &Printer<'_>, roots: &[Term]) -> Vec<u8> {
-    let (mut uses, mut pending) = (vec![0u8; printer.terms.compounds().len()], Vec::new());
+fn count_uses(printer: &Printer<'_>, roots: &[Term]) -> Table<u8> {
+    let (terms, mut uses, mut pending) = (printer.terms, Table::<u8>::default(), Vec::new());
     for &root in roots {
         pending.push(root);
         while let Some(term) = pending.pop() {
-            let Some(count) = term.as_compound().and_then(|index| uses.get_mut(index)) else {
+            if term.as_compound().is_none_or(|index| index >= terms.compounds().len()) {
                 continue;
-            };
-            *count = count.saturating_add(1);
+            }
+            let count = uses.get(term).saturating_add(1);
+            uses.set(terms, term, count);
             // What is no type cannot be shared, so its parts are written each time.
-            if *count == 1 || *count == 2 && !printer.terms.is_type(term) {
+            if count == 1 || count == 2 && !terms.is_type(term) {
                 pending.extend_from_slice(printer.written_parts(term));
             }
         }

@@ -167,7 +167,7 @@ fn entry(text: &mut String, problem: &Problem, printer: &Printer<'_>, index: usi
     };
     let (weight, from) = (problem.weight(index), problem.origin(index));
     match problem.choice(index) {
-        None if weight.is_none() && from.is_none() => {
+        None if weight.is_none() && from.is_none() && !problem.is_trusted(index) => {
             return constraint(text, &problem.constraints()[index]);
         }
         None => {
@@ -178,6 +178,9 @@ fn entry(text: &mut String, problem: &Problem, printer: &Printer<'_>, index: usi
     }
     if let Some(weight) = weight {
         _ = write!(text, ", \"weight\": {weight}");
+    }
+    if problem.is_trusted(index) {
+        text.push_str(", \"trusted\": true");
     }
     if from.is_some() {
         text.push_str(", \"origin\": ");

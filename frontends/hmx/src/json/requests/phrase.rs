@@ -102,6 +102,7 @@ impl<'a> Phrase<'a> {
                 (Item::Constraint(it), _) => additions.push(Requirement::Constraint(it).into()),
                 (Item::Choice(it), _) => additions.push(Requirement::Choice(it).into()),
                 (Item::Weight(weight), Some(last)) => last.weight = Some(weight),
+                (Item::Trusted, Some(last)) => last.trusted = true,
                 (Item::Origin(origin), Some(last)) => last.origin = Some(origin.clone()),
                 // The rest are the items of a prefix, which no phrase has.
                 _ => {}
