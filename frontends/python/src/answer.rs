@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use hmx::json::Writer;
+use hmx::json::{MeteredText, Writer};
 use hmx::json::requests::{self, Task, rank, read_file, variable_name};
 use hmx::{Answer, Bounds, Error, Model, Prefer, Printer, Problem, Term};
 use hmx_picture::{Format, draw_conflict, draw_problem};
@@ -157,17 +157,18 @@ impl Outcome {
     /// The whole answer, as JSON.
     fn json(&self, py: Python<'_>, trees: bool) -> Call<String> {
         let (store, outcome) = (self.store.clone(), self.outcome.clone());
-        elsewhere(py, None, move |_| {
+        elsewhere(py, None, move |budget| {
             let mut writer = Writer::default();
             writer.trees = trees;
-            text(&store, |out, problem| outcome.write(&writer, out, problem))
+            text(&store, &budget, |out, problem| outcome.write(&writer, out, problem))
         })
     }
 
     /// The same without values.
     fn verdict_json(&self, py: Python<'_>) -> Call<String> {
-        let write = |out: &mut Vec<u8>, problem: &Problem| self.outcome.write_verdict(out, problem);
-        here(py, None, |_| text(&self.store, write))
+        let write = |out: &mut MeteredText, problem: &Problem| self.outcome.write_verdict(out, problem);
+        drop(self.store.lock(py)?);
+        here(py, None, |budget| text(&self.store, &budget, write))
     }
 
     /// The indices that are in some core.
@@ -244,9 +245,12 @@ impl Outcome {
         let (store, outcome, variable) =
             (self.store.clone(), self.outcome.clone(), self.store.own(variable)?);
         elsewhere(py, timeout, move |budget| {
-            let state = store.wait();
-            let (solver, problem) = (hmx::solver().with_budget(budget), state.problem()?);
-            Ok(both_sides(&store, problem, &solver.bounds(problem, outcome.model(), variable)?))
+            let (mut state, solver) = (store.wait(), hmx::solver().with_budget(budget));
+            let bounds = match &mut *state {
+                State::Solved(problem) => solver.all_bounds(problem, outcome.model(), variable)?,
+                other => solver.bounds(other.problem()?, outcome.model(), variable)?,
+            };
+            Ok(both_sides(&store, state.problem()?, &bounds))
         })
     }
 
@@ -287,9 +291,11 @@ fn no_such_conflict() -> Error {
 
 fn text(
     store: &Store,
-    write: impl FnOnce(&mut Vec<u8>, &Problem) -> std::io::Result<()>,
+    budget: &hmx::Budget,
+    write: impl FnOnce(&mut MeteredText, &Problem) -> std::io::Result<()>,
 ) -> Result<String, Error> {
-    let mut out = Vec::new();
+    let mut out = MeteredText::new(budget);
     write(&mut out, store.wait().problem()?).map_err(|error| invalid(error.to_string()))?;
+    let out = out.finish().map_err(|unknown| invalid(unknown.message))?;
     String::from_utf8(out).map_err(|error| invalid(error.to_string()))
 }

@@ -26,8 +26,8 @@ pub(crate) fn note_process() {
     IMPORTER.get_or_init(process::id);
 }
 
-/// After a fork, rayon's global pool has no threads, and would wait for them for ever. So a forked
-/// process gets a pool of its own. The caller holds the GIL, so no fork finds the lock taken.
+/// After a fork, rayon's global pool has no threads, and the library does without. So a forked
+/// process gets a pool of its own, if one can be started. The caller holds the GIL, so no fork finds the lock taken.
 fn pool_after_fork(_: Python<'_>) -> Option<Arc<ThreadPool>> {
     static POOLS: Mutex<Vec<(u32, Arc<ThreadPool>)>> = Mutex::new(Vec::new());
     let process = process::id();

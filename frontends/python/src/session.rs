@@ -4,7 +4,7 @@ use hmx::json::requests::{
     Addition, Check, Dialogue, Phrase, Requirement, SchemeId, Ticket, Use, dump, origin_from_json,
     scheme_text,
 };
-use hmx::{Alternative, Budget, Choice, Constraint, Error, Relation, Scheme, Term, Terms};
+use hmx::{Alternative, Budget, Choice, Constraint, Error, Relation, Scheme, Term, Terms, View};
 use pyo3::prelude::*;
 
 use crate::answer::{BothSides, Outcome, Ranked, Source, both_sides, suspects, written_origin};
@@ -16,11 +16,12 @@ use crate::term::Handle;
 /// A check of this many constraints may use every core.
 const WORTH_THREADS: usize = 10_000;
 
-const RELATIONS: [(&str, Relation); 4] = [
+const RELATIONS: [(&str, Relation); 5] = [
     ("<:", Relation::Subtype),
     ("=", Relation::Equal),
     ("joinable", Relation::Joinable),
     ("meetable", Relation::Meetable),
+    ("holds", Relation::Holds),
 ];
 
 /// A constraint: its left side, its relation as in [`RELATIONS`], and its right side.
@@ -50,7 +51,9 @@ impl Session {
         build: impl FnOnce(&mut Dialogue) -> Result<Term, Error>,
     ) -> Call<Handle> {
         self.with(py, |dialogue| {
-            build(dialogue).map(|term| self.0.handle(dialogue.problem(), term))
+            let term = build(dialogue)?;
+            let is_term = dialogue.problem().view(term) != View::Invalid;
+            is_term.then(|| self.0.handle(dialogue.problem(), term)).ok_or_else(out_of_place)
         })
     }
 
@@ -61,6 +64,8 @@ impl Session {
         timeout: Option<f64>,
         call: impl FnOnce(&Store, &mut Dialogue, Budget) -> Result<T, Error> + Send,
     ) -> Call<T> {
+        // Only this wait can be interrupted.
+        drop(self.0.lock(py)?);
         here(py, timeout, |budget| call(&self.0, self.0.wait().dialogue()?, budget))
     }
 
@@ -71,7 +76,8 @@ impl Session {
     ) -> Result<Constraint, Error> {
         let relation = RELATIONS.iter().find(|known| known.0 == name);
         let (_, relation) = relation.ok_or_else(|| invalid(format!("unknown relation {name}")))?;
-        Ok(Constraint::new(terms, self.0.own(left)?, *relation, self.0.own(right)?))
+        let constraint = Constraint::new(terms, self.0.own(left)?, *relation, self.0.own(right)?);
+        well_formed(terms, constraint)
     }
 
     fn constraints(&self, terms: &mut Terms, triples: &[Triple]) -> Result<Vec<Constraint>, Error> {
@@ -103,6 +109,20 @@ impl Session {
             .map(|it| (self.triples(terms, it.constraints()), it.cost()))
             .collect()
     }
+}
+
+fn out_of_place() -> Error {
+    invalid("a goal, an optional field or a range is out of place")
+}
+
+fn well_formed(terms: &Terms, constraint: Constraint) -> Result<Constraint, Error> {
+    constraint.is_well_formed(terms).then_some(constraint).ok_or_else(out_of_place)
+}
+
+/// The terms of a session whose types must be sets, for the sake of `what`.
+fn with_sets<'d>(dialogue: &'d mut Dialogue, what: &str) -> Result<&'d mut Terms, Error> {
+    dialogue.problem().theory().require_sets(what)?;
+    Ok(dialogue.terms())
 }
 
 fn add_one(
@@ -235,6 +255,31 @@ impl Session {
         })
     }
 
+    fn negation(&self, py: Python<'_>, operand: &Handle) -> Call<Handle> {
+        self.build(py, |dialogue| Ok(with_sets(dialogue, "negation")?.not(self.0.own(operand)?)))
+    }
+
+    fn optional(&self, py: Python<'_>, field: &Handle) -> Call<Handle> {
+        let field = self.0.own(field)?;
+        self.build(py, |dialogue| Ok(with_sets(dialogue, "an optional field")?.optional(field)))
+    }
+
+    fn range(&self, py: Python<'_>, lower: &Handle, upper: &Handle) -> Call<Handle> {
+        let (lower, upper) = (self.0.own(lower)?, self.0.own(upper)?);
+        self.build(py, |dialogue| Ok(with_sets(dialogue, "a range")?.range(lower, upper)))
+    }
+
+    fn alias(&self, py: Python<'_>, name: &str, arguments: Vec<Handle>) -> Call<Handle> {
+        self.build(py, |dialogue| dialogue.terms().alias(name, &self.0.own_all(&arguments)?))
+    }
+
+    fn goal(&self, py: Python<'_>, name: &str, arguments: Vec<Handle>) -> Call<Handle> {
+        self.build(py, |dialogue| {
+            let predicate = dialogue.terms().predicate(name);
+            Ok(dialogue.terms().goal(predicate, &self.0.own_all(&arguments)?))
+        })
+    }
+
     fn rec(&self, py: Python<'_>, binder: &Handle, body: &Handle) -> Call<Handle> {
         self.build(py, |dialogue| {
             dialogue.terms().recursive(self.0.own(binder)?, self.0.own(body)?)
@@ -251,7 +296,10 @@ impl Session {
 
     fn subtype(&self, py: Python<'_>, sub: &Handle, sup: &Handle) -> Call<usize> {
         let constraint = Constraint::subtype(self.0.own(sub)?, self.0.own(sup)?);
-        self.with(py, |dialogue| add_one(dialogue, Requirement::Constraint(constraint), None))
+        self.with(py, |dialogue| {
+            let constraint = well_formed(dialogue.problem(), constraint)?;
+            add_one(dialogue, Requirement::Constraint(constraint), None)
+        })
     }
 
     fn add(&self, py: Python<'_>, constraint: Triple, weight: Option<u32>) -> Call<usize> {

@@ -1,14 +1,18 @@
 //! The owner of some terms, which each of their handles keeps alive.
 
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
+use std::thread;
+use std::time::Duration;
 
 use hmx::json::requests::Dialogue;
-use hmx::{Error, Problem, Term, Terms};
+use hmx::{Error, Problem, Terms};
 use pyo3::prelude::*;
 
-use crate::error::invalid;
+use crate::error::{Call, invalid};
 use crate::running::refuse_within_a_job;
-use crate::term::Handle;
+
+/// A mutex has no wait with a time limit. Short beside any job that is worth waiting for.
+const BETWEEN_TRIES: Duration = Duration::from_millis(1);
 
 pub(crate) enum State {
     Solved(Box<Problem>),
@@ -59,15 +63,17 @@ impl Store {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Locks it, and lets other Python threads run while it waits.
-    pub(crate) fn lock(&self, py: Python<'_>) -> Result<MutexGuard<'_, State>, Error> {
+    /// Locks it, and lets other Python threads run while it waits. The holder may be a job that has
+    /// been cancelled and not yet ended, so Ctrl-C ends the wait.
+    pub(crate) fn lock(&self, py: Python<'_>) -> Call<MutexGuard<'_, State>> {
         loop {
             match self.0.try_lock() {
                 Ok(state) => return Ok(state),
                 Err(TryLockError::Poisoned(poisoned)) => return Ok(poisoned.into_inner()),
                 Err(TryLockError::WouldBlock) => {
                     refuse_within_a_job()?;
-                    py.detach(|| drop(self.wait()));
+                    py.check_signals()?;
+                    py.detach(|| thread::sleep(BETWEEN_TRIES));
                 }
             }
         }
@@ -76,25 +82,5 @@ impl Store {
     /// Tells this store from every other that is alive.
     pub(crate) fn address(&self) -> usize {
         Arc::as_ptr(&self.0).addr()
-    }
-
-    pub(crate) fn handle(&self, terms: &Terms, term: Term) -> Handle {
-        Handle::new(self.clone(), terms, term)
-    }
-
-    pub(crate) fn handles(&self, terms: &Terms, all: &[Term]) -> Vec<Handle> {
-        all.iter().map(|&term| self.handle(terms, term)).collect()
-    }
-
-    /// The term behind a handle, which would mean something else in any other store.
-    pub(crate) fn own(&self, handle: &Handle) -> Result<Term, Error> {
-        if handle.store.address() != self.address() {
-            return Err(invalid("this term belongs to another session or answer"));
-        }
-        Ok(handle.term)
-    }
-
-    pub(crate) fn own_all(&self, handles: &[Handle]) -> Result<Vec<Term>, Error> {
-        handles.iter().map(|handle| self.own(handle)).collect()
     }
 }

@@ -6,7 +6,7 @@ use hmx::json::requests::term_text;
 use hmx::{Error, Printer, Term, Terms, View};
 use pyo3::prelude::*;
 
-use crate::error::Call;
+use crate::error::{Call, invalid};
 use crate::store::{State, Store};
 
 /// A term of one session or answer.
@@ -49,6 +49,11 @@ impl Handle {
             View::Meet(_) => "Meet",
             View::Join(_) => "Join",
             View::Rec(_) => "Rec",
+            View::Not(_) => "Not",
+            View::Optional(_) => "OptionalField",
+            View::Range(..) => "Range",
+            View::Dynamic => "Dynamic",
+            View::Goal(..) => "Goal",
             _ => "Term",
         };
         Handle { store, term, kind }
@@ -59,7 +64,7 @@ impl Handle {
     }
 
     /// [`read`](Self::read), for text from which the caller may take the names of variables.
-    fn show(&self, py: Python<'_>, show: impl FnOnce(&Terms) -> String) -> Result<String, Error> {
+    fn show(&self, py: Python<'_>, show: impl FnOnce(&Terms) -> String) -> Call<String> {
         let mut state = self.store.lock(py)?;
         if let State::Open(dialogue) = &mut *state {
             dialogue.show(&[self.term]);
@@ -68,26 +73,49 @@ impl Handle {
     }
 }
 
+impl Store {
+    pub(crate) fn handle(&self, terms: &Terms, term: Term) -> Handle {
+        Handle::new(self.clone(), terms, term)
+    }
+
+    pub(crate) fn handles(&self, terms: &Terms, all: &[Term]) -> Vec<Handle> {
+        all.iter().map(|&term| self.handle(terms, term)).collect()
+    }
+
+    /// The term behind a handle, which would mean something else in any other store.
+    pub(crate) fn own(&self, handle: &Handle) -> Result<Term, Error> {
+        if handle.store.address() != self.address() {
+            return Err(invalid("this term belongs to another session or answer"));
+        }
+        Ok(handle.term)
+    }
+
+    pub(crate) fn own_all(&self, handles: &[Handle]) -> Result<Vec<Term>, Error> {
+        handles.iter().map(|handle| self.own(handle)).collect()
+    }
+}
+
 #[pymethods]
 impl Handle {
     fn text(&self, py: Python<'_>) -> Call<String> {
-        Ok(self.show(py, |terms| term_text(terms, self.term))?)
+        self.show(py, |terms| term_text(terms, self.term))
     }
 
     /// Cut off if it is long.
     fn brief(&self, py: Python<'_>) -> Call<String> {
-        Ok(self.show(py, |terms| terms.show(self.term))?)
+        self.show(py, |terms| terms.show(self.term))
     }
 
-    /// Of a variable, a base or a constructor.
+    /// Of a variable, a base, a constructor or a predicate.
     fn name(&self, py: Python<'_>) -> Call<String> {
         let name = |terms: &Terms| match terms.view(self.term) {
             View::Var(var) => Printer::new(terms).variable_name(var).into(),
             View::Base(base) => terms.theory().order().name(base).into(),
             View::App(constructor, _) => terms.theory().constructor_name(constructor).into(),
+            View::Goal(predicate, _) => terms.predicate_name(predicate).into(),
             _ => terms.show(self.term),
         };
-        if self.term.as_var().is_some() { Ok(self.show(py, name)?) } else { self.read(py, name) }
+        if self.term.as_var().is_some() { self.show(py, name) } else { self.read(py, name) }
     }
 
     fn parts(&self, py: Python<'_>) -> Call<Vec<Handle>> {

@@ -126,9 +126,9 @@ def test_random_calls_raise_only_ordinary_errors():
         values = [session.var()]
         for _ in range(400):
             name = rng.choice(methods)
-            method = getattr(session, name)
-            if not callable(method):
+            if not callable(getattr(hmx.Session, name)):
                 continue
+            method = getattr(session, name)
             pools = [junk, values[-12:]] * 3 + [[lambda this, s=session: s.record(x=this)]]
             arguments = [rng.choice(rng.choice(pools)) for _ in range(rng.randrange(3))]
             parameters = inspect.signature(method).parameters.values()
@@ -187,3 +187,37 @@ def test_a_forked_process_solves_large_problems():
             assert pool.map_async(count, [0]).get(60) == [40_000]
     """
     subprocess.run([sys.executable, "-c", script], check=True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs fork and /proc")
+def test_a_forked_process_that_can_start_no_pool_solves_alone():
+    script = """if True:
+        import hmx, os, resource, signal
+        problem = {"constraints": [f"A <: 'v{n}" for n in range(10_000)]}
+        assert hmx.solve(problem).status == "sat"
+        if os.fork() == 0:
+            signal.alarm(100)
+            os.environ["RAYON_NUM_THREADS"] = "200"
+            size = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+            resource.setrlimit(resource.RLIMIT_AS, (size + (200 << 20), -1))
+            os._exit(hmx.solve(problem).status != "sat")
+        assert os.wait()[1] == 0
+    """
+    # One heap, so that the threads that do start take no more than their stacks.
+    environment = {**os.environ, "MALLOC_ARENA_MAX": "1", "RUST_MIN_STACK": str(16 << 20)}
+    subprocess.run([sys.executable, "-c", script], check=True, env=environment)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+def test_ctrl_c_ends_the_wait_for_a_busy_session():
+    session = hmx.Session(pigeonholes())
+    x = session.var()
+    holder = threading.Thread(target=lambda: session.check(timeout=8))
+    holder.start()
+    holder.join(1)
+    for call in [session.var, lambda: session.value(x)]:
+        threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+        with pytest.raises(KeyboardInterrupt):
+            call()
+        assert holder.is_alive()
+    holder.join()

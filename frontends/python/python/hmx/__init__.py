@@ -12,7 +12,7 @@ A `Session` takes constraints as a checker walks a program, with rollback and le
 """
 
 from ._answer import Answer, Model, Support, solve
-from ._constraints import Alternative, Constraint, equal, joinable, meetable, subtype
+from ._constraints import Alternative, Constraint, equal, holds, joinable, meetable, subtype
 from ._errors import InputError
 from ._explanations import Bound, Bounds, Cause, Conflict, Ranking, Rejection, Suspect
 from ._native import __version__
@@ -23,10 +23,15 @@ from ._terms import (
     Base,
     Bit,
     Bot,
+    Dynamic,
     Forall,
     Function,
+    Goal,
     Join,
     Meet,
+    Not,
+    OptionalField,
+    Range,
     Rec,
     Record,
     Term,
@@ -50,17 +55,22 @@ __all__ = [
     "Cause",
     "Conflict",
     "Constraint",
+    "Dynamic",
     "Forall",
     "Function",
+    "Goal",
     "InputError",
     "Join",
     "Level",
     "Meet",
     "Model",
+    "Not",
+    "OptionalField",
+    "Range",
     "Ranking",
-    "Rejection",
     "Rec",
     "Record",
+    "Rejection",
     "Scheme",
     "Session",
     "Support",
@@ -73,6 +83,7 @@ __all__ = [
     "Variant",
     "__version__",
     "equal",
+    "holds",
     "joinable",
     "meetable",
     "solve",

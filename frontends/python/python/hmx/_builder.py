@@ -8,7 +8,23 @@ from . import _native
 from ._constraints import Alternative, AlternativeLike, Constraint, ConstraintLike
 from ._errors import InputError
 from ._json import reading
-from ._terms import App, Base, Bot, Record, Term, TermLike, Top, Var, Variant, wrap
+from ._terms import (
+    App,
+    Base,
+    Bot,
+    Dynamic,
+    Goal,
+    Not,
+    OptionalField,
+    Range,
+    Record,
+    Term,
+    TermLike,
+    Top,
+    Var,
+    Variant,
+    wrap,
+)
 
 _LARGEST_PRICE = 2**32 - 1
 
@@ -153,8 +169,33 @@ class Builder:
         return wrap(self._core.meet(self._handles([first, *rest])))
 
     def join(self, first: TermLike, *rest: TermLike) -> Term:
-        """`A | B | ...`: their least upper bound, and not a union."""
+        """`A | B | ...`: a union with `sets`, and otherwise their least upper bound."""
         return wrap(self._core.join(self._handles([first, *rest])))
+
+    def not_(self, operand: TermLike) -> Not:
+        """`~A`. This and the next three need `"sets": true`."""
+        return Not(self._core.negation(self._handle(operand)))
+
+    def optional(self, field: TermLike) -> OptionalField:
+        """A field that may be absent: `record(x=optional(a))` is `{x?: A}`."""
+        return OptionalField(self._core.optional(self._handle(field)))
+
+    def range(self, lower: TermLike, upper: TermLike) -> Range:
+        """`L..U`, as an invariant argument of `app`."""
+        return Range(self._core.range(self._handle(lower), self._handle(upper)))
+
+    @property
+    def dynamic(self) -> Dynamic:
+        """`?`, the unchecked type."""
+        return Dynamic(self._core.term("?"))
+
+    def alias(self, name: str, *arguments: TermLike) -> Term:
+        """What one of the problem's `aliases` stands for."""
+        return wrap(self._core.alias(text(name), self._handles(arguments)))
+
+    def goal(self, predicate: str, *arguments: TermLike) -> Goal:
+        """`Name(A, B, ...)`, for `hmx.holds`."""
+        return Goal(self._core.goal(text(predicate), self._handles(arguments)))
 
     def rec(self, body: Callable[[Term], TermLike]) -> Term:
         """A recursive type, from a function of itself: `rec(lambda node: record(next=node))`."""

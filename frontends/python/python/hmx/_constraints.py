@@ -6,18 +6,23 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from . import _native
-from ._terms import TermLike, wrap
+from ._terms import Goal, TermLike, wrap
 
 
 @dataclass(frozen=True, slots=True, repr=False)
 class Constraint:
-    """A relation between two terms. `subtype`, `equal`, `joinable` and `meetable` make one."""
+    """A relation between two terms. `subtype`, `equal`, `joinable` and `meetable` make one.
+
+    `holds` makes a predicate, whose sides are both its `Goal`.
+    """
 
     left: TermLike
-    relation: Literal["<:", "=", "joinable", "meetable"]
+    relation: Literal["<:", "=", "joinable", "meetable", "holds"]
     right: TermLike
 
     def __str__(self) -> str:
+        if self.relation == "holds":
+            return str(self.left)
         if self.relation in ("<:", "="):
             return f"{self.left} {self.relation} {self.right}"
         return f"{self.relation}({self.left}, {self.right})"
@@ -62,6 +67,11 @@ def joinable(left: TermLike, right: TermLike) -> Constraint:
 def meetable(left: TermLike, right: TermLike) -> Constraint:
     """They have a common subtype."""
     return Constraint(left, "meetable", right)
+
+
+def holds(goal: Goal) -> Constraint:
+    """A predicate holds: `holds(session.goal("Eq", a))`."""
+    return Constraint(goal, "holds", goal)
 
 
 def read_constraint(triple: _native._Triple) -> Constraint:

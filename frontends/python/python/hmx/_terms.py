@@ -220,7 +220,7 @@ class Meet(Term):
 
 
 class Join(Term):
-    """`A | B | ...`: their least upper bound, and not a union."""
+    """`A | B | ...`: a union with `sets`, and otherwise their least upper bound."""
 
     __slots__ = ()
     __match_args__ = ("operands",)
@@ -241,6 +241,70 @@ class Rec(Term):
     def body(self) -> Term:
         """The type unfolded once. Its parts lead back to this very term."""
         return self._parts()[0]
+
+
+class Not(Term):
+    """`~A`: every value that is not in `A`."""
+
+    __slots__ = ()
+    __match_args__ = ("operand",)
+
+    @property
+    def operand(self) -> Term:
+        """What it leaves out."""
+        return self._parts()[0]
+
+
+class OptionalField(Term):
+    """The field of `{x?: A}`, which is absent or in `A`. It stands only in a `Record`."""
+
+    __slots__ = ()
+    __match_args__ = ("type",)
+
+    @property
+    def type(self) -> Term:
+        """Its type where it is present."""
+        return self._parts()[0]
+
+
+class Range(Term):
+    """`L..U`. It stands only as an invariant argument of an `App`."""
+
+    __slots__ = ()
+    __match_args__ = ("lower", "upper")
+
+    @property
+    def lower(self) -> Term:
+        """What may be written to it."""
+        return self._parts()[0]
+
+    @property
+    def upper(self) -> Term:
+        """What is read from it."""
+        return self._parts()[1]
+
+
+class Dynamic(Term):
+    """`?`, the unchecked type of a gradual language."""
+
+    __slots__ = ()
+
+
+class Goal(Term):
+    """A predicate with its arguments, such as `Eq(Int)`. It is no type: see `holds`."""
+
+    __slots__ = ()
+    __match_args__ = ("name", "arguments")
+
+    @property
+    def name(self) -> str:
+        """The predicate's."""
+        return self._handle.name()
+
+    @property
+    def arguments(self) -> tuple[Term, ...]:
+        """In order."""
+        return self._parts()
 
 
 _CLASSES: dict[str, type[Term]] = {kind.__name__: kind for kind in Term.__subclasses__()}
