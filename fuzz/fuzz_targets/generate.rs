@@ -77,6 +77,40 @@ const PROBLEM: &[Rule] = &[
     ),
 ];
 
+/// Problems with aliases, and some with sets or traits.
+const DECLARED: &[Rule] = &[
+    (
+        '!',
+        &[
+            r#""constraints": [%, %]"#,
+            r#""recursive": true, "constraints": [%, %]"#,
+            r#""sets": true, "interfaces": ["Seq"], "final": ["Nat"], "constraints": [%, "^ <: ^"]"#,
+            r#""sets": true, "inherits": ["Cell['t] <: {x: ^}"], "constraints": ["^ <: ^", "^ = ^"]"#,
+            r#""traits": ["Eq('a)"], "instances": ["Eq(Int)", "Eq(@) if Eq('a)"], "constraints": [%, "Eq(@)"]"#,
+        ],
+    ),
+    ('%', &[r#""'a <: 'a""#, r#""@ <: @""#, r#""@ <: 'a", %"#, r#""'b = @", %"#]),
+    (
+        '@',
+        &[
+            "Int",
+            "Nat",
+            "'a",
+            "'b",
+            "'t",
+            "One",
+            "Two[@]",
+            "Seq[@]",
+            "(@ * @)",
+            "(@ | @)",
+            "{x: @}",
+            "(@ -> @)",
+            "(rec 'b. {y: @})",
+        ],
+    ),
+    ('^', &["Int", "@", "?", "~^", "{x?: ^}", "Cell[^..^]", "(^ & ^)", "(^ | ^)", "Two[^]"]),
+];
+
 const PROGRAM: &[Rule] = &[
     (
         '~',
@@ -150,6 +184,13 @@ pub fn problem(bytes: &[u8]) -> String {
         "order": {"Nat": ["Int"], "Bool": [], "WWWWWWWWWWWWWWWWWWWWWWW": ["Int", "Bool"]},
         "constructors": {"Seq": ["+"], "Cell": ["="], "Cmp": ["-"]}, "constraints": [%, %, %]}"#;
     expand(PROBLEM, form, bytes)
+}
+
+/// A problem with the declarations that [`problem`] lacks.
+pub fn declared_problem(bytes: &[u8]) -> String {
+    let form = r#"{"constructors": {"Seq": ["+"], "Cell": ["="]},
+        "aliases": ["One = @", "Two['t] = @"], !}"#;
+    expand(DECLARED, form, bytes)
 }
 
 /// An ML program that is likely to parse.

@@ -28,6 +28,7 @@ const ON_PROGRAMS: [&str; 7] = [
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     run(&ON_PROBLEMS, bytes);
     run(&ON_PROBLEMS, generate::problem(bytes).as_bytes());
+    run(&ON_PROBLEMS, generate::declared_problem(bytes).as_bytes());
     run(&ON_PROGRAMS, bytes);
     run(&ON_PROGRAMS, generate::program(bytes).as_bytes());
 });

@@ -12,6 +12,7 @@ use hmx::{Budget, ErrorKind, Violation};
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     solve_and_check(bytes);
     solve_and_check(generate::problem(bytes).as_bytes());
+    solve_and_check(generate::declared_problem(bytes).as_bytes());
 });
 
 fn solve_and_check(bytes: &[u8]) {

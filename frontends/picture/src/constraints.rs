@@ -159,7 +159,13 @@ fn draw_open_choice(picture: &mut Picture, problem: &Problem, index: usize, mark
 }
 
 /// A predicate is a box, linked to its arguments. Gives those that are drawn.
-fn draw_goal<'p>(picture: &mut Picture, problem: &'p Problem, goal: Term, name: &str, marked: bool) -> &'p [Term] {
+fn draw_goal<'p>(
+    picture: &mut Picture,
+    problem: &'p Problem,
+    goal: Term,
+    name: &str,
+    marked: bool,
+) -> &'p [Term] {
     let (whole, arguments) = (picture.node(problem, goal, marked), problem.parts(goal));
     let arguments = &arguments[..arguments.len().min(MOST_PARTS)];
     if arguments.is_empty() {

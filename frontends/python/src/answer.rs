@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use hmx::json::{MeteredText, Writer};
 use hmx::json::requests::{self, Task, rank, read_file, variable_name};
+use hmx::json::{MeteredText, Writer};
 use hmx::{Answer, Bounds, Error, Model, Prefer, Printer, Problem, Term};
 use hmx_picture::{Format, draw_conflict, draw_problem};
 use pyo3::prelude::*;
@@ -166,7 +166,8 @@ impl Outcome {
 
     /// The same without values.
     fn verdict_json(&self, py: Python<'_>) -> Call<String> {
-        let write = |out: &mut MeteredText, problem: &Problem| self.outcome.write_verdict(out, problem);
+        let write =
+            |out: &mut MeteredText, problem: &Problem| self.outcome.write_verdict(out, problem);
         drop(self.store.lock(py)?);
         here(py, None, |budget| text(&self.store, &budget, write))
     }

@@ -20,7 +20,8 @@ fn has_pool() -> bool {
     });
     // A forked process inherits the pool without its threads, and would wait for them for ever.
     let has_global_pool = || *OWNER == Some(std::process::id());
-    !super::attended::is_attended() && (rayon::current_thread_index().is_some() || has_global_pool())
+    !super::attended::is_attended()
+        && (rayon::current_thread_index().is_some() || has_global_pool())
 }
 
 #[cfg(not(feature = "parallel"))]

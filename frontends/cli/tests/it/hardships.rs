@@ -161,7 +161,9 @@ fn predicates_and_set_terms_are_drawn() {
         "constraints": ["Str <: 'x", "Eq('x)", "Ready()"],
     });
     let sets = json!({"sets": true, "constraints": ["{x?: ?} <: 'x", "'x & ~None <: Int"]});
-    for (problem, labels) in [(traits, ["Eq('x)", "#1", "Ready() #2"]), (sets, ["{x?: ?}", "#1", "'x & ~None"])] {
+    for (problem, labels) in
+        [(traits, ["Eq('x)", "#1", "Ready() #2"]), (sets, ["{x?: ?}", "#1", "'x & ~None"])]
+    {
         let svg = solve(&["graph", "--svg", "-"], &problem.to_string()).stdout;
         let document = roxmltree::Document::parse(&svg).unwrap();
         let texts: Vec<&str> = document.descendants().filter_map(|node| node.text()).collect();
@@ -172,7 +174,10 @@ fn predicates_and_set_terms_are_drawn() {
 #[test]
 fn no_command_writes_a_raw_control_into_json() {
     let name = "a\u{85}\u{9b}\u{202e}";
-    let file = saved(json!({"order": {name: [], "B": []}, "constraints": [format!("`{name}` <: B")]}).to_string());
+    let file = saved(
+        json!({"order": {name: [], "B": []}, "constraints": [format!("`{name}` <: B")]})
+            .to_string(),
+    );
     let file = file.to_str().unwrap();
     let requests = [
         json!({"op": "open", "id": name, "problem": {}}),
@@ -198,16 +203,28 @@ fn no_command_writes_a_raw_control_into_json() {
 #[test]
 fn no_output_is_exponential_in_the_graph() {
     let step = |k: usize| format!("Doubled{}['t] = Doubled{k}['t] * Doubled{k}['t]", k + 1);
-    let aliases: Vec<String> = ["Doubled0['t] = 't".into()].into_iter().chain((0..50).map(step)).collect();
+    let aliases: Vec<String> =
+        ["Doubled0['t] = 't".into()].into_iter().chain((0..50).map(step)).collect();
     let in_a_rule = json!({
         "aliases": aliases, "constructors": {"A": ["+"], "B": ["+"]},
         "inherits": ["A['t] <: B[Doubled50['t]]"], "constraints": ["Doubled50['y] <: 'x", "Int <: 'y"],
     });
-    let under_a_binder = json!({"aliases": aliases, "constraints": ["(forall 'a. 'a -> Doubled50['a]) <: 'x"]});
+    let under_a_binder =
+        json!({"aliases": aliases, "constraints": ["(forall 'a. 'a -> Doubled50['a]) <: 'x"]});
     for problem in [in_a_rule, under_a_binder] {
-        for arguments in [&["-"][..], &["--json", "--bounds", "x", "-"], &["--json", "--terms", "tree", "-"], &["order", "-"], &["graph", "-"]] {
+        for arguments in [
+            &["-"][..],
+            &["--json", "--bounds", "x", "-"],
+            &["--json", "--terms", "tree", "-"],
+            &["order", "-"],
+            &["graph", "-"],
+        ] {
             let output = solve(arguments, &problem.to_string());
-            assert!(output.exit == 0 && output.stdout.len() < 4 << 20, "{arguments:?}: {}", output.stderr);
+            assert!(
+                output.exit == 0 && output.stdout.len() < 4 << 20,
+                "{arguments:?}: {}",
+                output.stderr
+            );
         }
     }
     let mut requests = vec![json!({"op": "open", "problem": {}}), json!({"op": "enter"})];
@@ -218,7 +235,8 @@ fn no_output_is_exponential_in_the_graph() {
         json!({"op": "instantiate", "scheme": 0}),
         json!({"op": "dump"}),
     ]);
-    let lines = solve(&["serve"], &Vec::from_iter(requests.iter().map(Value::to_string)).join("\n")).stdout;
+    let lines =
+        solve(&["serve"], &Vec::from_iter(requests.iter().map(Value::to_string)).join("\n")).stdout;
     let dump: Value = serde_json::from_str(lines.lines().last().unwrap()).unwrap();
     assert!(lines.len() < 100_000);
     assert_eq!(solve(&["-"], &dump["problem"].to_string()).exit, 0, "{dump}");
@@ -234,7 +252,9 @@ fn the_environment_sets_the_threads_up_to_the_number_of_cores() {
     let constraints = Vec::from_iter((0..20_000).map(|k| format!("Int <: 'v{k}")));
     let text = json!({"constraints": constraints}).to_string();
     let file = saved(&text);
-    for (wanted, files, expected) in [(cores + 14, &["-"][..], cores), (1, &["-", file.to_str().unwrap()], 1)] {
+    for (wanted, files, expected) in
+        [(cores + 14, &["-"][..], cores), (1, &["-", file.to_str().unwrap()], 1)]
+    {
         let mut command = Command::new(SOLVE);
         command.args(files).env("RAYON_NUM_THREADS", wanted.to_string());
         let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();

@@ -108,7 +108,11 @@ pub(super) fn list<T: Sync>(
 
 /// Appends items until the text is long enough for one piece, and says how many.
 #[inline(always)]
-pub(super) fn fill_piece<T>(text: &mut String, items: impl IntoIterator<Item = T>, mut write: impl FnMut(&mut String, T)) -> usize {
+pub(super) fn fill_piece<T>(
+    text: &mut String,
+    items: impl IntoIterator<Item = T>,
+    mut write: impl FnMut(&mut String, T),
+) -> usize {
     let mut count = 0;
     for item in items {
         if count > 0 {
@@ -157,7 +161,11 @@ pub(super) fn list_in_pieces<'i, T: Sync>(
             let rest = fill(&mut text, piece);
             (text, rest)
         };
-        let (sent, made) = parallel::beside(!ready.is_empty(), || send(&mut ready), || parallel::map(true, pieces, make));
+        let (sent, made) = parallel::beside(
+            !ready.is_empty(),
+            || send(&mut ready),
+            || parallel::map(true, pieces, make),
+        );
         sent?;
         spare = std::mem::replace(&mut ready, made);
     }
@@ -192,7 +200,8 @@ mod tests {
     #[test]
     fn long_items_go_out_before_their_piece_is_whole() {
         let (item, mut sink) = ("x".repeat(5000), Sink::default());
-        list(&mut sink, "key", ['[', ']'], &[(); PIECE + 7], |text, ()| text.push_str(&item)).unwrap();
+        list(&mut sink, "key", ['[', ']'], &[(); PIECE + 7], |text, ()| text.push_str(&item))
+            .unwrap();
         assert_eq!(sink.0, PIECE + 7);
         assert!(sink.1 < PIECE_BYTES + 2 * item.len());
     }

@@ -38,7 +38,8 @@ impl Write for MeteredText {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let length = self.bytes.len() + bytes.len();
         if length > FREE_BYTES {
-            let allowed = self.meter.hold(length, "the text of the answer").and_then(|()| self.meter.check());
+            let allowed =
+                self.meter.hold(length, "the text of the answer").and_then(|()| self.meter.check());
             allowed.map_err(|unknown| io::Error::other(self.stopped.insert(unknown).clone()))?;
         }
         self.bytes.write(bytes)
@@ -58,7 +59,8 @@ mod tests {
 
     #[test]
     fn only_a_long_text_is_stopped() {
-        let (late, cramped) = (Budget::default().with_timeout(Duration::ZERO), Budget::default().with_memory(1));
+        let (late, cramped) =
+            (Budget::default().with_timeout(Duration::ZERO), Budget::default().with_memory(1));
         let chunk = vec![b' '; FREE_BYTES / 4];
         for (budget, reason) in [(late, UnknownReason::Timeout), (cramped, UnknownReason::Memory)] {
             let mut text = MeteredText::new(&budget);

@@ -9,8 +9,8 @@ use solver_core::RecentTexts;
 use solver_core::util::{RUN, parallel};
 
 use super::emit::{
-    PIECE, PIECES_AT_ONCE, escape_unprintable, fill_piece, list, list_in_pieces, origin, quoted, separated,
-    string, string_of, write_numbers,
+    PIECE, PIECES_AT_ONCE, escape_unprintable, fill_piece, list, list_in_pieces, origin, quoted,
+    separated, string, string_of, write_numbers,
 };
 use super::tree::Tree;
 use crate::{

@@ -112,7 +112,8 @@ impl Instances {
         }
         let id = InstanceId::new(self.named.len());
         let replaces = self.by_term.insert(term, id);
-        let outline = terms.features(term).contains(Features::RECURSION).then(|| outline(terms, term));
+        let outline =
+            terms.features(term).contains(Features::RECURSION).then(|| outline(terms, term));
         if let Some(outline) = outline {
             let lookalikes = self.recursive.entry(outline).or_default();
             lookalikes.extend((lookalikes.len() < LOOKALIKES).then_some(id));
@@ -124,19 +125,34 @@ impl Instances {
             self.unions.entry(members[0]).or_default().push((id, members));
         }
         let is_shorter = OnceLock::new();
-        self.named.push(Instance { alias, arguments, term, is_shorter, replaces, outline, first_member });
+        self.named.push(Instance {
+            alias,
+            arguments,
+            term,
+            is_shorter,
+            replaces,
+            outline,
+            first_member,
+        });
     }
 
     /// Notes the end of a use that has added something.
     pub(super) fn add_checkpoint(&mut self, terms: &Terms) {
         let (instances, constants) = (self.instance_log.len(), self.constant_log.len());
         let (named, spent) = (self.named.len(), self.spent);
-        self.checkpoints.push(Checkpoint { arena: extent(terms), instances, constants, named, spent });
+        self.checkpoints.push(Checkpoint {
+            arena: extent(terms),
+            instances,
+            constants,
+            named,
+            spent,
+        });
     }
 
     /// Drops the uses after which the arena was larger than it is now.
     pub(super) fn forget_beyond(&mut self, terms: &Terms) {
-        let is_beyond = |it: &mut Checkpoint| it.arena.iter().zip(extent(terms)).any(|(&then, now)| then > now);
+        let is_beyond =
+            |it: &mut Checkpoint| it.arena.iter().zip(extent(terms)).any(|(&then, now)| then > now);
         while self.checkpoints.pop_if(is_beyond).is_some() {}
         let kept = self.checkpoints.last().copied().unwrap_or_default();
         self.spent = kept.spent;
