@@ -1,6 +1,7 @@
 //! Whether an intersection of atoms is within a union of atoms, kind by kind.
 
 use smallvec::SmallVec;
+use solver_core::Unknown;
 
 use super::Checker;
 use super::emptiness::Verdict;
@@ -139,7 +140,7 @@ impl<'a> Checker<'a> {
         &mut self,
         items: &[Set],
         escapes: &Row,
-    ) -> Result<Option<(usize, Set)>, solver_core::Unknown> {
+    ) -> Result<Option<(usize, Set)>, Unknown> {
         for &(at, set) in escapes {
             if escapes.len() == 1 || self.are_disjoint(items[at], set)? {
                 return Ok(Some((at, set)));
@@ -153,7 +154,7 @@ impl<'a> Checker<'a> {
         &mut self,
         items: &Sets,
         rows: &[Row],
-    ) -> Result<Option<bool>, solver_core::Unknown> {
+    ) -> Result<Option<bool>, Unknown> {
         for at in (0..items.len()).filter(|_| rows.len() > WIDE) {
             let union = self.sets.unfold(items[at]);
             if !self.sets.is_union(union) || self.sets.parts(union).len() <= WIDE {
@@ -163,7 +164,7 @@ impl<'a> Checker<'a> {
                 |row: &Row| row.iter().find(|it| it.0 == at).map_or(Set::EVERYTHING, |it| it.1);
             let index = Index::new(self, &Vec::from_iter(rows.iter().map(cell)));
             let mut verdict = None;
-            for &part in self.sets.parts(union).clone().iter().filter(|_| index.is_selective()) {
+            for &part in self.sets.parts(union).iter().filter(|_| index.is_selective()) {
                 if self.is_empty(!part)? {
                     continue;
                 }

@@ -123,7 +123,11 @@ impl Checker<'_> {
         for (whole, other) in [(a, b), (b, a)] {
             if self.sets.is_intersection(whole) && whole != Set::EVERYTHING {
                 are_atoms = false;
-                for &part in self.parts_that_matter(whole, &[other]).iter() {
+                let parts = self.parts_that_matter(whole, &[other]);
+                if parts.iter().any(|&part| self.has_part(other, !part)) {
+                    return Ok(true);
+                }
+                for &part in parts.iter() {
                     if self.decide(part, other, Effort::Plain)? {
                         return Ok(true);
                     }

@@ -2,11 +2,13 @@
 //!
 //! Nothing is multiplied out, and equal formulas have equal handles.
 
+use std::hash::BuildHasher;
 use std::ops::Not;
-use std::rc::Rc;
 
+use bumpalo::Bump;
+use hashbrown::HashTable;
 use smallvec::SmallVec;
-use solver_core::util::Map;
+use solver_core::util::Hasher;
 use solver_core::{Base, Label, Var};
 
 /// A list with more members than this is worth an index, and is not copied into longer lists.
@@ -62,38 +64,33 @@ pub(super) enum Kind<'a> {
     Arrow,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Node<'a> {
     kind: Kind<'a>,
-    parts: Rc<[Set]>,
-}
-
-/// A [`Node`] that is only looked for, and so need not own its parts.
-#[derive(Hash)]
-struct Wanted<'a, 'p>(Kind<'a>, &'p [Set]);
-
-impl<'a> hashbrown::Equivalent<Node<'a>> for Wanted<'a, '_> {
-    fn equivalent(&self, node: &Node<'a>) -> bool {
-        self.0 == node.kind && *self.1 == *node.parts
-    }
+    parts: &'a [Set],
 }
 
 pub(super) struct Formulas<'a> {
+    arena: &'a Bump,
     nodes: Vec<Node<'a>>,
-    handles: Map<Node<'a>, Set>,
-    parts_in_all: usize,
+    handles: HashTable<Set>,
 }
 
 impl<'a> Formulas<'a> {
-    pub(super) fn new() -> Self {
-        let mut formulas = Formulas { nodes: Vec::new(), handles: Map::default(), parts_in_all: 0 };
+    pub(super) fn new(arena: &'a Bump) -> Self {
+        let mut formulas = Formulas { arena, nodes: Vec::new(), handles: HashTable::new() };
         formulas.node(Kind::All, &[]);
         formulas.node(Kind::Absent, &[]);
         formulas
     }
 
     pub(super) fn bytes(&self) -> usize {
-        self.nodes.len() * 4 * size_of::<Node<'_>>() + self.parts_in_all * size_of::<Set>()
+        self.nodes.len() * 2 * size_of::<Node<'_>>() + self.arena.allocated_bytes()
+    }
+
+    /// A copy that lasts as long as the check.
+    pub(super) fn keep<T: Copy>(&self, list: &[T]) -> &'a [T] {
+        self.arena.alloc_slice_copy(list)
     }
 
     /// The kind of a set, or of its complement.
@@ -101,8 +98,8 @@ impl<'a> Formulas<'a> {
         self.nodes[set.index()].kind
     }
 
-    pub(super) fn parts(&self, set: Set) -> &Rc<[Set]> {
-        &self.nodes[set.index()].parts
+    pub(super) fn parts(&self, set: Set) -> &'a [Set] {
+        self.nodes[set.index()].parts
     }
 
     pub(super) fn is_intersection(&self, set: Set) -> bool {
@@ -115,14 +112,19 @@ impl<'a> Formulas<'a> {
     }
 
     pub(super) fn node(&mut self, kind: Kind<'a>, parts: &[Set]) -> Set {
-        if let Some(&set) = self.handles.get(&Wanted(kind, parts)) {
+        let (wanted, nodes) = (Node { kind, parts }, &self.nodes);
+        let hash = Hasher.hash_one(wanted);
+        if let Some(&set) = self.handles.find(hash, |set| nodes[set.index()] == wanted) {
             return set;
         }
-        let (set, node) = (Set(2 * self.nodes.len() as u32), Node { kind, parts: parts.into() });
-        self.parts_in_all += parts.len();
-        self.nodes.push(node.clone());
-        self.handles.insert(node, set);
+        let set = self.add(kind, parts);
+        self.handles.insert_unique(hash, set, |set| Hasher.hash_one(self.nodes[set.index()]));
         set
+    }
+
+    fn add(&mut self, kind: Kind<'a>, parts: &[Set]) -> Set {
+        self.nodes.push(Node { kind, parts: self.keep(parts) });
+        Set(2 * (self.nodes.len() as u32 - 1))
     }
 
     pub(super) fn all(&mut self, sets: &[Set]) -> Set {
@@ -154,12 +156,11 @@ impl<'a> Formulas<'a> {
 
     /// A set that is still to be [tied](Self::tie) to what it stands for.
     pub(super) fn knot(&mut self) -> Set {
-        self.nodes.push(Node { kind: Kind::Knot, parts: Rc::from([Set::NOTHING]) });
-        Set(2 * (self.nodes.len() as u32 - 1))
+        self.add(Kind::Knot, &[Set::NOTHING])
     }
 
     pub(super) fn tie(&mut self, knot: Set, body: Set) {
-        self.nodes[knot.index()].parts = Rc::from([body]);
+        self.nodes[knot.index()].parts = self.keep(&[body]);
     }
 
     /// The same set, with no knot outermost.

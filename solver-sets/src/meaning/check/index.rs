@@ -3,6 +3,7 @@
 //! The *key* of a value is its own class or its tag. That of a tuple is the key of one item, at
 //! a position which each index picks. Sets whose values can have no key in common are disjoint.
 
+use std::borrow::Cow;
 use std::rc::Rc;
 
 use smallvec::SmallVec;
@@ -85,7 +86,7 @@ impl Index {
     }
 }
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     /// Each value of the set has one of these keys. `None` if that is not plain.
     fn keys(&self, set: Set, position: usize, steps: &mut usize) -> Option<Keys> {
         *steps = steps.checked_sub(1)?;
@@ -93,7 +94,7 @@ impl Checker<'_> {
         let parts = self.sets.parts(set);
         if self.sets.is_union(set) {
             let mut keys = Keys::new();
-            for &part in parts.iter() {
+            for &part in parts {
                 keys.extend(self.keys(!part, position, steps)?);
             }
             return Some(keys);
@@ -111,13 +112,12 @@ impl Checker<'_> {
     }
 
     /// The classes that have a subclass in common with this one.
-    fn kin(&mut self, class: Base) -> Rc<[Base]> {
+    fn kin(&mut self, class: Base) -> &'a [Base] {
         if !self.kin.contains_key(&class) {
             let kin = self.reach(&self.reach(&[class], Direction::Down), Direction::Up);
-            self.listed += kin.len();
-            self.kin.insert(class, kin.into());
+            self.kin.insert(class, self.sets.keep(&kin));
         }
-        self.kin[&class].clone()
+        self.kin[&class]
     }
 
     /// The index of what the parts of an intersection exclude, which is that of a union's members.
@@ -125,7 +125,7 @@ impl Checker<'_> {
         let whole = whole.min(!whole);
         if !self.indices.contains_key(&whole) {
             let excluded: Vec<Set> = self.sets.parts(whole).iter().map(|&part| !part).collect();
-            self.listed += 8 * excluded.len();
+            self.indexed += excluded.len();
             self.indices.insert(whole, Rc::new(Index::new(self, &excluded)));
         }
         self.indices[&whole].clone()
@@ -133,15 +133,15 @@ impl Checker<'_> {
 
     /// The parts of an intersection or of its complement, less some that hold all values which are
     /// in all of `probes`. Of a union, that leaves the members which may meet them.
-    pub(super) fn parts_that_matter(&mut self, whole: Set, probes: &[Set]) -> Rc<[Set]> {
-        let parts = self.sets.parts(whole).clone();
+    pub(super) fn parts_that_matter(&mut self, whole: Set, probes: &[Set]) -> Cow<'a, [Set]> {
+        let parts = self.sets.parts(whole);
         let has_keys = |&probe: &Set| !probe.is_complement() || self.sets.is_union(probe);
         if parts.len() <= WIDE || !probes.iter().any(has_keys) {
-            return parts;
+            return parts.into();
         }
         match self.index(whole).near(self, probes) {
             Some(near) => near.iter().map(|&place| parts[place]).collect(),
-            None => parts,
+            None => parts.into(),
         }
     }
 
@@ -156,13 +156,14 @@ impl Checker<'_> {
         &mut self,
         atom: Set,
         target: Set,
-    ) -> Result<Rc<[Set]>, Unknown> {
+    ) -> Result<Cow<'a, [Set]>, Unknown> {
         if self.sets.kind(atom) == Kind::Arrow {
-            return Ok(Rc::from([atom]));
+            return Ok(vec![atom].into());
         }
-        let arrows = self.sets.parts(atom).clone();
+        let arrows = self.sets.parts(atom);
         if !self.domains.contains_key(&atom) {
             let domains: Vec<Set> = arrows.iter().map(|&arrow| self.domain(arrow)).collect();
+            self.indexed += domains.len();
             self.domains.insert(atom, Rc::new(Index::new(self, &domains)));
         }
         // An argument that is empty is unread, and tells no arrow from another.
@@ -176,12 +177,12 @@ impl Checker<'_> {
         let arguments = self.tuple(&arguments);
         Ok(match self.domains[&atom].clone().near(self, &[arguments]) {
             Some(near) => near.iter().map(|&place| arrows[place]).collect(),
-            None => arrows,
+            None => arrows.into(),
         })
     }
 
     fn domain(&mut self, arrow: Set) -> Set {
-        let parts = self.sets.parts(arrow).clone();
+        let parts = self.sets.parts(arrow);
         self.tuple(&parts[..parts.len() - 1])
     }
 

@@ -17,6 +17,7 @@ mod reading;
 use std::ops::Range;
 use std::rc::Rc;
 
+use bumpalo::Bump;
 use solver_core::util::{Map, parallel};
 use solver_core::{Base, Constraint, Direction, Hierarchy, Meter, Model, Term, Terms, Violation};
 
@@ -31,6 +32,9 @@ const SHORTEST_STRETCH: usize = 1 << 15;
 
 /// Each stretch may have to read the same wide type, so there are only so many.
 const MOST_STRETCHES: usize = 32;
+
+/// Roughly what one entry of a table takes.
+const BYTES_IN_AN_ENTRY: usize = 40;
 
 /// Roughly what one level of the recursion keeps on the stack.
 const BYTES_IN_A_LEVEL: usize = 2 << 10;
@@ -47,9 +51,10 @@ pub(super) fn check(
     };
     let budget = meter.remaining();
     let check_stretch = |stretch: Range<usize>| {
-        let mut checker = Checker::new(terms, hierarchy, model, budget.start());
+        let arena = Bump::new();
+        let mut checker = Checker::new(terms, hierarchy, model, budget.start(), &arena);
         for index in stretch {
-            if !checker.satisfies(&constraints[index])? {
+            if !checker.satisfies(&constraints[index])? || checker.has_met_no_set {
                 return Err(Violation::Broken(index));
             }
         }
@@ -65,7 +70,11 @@ struct Checker<'a> {
     model: &'a Model,
     meter: Meter,
     sets: Formulas<'a>,
-    read: Map<(Term, Reading), Set>,
+    read: Map<(Term, Reading<'a>), Set>,
+    /// The same for the terms to which the reading makes no difference, which are most.
+    read_one_way: Map<Term, Set>,
+    /// Whether a term was read that is no set, so that no verdict holds.
+    has_met_no_set: bool,
     goals: Map<Goal, Standing>,
     /// The goals that hold if those that are still open do, oldest first.
     proved: Vec<Goal>,
@@ -74,20 +83,27 @@ struct Checker<'a> {
     /// For a union, the value of `cases_ended` when one of its members last ended a case.
     last_ended: Map<Set, u64>,
     // What the methods of these names have found.
-    views: Map<Set, Rc<[Set]>>,
-    common_subclasses: Map<Classes, Option<Rc<[Base]>>>,
-    kin: Map<Base, Rc<[Base]>>,
+    views: Map<Set, &'a [Set]>,
+    common_subclasses: Map<Classes, Option<&'a [Base]>>,
+    kin: Map<Base, &'a [Base]>,
     indices: Map<Set, Rc<Index>>,
     domains: Map<Set, Rc<Index>>,
-    /// How many handles those tables hold.
-    listed: usize,
+    /// How many sets the indices hold.
+    indexed: usize,
 }
 
 impl<'a> Checker<'a> {
-    fn new(terms: &'a Terms, hierarchy: &'a Hierarchy, model: &'a Model, meter: Meter) -> Self {
-        let (read, goals, proved, depth, cases_ended, last_ended) = Default::default();
-        let (views, common_subclasses, kin, indices, domains, listed) = Default::default();
-        let sets = Formulas::new();
+    fn new(
+        terms: &'a Terms,
+        hierarchy: &'a Hierarchy,
+        model: &'a Model,
+        meter: Meter,
+        arena: &'a Bump,
+    ) -> Self {
+        let (read, read_one_way, has_met_no_set, goals, proved, depth) = Default::default();
+        let (cases_ended, last_ended, views, common_subclasses, kin, indices, domains, indexed) =
+            Default::default();
+        let sets = Formulas::new(arena);
         Checker {
             terms,
             hierarchy,
@@ -95,6 +111,8 @@ impl<'a> Checker<'a> {
             meter,
             sets,
             read,
+            read_one_way,
+            has_met_no_set,
             goals,
             proved,
             depth,
@@ -105,13 +123,14 @@ impl<'a> Checker<'a> {
             kin,
             indices,
             domains,
-            listed,
+            indexed,
         }
     }
 
     fn bytes(&self) -> usize {
-        let tables = 32 * self.goals.len() + 48 * self.read.len() + 4 * self.listed;
-        self.sets.bytes() + tables + BYTES_IN_A_LEVEL * self.depth
+        let entries =
+            self.goals.len() + self.read.len() + self.common_subclasses.len() + self.indexed;
+        self.sets.bytes() + BYTES_IN_AN_ENTRY * entries + BYTES_IN_A_LEVEL * self.depth
     }
 
     /// Each `?` is read so that the left is least and the right is greatest.
@@ -119,8 +138,8 @@ impl<'a> Checker<'a> {
         self.meter.tick()?;
         self.proved.clear();
         for (sub, sup) in constraint.inequalities() {
-            let sub = self.read(sub, &Reading { toward: Direction::Down, arguments: None });
-            let sup = self.read(sup, &Reading { toward: Direction::Up, arguments: None });
+            let sub = self.read(sub, Reading { toward: Direction::Down, arguments: None });
+            let sup = self.read(sup, Reading { toward: Direction::Up, arguments: None });
             if !self.is_below(sub, sup)? {
                 return Ok(false);
             }

@@ -1,7 +1,5 @@
 //! Objects: which classes one can have together, and its views and fields.
 
-use std::rc::Rc;
-
 use smallvec::SmallVec;
 use solver_core::util;
 use solver_core::{Base, Direction, Label, Unknown, Variance, View};
@@ -14,7 +12,7 @@ use super::reading::Reading;
 
 pub(super) type Classes = SmallVec<[Base; 4]>;
 
-impl Checker<'_> {
+impl<'a> Checker<'a> {
     pub(super) fn class(&self, atom: Set) -> Option<Base> {
         if let Kind::Class(class) = self.sets.kind(atom) { Some(class) } else { None }
     }
@@ -60,19 +58,22 @@ impl Checker<'_> {
     }
 
     /// An object of all these classes must also have one of those given. `None` if it need not.
-    fn common_subclasses(&mut self, classes: Classes) -> Option<Rc<[Base]>> {
-        if let Some(known) = self.common_subclasses.get(&classes) {
-            return known.clone();
+    fn common_subclasses(&mut self, classes: Classes) -> Option<&'a [Base]> {
+        if classes.len() < 2 && !classes.iter().any(|&it| self.terms.theory().is_interface(it)) {
+            return None;
         }
-        let found: Option<Rc<[Base]>> = self.unranked(&classes).map(|ranked| {
+        if let Some(&known) = self.common_subclasses.get(&classes) {
+            return known;
+        }
+        let found = self.unranked(&classes).map(|ranked| {
             let fits = |&class: &Base| {
                 ranked.iter().all(|&above| self.hierarchy.order().is_below(class, above))
                     && self.unranked(&[&classes[..], &[class]].concat()).is_none()
             };
-            self.reach(&ranked[..1], Direction::Down).into_iter().filter(fits).collect()
+            let below = self.reach(&ranked[..1], Direction::Down);
+            self.sets.keep(&Vec::from_iter(below.into_iter().filter(fits)))
         });
-        self.listed += classes.len() + found.as_ref().map_or(0, |found| found.len());
-        self.common_subclasses.insert(classes, found.clone());
+        self.common_subclasses.insert(classes, found);
         found
     }
 
@@ -82,7 +83,7 @@ impl Checker<'_> {
         }
         let classes = inside.iter().filter_map(|&atom| self.class(atom)).collect();
         let Some(subclasses) = self.common_subclasses(classes) else { return Ok(false) };
-        for &subclass in subclasses.iter() {
+        for &subclass in subclasses {
             // The arguments of a generic subclass could be any, so only its bases say more.
             let mut inside = Sets::from_slice(inside);
             for class in self.reach(&[subclass], Direction::Up) {
@@ -114,7 +115,7 @@ impl Checker<'_> {
                 if self.base(target).is_some() {
                     return Ok(true);
                 }
-                for &view in self.views(atom)?.iter() {
+                for &view in self.views(atom)? {
                     if self.class(view) == Some(wanted) && self.by_variance(view, target, wanted)? {
                         return Ok(true);
                     }
@@ -126,7 +127,7 @@ impl Checker<'_> {
 
     /// `C[L..U]` is below `C[M..V]` if `M <: L` and `U <: V`. A variance leaves one end out.
     fn by_variance(&mut self, sub: Set, sup: Set, class: Base) -> Verdict {
-        let (own, wanted) = (self.sets.parts(sub).clone(), self.sets.parts(sup).clone());
+        let (own, wanted) = (self.sets.parts(sub), self.sets.parts(sup));
         let (theory, constructor) = (self.terms.theory(), self.hierarchy.constructor(class));
         let variances = constructor.map_or(&[][..], |it| theory.variances(it));
         for ((own, wanted), &variance) in own.chunks(2).zip(wanted.chunks(2)).zip(variances) {
@@ -140,11 +141,11 @@ impl Checker<'_> {
     }
 
     /// A class as itself and as each of its ancestors sees it.
-    fn views(&mut self, atom: Set) -> Result<Rc<[Set]>, Unknown> {
-        if let Some(views) = self.views.get(&atom) {
-            return Ok(views.clone());
+    fn views(&mut self, atom: Set) -> Result<&'a [Set], Unknown> {
+        if let Some(&views) = self.views.get(&atom) {
+            return Ok(views);
         }
-        let (mut views, mut seen) = (Vec::new(), util::ShortMap::default());
+        let (mut views, mut seen) = (Sets::new(), util::ShortMap::default());
         let mut pending = Sets::from_slice(&[atom]);
         while let Some(view) = pending.pop() {
             self.meter.hold(self.bytes(), "checking the model")?;
@@ -152,16 +153,15 @@ impl Checker<'_> {
                 views.push(view);
                 let reading = self.reading_within(view);
                 for supertype in self.hierarchy.supertypes(class) {
-                    pending.push(self.read(supertype, &reading));
+                    pending.push(self.read(supertype, reading));
                 }
             }
         }
-        self.listed += views.len();
-        Ok(self.views.entry(atom).or_insert(views.into()).clone())
+        Ok(*self.views.entry(atom).or_insert(self.sets.keep(&views)))
     }
 
-    fn reading_within(&self, view: Set) -> Reading {
-        Reading { toward: Direction::Up, arguments: Some(self.sets.parts(view).clone()) }
+    fn reading_within(&self, view: Set) -> Reading<'a> {
+        Reading { toward: Direction::Up, arguments: Some(self.sets.parts(view)) }
     }
 
     /// The fields that the records mention are the items of a product.
@@ -191,13 +191,13 @@ impl Checker<'_> {
                 bounds.extend(labels.binary_search(&label).map(|at| self.sets.parts(atom)[at]));
                 continue;
             }
-            for &view in self.views(atom)?.iter() {
+            for &view in self.views(atom)? {
                 for &members in self.class(view).map_or(&[][..], |it| hierarchy.members(it)) {
                     if let View::Record(labels, fields) = hierarchy.terms().view(members)
                         && let Ok(at) = labels.binary_search(&label)
                     {
                         let reading = self.reading_within(view);
-                        bounds.push(self.read_field(hierarchy.terms(), fields[at], &reading));
+                        bounds.push(self.read_field(hierarchy.terms(), fields[at], reading));
                     }
                 }
             }

@@ -1,92 +1,91 @@
 //! The set that a term stands for, under a model.
 
-use std::rc::Rc;
-
 use solver_core::util::deep;
-use solver_core::{Direction, Features, Term, Terms, Var, Variance, View};
+use solver_core::{Direction, Features, Term, Terms, Variance, View};
 
 use super::Checker;
 use super::formulas::{Kind, Set, Sets};
 
 /// Where a term is from, and which way its ranges are read.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(super) struct Reading {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Reading<'a> {
     /// `?` and each parameter of a class take the end that moves the whole term this way.
     pub(super) toward: Direction,
     /// For a term of the hierarchy, the two ends of each argument of its class.
-    pub(super) arguments: Option<Rc<[Set]>>,
+    pub(super) arguments: Option<&'a [Set]>,
 }
 
-impl Reading {
-    fn flipped(&self) -> Reading {
-        Reading { toward: self.toward.flip(), arguments: self.arguments.clone() }
+impl Reading<'_> {
+    fn flipped(self) -> Self {
+        Reading { toward: self.toward.flip(), ..self }
     }
 
-    fn end(&self, lower: Set, upper: Set) -> Set {
+    fn end(self, lower: Set, upper: Set) -> Set {
         if self.toward == Direction::Up { upper } else { lower }
-    }
-
-    /// Forgets what makes no difference to a term, so that it is read once and its cycles close.
-    fn narrowed(&self, terms: &Terms, term: Term) -> Reading {
-        let features = terms.features(term);
-        let mut reading = self.clone();
-        if let Some(arguments) = &mut reading.arguments
-            && let View::Rec(_) = terms.view(term)
-        {
-            let used = terms.variables_in(&[term]);
-            let end = |(at, &end): (usize, &Set)| {
-                if used.contains(&Var::from_index(at / 2)) { end } else { Set::NOTHING }
-            };
-            *arguments = arguments.iter().enumerate().map(end).collect();
-            if used.is_empty() {
-                *arguments = Rc::from([]);
-            }
-        }
-        let has_range = |ends: &Rc<[Set]>| ends.chunks(2).any(|ends| ends[0] != ends[1]);
-        if !features.contains(Features::DYNAMIC) && !reading.arguments.iter().any(has_range) {
-            reading.toward = Direction::Up;
-        }
-        reading
     }
 }
 
 impl<'a> Checker<'a> {
-    pub(super) fn read(&mut self, term: Term, reading: &Reading) -> Set {
+    pub(super) fn read(&mut self, term: Term, reading: Reading<'a>) -> Set {
         let terms = if reading.arguments.is_some() { self.hierarchy.terms() } else { self.terms };
-        if let Some(base) = term.as_base() {
-            return self.sets.node(Kind::Class(self.hierarchy.class_of_base(base)), &[]);
-        }
-        if let Some(var) = term.as_var() {
-            if let Some(ends) = &reading.arguments {
+        let term = match (term.as_var(), reading.arguments) {
+            (Some(var), Some(ends)) => {
                 return reading.end(ends[2 * var.index()], ends[2 * var.index() + 1]);
             }
-            if let Some(value) = self.model.get(var).filter(|_| !terms.is_universal(term)) {
-                return self.read(value, reading);
-            }
-        }
-        let key = (term, reading.narrowed(terms, term));
-        if let Some(&set) = self.read.get(&key) {
+            (Some(var), None) if !terms.is_universal(term) => self.model.get(var).unwrap_or(term),
+            _ => term,
+        };
+        let is_own = reading.arguments.is_none() || term.as_compound().is_none();
+        if let Some(&set) = self.read_one_way.get(&term).filter(|_| is_own) {
             return set;
         }
+        let is_one_way = is_own && !terms.features(term).contains(Features::DYNAMIC);
+        let reading = self.narrowed(terms, term, reading);
+        if !is_one_way && let Some(&set) = self.read.get(&(term, reading)) {
+            return set;
+        }
+        let note = |checker: &mut Self, set: Set| match is_one_way {
+            true => *checker.read_one_way.entry(term).or_insert(set),
+            false => *checker.read.entry((term, reading)).or_insert(set),
+        };
         // Every cycle passes a recursive type or a bound.
         let is_bounded = term.as_var().is_some_and(|var| terms.bound(var).is_some());
-        let knot = (is_bounded || terms.unfold(term) != term).then(|| self.sets.knot());
-        self.read.extend(knot.map(|knot| (key.clone(), knot)));
-        let set = deep(|| self.read_afresh(terms, term, &key.1));
-        let Some(knot) = knot else { return *self.read.entry(key).or_insert(set) };
-        self.sets.tie(knot, set);
-        knot
+        if is_bounded || terms.unfold(term) != term {
+            let knot = self.sets.knot();
+            note(self, knot);
+            let body = deep(|| self.read_afresh(terms, term, reading));
+            self.sets.tie(knot, body);
+            return knot;
+        }
+        let set = deep(|| self.read_afresh(terms, term, reading));
+        note(self, set)
     }
 
-    fn read_afresh(&mut self, terms: &'a Terms, term: Term, reading: &Reading) -> Set {
-        let mut each = |parts: &[Term], reading: &Reading| -> Sets {
+    /// Forgets the arguments that a recursive member lacks, so that its uses are one set.
+    fn narrowed(&self, terms: &Terms, term: Term, reading: Reading<'a>) -> Reading<'a> {
+        let Some(ends) = reading.arguments.filter(|_| terms.unfold(term) != term) else {
+            return reading;
+        };
+        let mut kept = Sets::new();
+        for at in terms.variables_in(&[term]).into_iter().map(|var| 2 * var.index()) {
+            kept.resize(kept.len().max(at + 2), Set::NOTHING);
+            kept[at..at + 2].copy_from_slice(&ends[at..at + 2]);
+        }
+        let has_range = kept.chunks(2).any(|ends| ends[0] != ends[1]);
+        let toward = if has_range { reading.toward } else { Direction::Up };
+        Reading { toward, arguments: Some(self.sets.keep(&kept)) }
+    }
+
+    fn read_afresh(&mut self, terms: &'a Terms, term: Term, reading: Reading<'a>) -> Set {
+        let mut each = |parts: &[Term], reading: Reading<'a>| -> Sets {
             parts.iter().map(|&part| self.read(part, reading)).collect()
         };
         let (kind, parts) = match terms.view(term) {
             View::Top => return Set::EVERYTHING,
+            View::Bot => return Set::NOTHING,
             View::Dynamic => return reading.end(Set::NOTHING, Set::EVERYTHING),
             View::Rec(body) => return self.read(body, reading),
-            View::Not(operand) => return !self.read(operand, &reading.flipped()),
+            View::Not(operand) => return !self.read(operand, reading.flipped()),
             View::Meet(operands) => {
                 let operands = each(operands, reading);
                 return self.sets.all(&operands);
@@ -109,7 +108,7 @@ impl<'a> Checker<'a> {
             }
             View::Tuple(items) => (Kind::Tuple, each(items, reading)),
             View::Function(function) => {
-                let mut parts = each(function.parameters, &reading.flipped());
+                let mut parts = each(function.parameters, reading.flipped());
                 parts.push(self.read(function.result, reading));
                 (Kind::Arrow, parts)
             }
@@ -119,14 +118,16 @@ impl<'a> Checker<'a> {
             }
             _ => match self.hierarchy.class_of(terms, term) {
                 Some(class) => (Kind::Class(class), self.read_arguments(terms, term, reading)),
-                // `Bot`. What is no type at all has been refused before.
-                None => return Set::NOTHING,
+                None => {
+                    self.has_met_no_set = true;
+                    return Set::NOTHING;
+                }
             },
         };
         self.sets.node(kind, &parts)
     }
 
-    pub(super) fn read_field(&mut self, terms: &Terms, field: Term, reading: &Reading) -> Set {
+    pub(super) fn read_field(&mut self, terms: &Terms, field: Term, reading: Reading<'a>) -> Set {
         if let View::Optional(inner) = terms.view(field) {
             let inner = self.read(inner, reading);
             return self.sets.any(&[inner, Set::ABSENT]);
@@ -143,7 +144,7 @@ impl<'a> Checker<'a> {
     }
 
     /// The two ends of each argument of a class.
-    fn read_arguments(&mut self, terms: &Terms, class: Term, reading: &Reading) -> Sets {
+    fn read_arguments(&mut self, terms: &Terms, class: Term, reading: Reading<'a>) -> Sets {
         let (mut ends, flipped) = (Sets::new(), reading.flipped());
         for (at, &argument) in terms.parts(class).iter().enumerate() {
             let (lower, upper) = match terms.view(argument) {
@@ -152,8 +153,8 @@ impl<'a> Checker<'a> {
             };
             ends.extend(match terms.variance(class, at) {
                 Variance::Covariant => [self.read(argument, reading); 2],
-                Variance::Contravariant => [self.read(argument, &flipped); 2],
-                Variance::Invariant => [self.read(lower, &flipped), self.read(upper, reading)],
+                Variance::Contravariant => [self.read(argument, flipped); 2],
+                Variance::Invariant => [self.read(lower, flipped), self.read(upper, reading)],
             });
         }
         ends
