@@ -1,7 +1,7 @@
 //! What flows into an unknown, and what it flows into.
 
-use super::Links;
-use super::flows::{Arena, Flows, Purpose};
+use super::flows::{Flows, Purpose};
+use super::{Arena, Links};
 use crate::driver::Run;
 use crate::language::{
     Alternative, Conjunction, Constraint, Direction, Entries, EntryId, Error, Pick, Selection,

@@ -5,13 +5,11 @@
 //! the closure can be quadratic, so it decides nothing. It gives the bounds of an unknown, and many
 //! conflicts at once.
 
-use std::borrow::Cow;
-use std::ops::Deref;
-
 use smallvec::SmallVec;
 
+use super::Arena;
 use crate::driver::Run;
-use crate::language::{Conjunction, Constraint, Direction, EntryId, Features, Term, Terms};
+use crate::language::{Conjunction, Constraint, Direction, EntryId, Features, Term};
 use crate::meaning::{Comparison, Shortcuts};
 use crate::types::{TermTable, operands};
 use crate::util::graph::Adjacency;
@@ -19,37 +17,6 @@ use crate::util::{Map, Meter, Set, Unknown};
 
 /// An alternative is compared with so many bounds of each side. One value nearly always tells.
 const FIRST_BOUNDS: usize = 4;
-
-/// The terms of a closure. Where they may only be read, it builds new ones in a copy.
-pub(crate) enum Arena<'a> {
-    Shared(Cow<'a, Terms>),
-    Own(&'a mut Terms),
-}
-
-impl<'a> Arena<'a> {
-    pub(crate) fn shared(terms: &'a Terms) -> Self {
-        Arena::Shared(Cow::Borrowed(terms))
-    }
-
-    fn for_building(&mut self) -> &mut Terms {
-        match self {
-            Arena::Shared(terms) => terms.to_mut(),
-            Arena::Own(terms) => terms,
-        }
-    }
-}
-
-impl Deref for Arena<'_> {
-    type Target = Terms;
-
-    #[inline]
-    fn deref(&self) -> &Terms {
-        match self {
-            Arena::Shared(terms) => terms,
-            Arena::Own(terms) => terms,
-        }
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct FactId(u32);

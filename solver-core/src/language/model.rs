@@ -9,7 +9,7 @@ use crate::util::{is_cold, warm};
 #[derive(Clone, Debug, Default)]
 pub struct Model {
     values: Vec<Term>,
-    /// From the `local` back end: whether no other solution gives a smaller or unrelated result.
+    /// From a back end that takes a `result`: whether no other solution's is smaller or unrelated.
     pub best: Option<bool>,
     /// The problem's `result`, with the model applied.
     pub result: Option<Term>,

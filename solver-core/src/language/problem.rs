@@ -198,7 +198,7 @@ pub struct Problem {
     origins: Vec<Option<Origin>>,
     /// Which solution to give.
     pub prefer: Prefer,
-    /// The type that the `local` back end makes smallest.
+    /// The type to make smallest, for a back end that can.
     pub result: Option<Term>,
     /// The name of the back end to use. Without one, the first that fits is used.
     pub backend: Option<String>,

@@ -8,7 +8,7 @@ use crate::util::{Meter, Unknown};
 /// A literal for each live way, which enforces its tests, and one for each value left to a slot.
 ///
 /// A slot may keep several values, so long as each has a partner across every test. That is enough
-/// over a Helly order, and the back end objects to the rest.
+/// for most orders, and the back end objects to the rest.
 pub(super) struct Clauses<'a> {
     pub(super) sat: Sat,
     pub(super) network: &'a Network,

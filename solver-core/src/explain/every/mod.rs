@@ -12,8 +12,8 @@ mod cover;
 
 use std::collections::BTreeMap;
 
-use super::flows::{Arena, Flows, Purpose};
-use super::{Inquiry, Links, Stop, core_of, sweep};
+use super::flows::{Flows, Purpose};
+use super::{Arena, Inquiry, Links, Stop, core_of, sweep};
 use crate::driver::Conflict;
 use crate::language::{Conjunction, Entries, EntryId, Pick};
 use crate::util::{Headway, Map, Set};

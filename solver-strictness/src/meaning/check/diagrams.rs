@@ -1,5 +1,6 @@
 //! Checking with decision diagrams, where a few dozen parameters are used densely and a SAT solver
-//! is slow. They are the checker's own, and as plain as can be.
+//! is slow. They are the checker's own, and as plain as can be: with the solver's, one bug could
+//! fool both.
 
 use solver_core::util::{Map, Meter, Set, Unknown, deep};
 use solver_core::{Constraint, Model, Term, Terms, View, Violation};
@@ -26,7 +27,7 @@ struct Test {
     high: Diagram,
 }
 
-enum Stop {
+enum GivingUp {
     TooLarge,
     Budget(Unknown),
 }
@@ -65,8 +66,8 @@ pub(super) fn check(
         match diagrams.holds(constraint) {
             Ok(true) => {}
             Ok(false) => return Some(Err(Violation::Broken(index))),
-            Err(Stop::Budget(unknown)) => return Some(Err(unknown.into())),
-            Err(Stop::TooLarge) => return None,
+            Err(GivingUp::Budget(unknown)) => return Some(Err(unknown.into())),
+            Err(GivingUp::TooLarge) => return None,
         }
     }
     Some(Ok(()))
@@ -119,7 +120,7 @@ fn order_of_values(terms: &Terms, model: &Model) -> Option<Vec<Term>> {
 }
 
 impl Diagrams<'_> {
-    fn holds(&mut self, constraint: &Constraint) -> Result<bool, Stop> {
+    fn holds(&mut self, constraint: &Constraint) -> Result<bool, GivingUp> {
         self.combined = Map::default();
         for (sub, sup) in constraint.inequalities() {
             let (sub, sup) = (self.of(sub)?, self.of(sup)?);
@@ -130,7 +131,7 @@ impl Diagrams<'_> {
         Ok(true)
     }
 
-    fn of(&mut self, term: Term) -> Result<Diagram, Stop> {
+    fn of(&mut self, term: Term) -> Result<Diagram, GivingUp> {
         if let Some(&known) = self.of_terms.get(&term) {
             return Ok(known);
         }
@@ -150,7 +151,7 @@ impl Diagrams<'_> {
     }
 
     /// It recurses once for each parameter, at the most.
-    fn combine(&mut self, is_meet: bool, a: Diagram, b: Diagram) -> Result<Diagram, Stop> {
+    fn combine(&mut self, is_meet: bool, a: Diagram, b: Diagram) -> Result<Diagram, GivingUp> {
         let (unit, absorbing) = if is_meet { (ONE, ZERO) } else { (ZERO, ONE) };
         let (a, b) = (a.min(b), a.max(b));
         if a == absorbing {
@@ -167,8 +168,8 @@ impl Diagrams<'_> {
             .steps_left
             .checked_sub(1)
             .filter(|_| bytes < self.meter.memory())
-            .ok_or(Stop::TooLarge)?;
-        self.meter.tick().map_err(Stop::Budget)?;
+            .ok_or(GivingUp::TooLarge)?;
+        self.meter.tick().map_err(GivingUp::Budget)?;
         let level = self.tests[a.0 as usize].level.min(self.tests[b.0 as usize].level);
         let [left, right] = [a, b].map(|diagram| match self.tests[diagram.0 as usize] {
             test if test.level == level => test,

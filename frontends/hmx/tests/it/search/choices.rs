@@ -289,3 +289,22 @@ fn what_a_back_end_cannot_decide_is_neither_taken_nor_refuted() {
     let stuck = answer(r#"{"any": ["Hard <: 'a", "Int <: Bool"]}"#);
     assert!(matches!(stuck, Answer::Unknown(unknown) if unknown.message == "too hard"));
 }
+
+#[test]
+fn choices_over_classes_and_over_many_bases_agree_with_trying_every_way() {
+    let mut seen = [0; 2];
+    for mut rng in cases(600) {
+        let (wide, most_cost, size) = (rng.u8(0..4) == 0, rng.u32(0..3), rng.usize(2..7));
+        let mut problem = Family::classes(&mut rng, wide).mixed(&mut rng, size, 7, most_cost);
+        let (answer, text) = (solve(&mut problem), dump(&problem));
+        let expected = cheapest(&problem, &all_of(&problem));
+        seen[usize::from(expected.is_some())] += 1;
+        let Some((cost, _)) = expected else {
+            assert_minimal(&problem, &answer, |core| cheapest(&problem, core).is_some());
+            continue;
+        };
+        let found = &answer.model().unwrap_or_else(|| panic!("{text}")).selection;
+        assert!(found.as_ref().is_none_or(|it| (it.cost, it.optimal) == (cost, true)), "{text}");
+    }
+    assert!(seen.iter().all(|&count| count > 100), "{seen:?}");
+}

@@ -63,6 +63,38 @@ impl Family {
         Family { problem, random: Box::new(random) }
     }
 
+    /// Generic classes, over flat arguments so that no type need be infinite. With `wide`, one part
+    /// mentions more bases than a finite picture holds.
+    fn classes(rng: &mut Rng, wide: bool) -> Family {
+        let many: String = (0..if wide { 70 } else { 0 }).map(|at| format!("B{at} * ")).collect();
+        let linked = format!("{many}'a * 'b * 'x * 'y");
+        let problem = serde_json::json!({
+            "backend": "finite", "top": rng.u8(0..4) == 0, "bot": rng.u8(0..4) == 0,
+            "constructors": {"Arr": ["+"], "Set": ["+"], "Seq": ["+"], "Ref": ["="], "Sink": ["-"], "Out": ["-"]},
+            "inherits": ["Arr['t] <: Seq['t]", "Set['t] <: Seq['t]", "Ref['t] <: Arr['t]", "Str <: Seq[Int]",
+                         "Out['t] <: Sink['t]", "Nat <: Int"],
+            "constraints": Vec::from_iter(wide.then(|| format!("{linked} <: {linked}"))),
+        });
+        let random = |rng: &mut Rng, terms: &mut Terms| {
+            let flat = |rng: &mut Rng| rng.choice(["'x", "'y", "Int", "Nat", "Chr"]).unwrap();
+            let class = |rng: &mut Rng| match rng
+                .choice(["'a", "'b", "Str", "Arr", "Set", "Seq", "Ref", "Sink", "Out"])
+            {
+                Some(atom @ ("'a" | "'b" | "Str")) => atom.to_owned(),
+                name => format!("{}[{}]", name.unwrap(), flat(rng)),
+            };
+            let mut sides = match rng.u8(0..5) {
+                0 => [flat(rng).to_owned(), flat(rng).to_owned()],
+                1 => [class(rng), class(rng)],
+                _ => [rng.choice(["'a", "'b"]).unwrap().to_owned(), class(rng)],
+            };
+            rng.shuffle(&mut sides);
+            let relation = if rng.u8(0..5) == 0 { " = " } else { " <: " };
+            hmx::syntax::constraint(terms, &sides.join(relation)).unwrap()
+        };
+        Family { problem: crate::read(&problem.to_string()), random: Box::new(random) }
+    }
+
     fn bits(rng: &mut Rng) -> Family {
         let mut problem = Problem::new(Theory::default());
         problem.backend = Some("strictness".into());
