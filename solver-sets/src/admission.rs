@@ -1,5 +1,6 @@
 //! What the solver can take.
 
+use solver_core::util::Set;
 use solver_core::{Constraint, Error, ErrorKind, Features, Term, Terms, View};
 
 pub(crate) fn require_sets(terms: &Terms) -> Result<(), Error> {
@@ -32,7 +33,7 @@ pub(crate) fn require_bounds(terms: &Terms) -> Result<(), Error> {
         let Some(bound) = terms.bound(universal) else { continue };
         require_type(terms, bound)?;
         let scope = terms.scope(universal.into());
-        let (mut pending, mut seen) = (vec![bound], solver_core::util::Set::default());
+        let (mut pending, mut seen) = (vec![bound], Set::default());
         while let Some(term) = pending.pop() {
             match terms.view(term) {
                 _ if terms.scope(term) < scope || !seen.insert(term) => {}

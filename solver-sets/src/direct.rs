@@ -2,7 +2,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use solver_core::{Budget, Direction, Failure, Term, Terms, Theory, Unknown, UnknownReason};
+use solver_core::{Budget, Direction, Era, Failure, Term, Terms, Theory, Unknown, UnknownReason};
 
 use crate::admission::{require_sets, require_type};
 use crate::export::Exporter;
@@ -11,7 +11,7 @@ use crate::store::{List, Store, Ty};
 
 /// Inclusion, emptiness and simplified set operations, with one cache and a budget.
 ///
-/// Use it with one [`Terms`], whose theory has sets, and which may grow between calls. An unknown
+/// Use it with one [`Terms`], whose theory has sets, and which may change between calls. An unknown
 /// counts as a set about which nothing is known.
 ///
 /// Each call fails with [`Failure::Unknown`] if the budget ends, and with [`Failure::Refused`] if a
@@ -21,6 +21,8 @@ pub struct Algebra {
     budget: Budget,
     /// It is never locked: each call has it exclusively. The mutex only makes it `Sync`.
     cache: Mutex<Option<Cache>>,
+    /// The newest compound term and the newest variable at the latest call.
+    newest: [Option<(Term, Era)>; 2],
 }
 
 #[derive(Clone, Debug)]
@@ -43,7 +45,7 @@ impl Cache {
 impl Clone for Algebra {
     fn clone(&self) -> Self {
         let cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        Algebra { budget: self.budget.clone(), cache: Mutex::new(cache) }
+        Algebra { budget: self.budget.clone(), cache: Mutex::new(cache), newest: self.newest }
     }
 }
 
@@ -62,7 +64,7 @@ impl Algebra {
 
     /// Whether each value of `sub` is in `sup`. It reads `?` as the constraint `sub <: sup` does.
     pub fn is_below(&mut self, terms: &Terms, sub: Term, sup: Term) -> Result<bool, Failure> {
-        admit(terms, &[sub, sup])?;
+        self.admit(terms, &[sub, sup])?;
         self.call(terms.theory(), |Cache { store, asking, .. }| {
             let (sub, sup) = asking.sides(store, terms, (sub, sup));
             store.is_below(sub, sup)
@@ -76,7 +78,7 @@ impl Algebra {
 
     /// Whether two types have no value in common, whatever each `?` in them stands for.
     pub fn are_disjoint(&mut self, terms: &Terms, a: Term, b: Term) -> Result<bool, Failure> {
-        admit(terms, &[a, b])?;
+        self.admit(terms, &[a, b])?;
         self.call(terms.theory(), |Cache { store, asking, .. }| {
             let [a, b] = [a, b].map(|term| asking.import(store, terms, term, Direction::Up));
             store.is_below(a, !b)
@@ -85,39 +87,54 @@ impl Algebra {
 
     /// The same set, without the parts that are empty or that another part covers.
     pub fn simplify(&mut self, terms: &mut Terms, term: Term) -> Result<Term, Failure> {
-        self.union(terms, term, Term::BOT)
+        self.build(terms, &[term], |_, sets| sets[0])
     }
 
-    /// `a | b`, [simplified](Self::simplify).
-    pub fn union(&mut self, terms: &mut Terms, a: Term, b: Term) -> Result<Term, Failure> {
-        self.build(terms, [a, b], |store, a, b| store.or(List::from_slice(&[a, b])))
+    /// The union of some types, [simplified](Self::simplify). That of none is `Bot`.
+    pub fn union(&mut self, terms: &mut Terms, types: &[Term]) -> Result<Term, Failure> {
+        self.build(terms, types, Store::or)
     }
 
-    /// `a & b`, [simplified](Self::simplify).
-    pub fn intersection(&mut self, terms: &mut Terms, a: Term, b: Term) -> Result<Term, Failure> {
-        self.build(terms, [a, b], |store, a, b| store.meet(a, b))
+    /// The intersection of some types, [simplified](Self::simplify). That of none is `Top`.
+    pub fn intersection(&mut self, terms: &mut Terms, types: &[Term]) -> Result<Term, Failure> {
+        self.build(terms, types, Store::meet_all)
     }
 
     /// `a & ~b`, [simplified](Self::simplify).
     pub fn difference(&mut self, terms: &mut Terms, a: Term, b: Term) -> Result<Term, Failure> {
-        self.build(terms, [a, b], |store, a, b| store.meet(a, !b))
+        self.build(terms, &[a, b], |store, sets| store.meet(sets[0], !sets[1]))
     }
 
     fn build(
         &mut self,
         terms: &mut Terms,
-        operands: [Term; 2],
-        operation: impl Fn(&mut Store, Ty, Ty) -> Ty,
+        operands: &[Term],
+        operation: impl Fn(&mut Store, List) -> Ty,
     ) -> Result<Term, Failure> {
-        admit(terms, &operands)?;
+        self.admit(terms, operands)?;
         self.call(&terms.theory().clone(), |Cache { store, building, .. }| {
-            let [a, b] = operands.map(|term| building.import(store, terms, term, Direction::Up));
+            let sets = operands
+                .iter()
+                .map(|&it| building.import(store, terms, it, Direction::Up))
+                .collect();
             let (set, mut exporter) =
-                (operation(store, a, b), Exporter::with_dynamic(building.dynamic));
+                (operation(store, sets), Exporter::with_dynamic(building.dynamic));
             let built = exporter.export(store, terms, set);
             exporter.finish(terms);
             built
         })
+    }
+
+    /// Checks the operands, and drops the cache if it may be about terms that have been forgotten.
+    fn admit(&mut self, terms: &Terms, operands: &[Term]) -> Result<(), Failure> {
+        require_sets(terms)?;
+        operands.iter().try_for_each(|&term| require_type(terms, term))?;
+        if self.newest.iter().flatten().any(|&(term, era)| terms.era_of(term) != Some(era)) {
+            self.cache = Mutex::default();
+        }
+        let newest = [terms.compounds().next_back(), terms.variables().next_back().map(Term::from)];
+        self.newest = newest.map(|term| term.and_then(|term| Some((term, terms.era_of(term)?))));
+        Ok(())
     }
 
     fn call<T>(
@@ -143,9 +160,4 @@ impl Algebra {
             }
         }
     }
-}
-
-fn admit(terms: &Terms, operands: &[Term]) -> Result<(), Failure> {
-    require_sets(terms)?;
-    Ok(operands.iter().try_for_each(|&term| require_type(terms, term))?)
 }

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 use solver_core::util::{Map, deep};
-use solver_core::{Knots, Label, Prefer, Progress, Term, Terms, Unknown, Var, Variance};
+use solver_core::{Knots, Label, Prefer, Printer, Progress, Term, Terms, Unknown, Var, Variance};
 
 use crate::store::{Has, Kind, List, Shape, Sort, Spare, Store, Ty, WIDE};
 
@@ -50,12 +50,15 @@ impl Exporter {
             return Ok(*known);
         }
         let tidy = store.tidy(set)?;
-        self.term(store, terms, tidy)
+        match alias(store, terms, set) {
+            Some(alias) if store.has(tidy, Has::CYCLE) => Ok(alias),
+            _ => self.term(store, terms, tidy),
+        }
     }
 
     fn term(&mut self, store: &mut Store, terms: &mut Terms, set: Ty) -> Result<Term, Unknown> {
-        if let Some(leaf) = self.leaf(store, terms, set) {
-            return Ok(leaf);
+        if let Some(whole) = self.leaf(store, terms, set).or_else(|| alias(store, terms, set)) {
+            return Ok(whole);
         }
         if let Some(term) = self.knots.reach(terms, self.progress.entry(set).or_default()) {
             return Ok(term);
@@ -210,4 +213,11 @@ impl Exporter {
         }
         Ok(terms.app(constructor, &arguments).unwrap_or(Term::INVALID))
     }
+}
+
+/// The recursive alias that a set was read from. A printer knows that only by its handle.
+#[inline]
+fn alias(store: &Store, terms: &Terms, set: Ty) -> Option<Term> {
+    let original = store.has(set, Has::CYCLE).then(|| store.originals.get(&set).copied()).flatten();
+    original.filter(|&term| Printer::new(terms).alias_for(term).is_some())
 }

@@ -92,7 +92,16 @@ impl Reader<'_> {
             Term::DYNAMIC => {
                 self.importer.dynamic.unwrap_or(Ty::FULL.negated_if(direction == Direction::Down))
             }
-            _ if term.as_compound().is_some() => self.compound(self.terms.unfold(term), direction),
+            _ if term.as_compound().is_some() => {
+                let body = self.terms.unfold(term);
+                let set = self.compound(body, direction);
+                let is_known =
+                    || !self.terms.features(term).intersects(Features::EXISTS | Features::DYNAMIC);
+                if body != term && self.parameters.is_none() && is_known() {
+                    self.store.originals.insert(set, term);
+                }
+                set
+            }
             _ => Ty::EMPTY,
         }
     }

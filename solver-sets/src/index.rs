@@ -17,6 +17,8 @@ const LONGEST_PATH: usize = 4;
 const MOST_STEPS: u32 = 96;
 /// With so few candidates, another probe would not pay.
 const FEW: usize = 3;
+/// About what an index takes for each member, with two paths.
+const BYTES_OF_A_MEMBER: usize = 80;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 enum Head {
@@ -157,6 +159,7 @@ impl Store {
     pub(crate) fn look_up(&mut self, wide: Ty, starts: &[(Option<Turn>, Ty)]) -> Option<List> {
         let mut indexes = std::mem::take(&mut self.indexes);
         let index = indexes.entry(wide.plain()).or_insert_with(|| {
+            self.index_bytes += BYTES_OF_A_MEMBER * self.items(self.unwrapped(wide)).len();
             let is_union = self.kind(wide) == Kind::Wide;
             let members = self.items(self.unwrapped(wide)).iter();
             Index { members: members.map(|it| it.negated_if(is_union)).collect(), filings: vec![] }

@@ -23,6 +23,8 @@ mod solutions;
 mod solve;
 mod store;
 mod tally;
+#[cfg(test)]
+mod tests;
 mod tidy;
 mod views;
 

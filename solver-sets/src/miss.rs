@@ -1,13 +1,16 @@
 //! Finding a part of a source that its target lacks, and the place where it does.
 
+use solver_core::util::Set;
 use solver_core::{Cause, Label, Step, Term, Terms, Unknown};
 
 use crate::export::Exporter;
 use crate::meaning::uncovered;
-use crate::store::{Kind, List, Shape, Sort, Spare, Store, Ty};
+use crate::store::{Kind, List, Shape, Sort, Spare, Store, Ty, WIDE};
 
 /// A place is followed no deeper than this.
 const DEEPEST: usize = 1 << 12;
+/// Narrowing a case down is quadratic in the number of those that it is compared with.
+const MOST_CASES: usize = 512;
 
 /// What a comparison that fails comes down to.
 enum Miss {
@@ -29,7 +32,7 @@ pub(crate) fn explain(
     if !store.fails(sub, sup)? {
         return Ok(None);
     }
-    let (mut place, mut seen) = (Vec::new(), solver_core::util::Set::default());
+    let (mut place, mut seen) = (Vec::new(), Set::default());
     let miss = loop {
         match store.miss(sub, sup)? {
             Miss::Within(step, low, high) if place.len() < DEEPEST && seen.insert((low, high)) => {
@@ -171,6 +174,16 @@ impl Store {
         if arrows.is_empty() {
             return Ok(None);
         }
+        if count > 1 {
+            let parameter = |at| {
+                let taken = arrows.iter().map(|&arrow| self.items(arrow)[at]).collect();
+                (Step::Parameter(at), arguments[at], self.indexed_or(taken))
+            };
+            let parameters = Vec::from_iter((0..count).map(parameter));
+            if let Some(miss) = self.first_failing(parameters)? {
+                return Ok(Some(miss));
+            }
+        }
         let as_one = |store: &mut Store, items: &[Ty]| match items {
             [] => Ty::FULL,
             [only] => *only,
@@ -187,7 +200,7 @@ impl Store {
             return Ok(Some(Miss::Case(case, domain)));
         }
         // Blame the result of an arrow that alone takes some of the arguments.
-        for (at, &arrow) in arrows.iter().enumerate().take(crate::store::WIDE) {
+        for (at, &arrow) in arrows.iter().enumerate().take(WIDE) {
             let others = self.or(domains.iter().copied().filter(|&it| it != domains[at]).collect());
             let own = self.items(arrow)[count];
             if self.fails(given, others)? && self.fails(own, result)? {
@@ -215,7 +228,7 @@ impl Store {
         let is_alike = |it: Ty| self.is_atom(it) && self.sort(it) == sort;
         let has_cases = match self.shape(sup) {
             Shape::Union => self.alternatives(sup).any(is_alike) || matches!(sort, Sort::Tag(_)),
-            _ => false,
+            _ => self.is_atom(sup) && self.kind(sup) == Kind::Tag && matches!(sort, Sort::Tag(_)),
         };
         if let &[] = near
             && is_alike(sup)
@@ -235,7 +248,11 @@ impl Store {
     }
 
     /// A tuple or tag within `case` that lies outside each of `others`, which do not cover it.
+    /// If they are very many, it is all of `case`.
     fn uncovered_case(&mut self, mut case: Ty, others: &[Ty]) -> Result<Ty, Unknown> {
+        if others.len() > MOST_CASES {
+            return Ok(case);
+        }
         let all = self.indexed_or(others.into());
         for &other in others {
             self.tick(0)?;

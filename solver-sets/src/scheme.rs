@@ -220,3 +220,65 @@ fn occurrences(store: &Store, mut pending: Vec<Ty>) -> Vec<Ty> {
     }
     found
 }
+
+#[cfg(test)]
+mod tests {
+    use solver_core::{Constraint, Model};
+
+    use super::*;
+    use crate::tests::{Sampler, meter};
+
+    /// The body and constraints of a scheme in which every unknown is quantified, once simplified.
+    fn simplified(
+        terms: &mut Terms,
+        body: Term,
+        pairs: &[(Term, Term)],
+    ) -> (Term, Vec<(Term, Term)>) {
+        let (mut store, mut importer) = (Store::new(terms.theory(), &meter()), Importer::default());
+        let pairs = pairs.iter().map(|&it| importer.sides(&mut store, terms, it)).collect();
+        let body = importer.import(&mut store, terms, body, Direction::Up);
+        let free = terms.unknowns().filter_map(|var| importer.variable(var)).collect();
+        let (mut scheme, mut exporter) = (Scheme { store, body, pairs, free }, Exporter::default());
+        scheme.simplify().unwrap();
+        let simpler = scheme.export(terms, &mut exporter).unwrap();
+        exporter.finish(terms);
+        simpler
+    }
+
+    #[test]
+    fn a_result_becomes_the_union_of_what_flows_into_it() {
+        let mut terms = Sampler::new(0, 0).terms;
+        let [a, b, c] = [(); 3].map(|()| terms.var());
+        let [none, class] = ["N", "C"].map(|name| terms.base(name).unwrap());
+        let body = terms.function(a, c);
+        let (body, pairs) =
+            simplified(&mut terms, body, &[(a, b), (b, c), (c, b), (none, c), (class, b)]);
+        let result = terms.join(&[a, none, class]);
+        assert_eq!((body, pairs), (terms.function(a, result), vec![]));
+    }
+
+    #[test]
+    fn the_same_types_lie_above_an_instance() {
+        let (mut shortened, mut instances) = (0, 0);
+        for seed in 0..300 {
+            let mut sampler = Sampler::new(seed, 3);
+            let pairs = Vec::from_iter((0..3).map(|_| sampler.pair()));
+            let (body, uses) = (sampler.open(2), [(); 4].map(|()| sampler.known(1)));
+            let simpler = simplified(&mut sampler.terms, body, &pairs);
+            shortened += usize::from(simpler.1.len() < pairs.len());
+            for used in uses {
+                let mut solve = |body: Term, pairs: &[(Term, Term)]| -> Option<Model> {
+                    let all = pairs.iter().copied().chain([(body, used)]);
+                    sampler.solve(
+                        &Vec::from_iter(all.map(|(sub, sup)| Constraint::subtype(sub, sup))),
+                        <_>::default(),
+                    )
+                };
+                let is_instance = solve(body, &pairs).is_some();
+                assert_eq!(solve(simpler.0, &simpler.1).is_some(), is_instance, "seed {seed}");
+                instances += usize::from(is_instance);
+            }
+        }
+        assert!(shortened > 100 && instances > 100, "{shortened} {instances}");
+    }
+}

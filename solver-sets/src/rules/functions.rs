@@ -38,7 +38,13 @@ impl Store {
         }
         let mut product = Product::default();
         (0..items.len()).for_each(|at| product.push(None, self.column_of_arrow(call, at)));
-        self.cover_rule(product, arrows)
+        if arrows.len() <= WIDE {
+            return self.cover_rule(product, arrows);
+        }
+        // Arguments outside the domain are quick to see alone, and slow among all the results.
+        let goals = [items.len() - 1, items.len()]
+            .map(|count| self.cover(&product.columns[..count], &product.sets[..count], &arrows));
+        Rule::all(List::from_slice(&goals))
     }
 
     /// The arrows that may apply to the arguments of a call.

@@ -11,7 +11,10 @@ mod products;
 use solver_core::Unknown;
 use solver_core::util::Set;
 
-use crate::store::{Has, Kind, List, Shape, Sort, Store, Ty};
+use crate::store::{Has, Kind, List, Shape, Sort, Store, Ty, WIDE};
+
+/// A goal with more items than this may take long to take apart.
+const LARGE: usize = 256;
 
 /// The goals that one goal comes down to.
 #[derive(Clone, Debug)]
@@ -69,6 +72,10 @@ impl Ways {
 
 impl Store {
     pub(crate) fn rule(&mut self, goal: Ty) -> Result<Rule, Unknown> {
+        // The meter looks at the clock only now and then, which suits small steps.
+        if self.items(self.unwrapped(goal)).len() > LARGE {
+            self.meter.check()?;
+        }
         Ok(match self.shape(goal) {
             Shape::Empty => Rule::holds(),
             Shape::Full | Shape::Exclusion => Rule::fails(),
@@ -118,7 +125,7 @@ impl Store {
             return Ok(Rule::only(self.with_operand(goal, rigid, bound)));
         }
         for &union in &wide {
-            if !self.alternatives(union).all(|member| self.is_atom(member)) {
+            if !self.has_only_atoms(union) {
                 return Ok(Rule::only(self.with_operand(goal, !union, !self.unwrapped(union))));
             }
         }
@@ -157,7 +164,13 @@ impl Store {
             return Rule::only(self.conjunction(&needed));
         };
         let mut goals: List = self.alternatives(union).collect();
-        goals.iter_mut().for_each(|member| *member = self.with_operand(goal, union, *member));
+        let whole = if goals.len() > WIDE { self.with_indexed_exclusions(goal) } else { goal };
+        for member in &mut goals {
+            *member = self.with_operand(whole, union, *member);
+            if self.has(*member, Has::VALUES) {
+                return Rule::fails();
+            }
+        }
         let mut literals = needed;
         literals.retain(|operand| self.shape(*operand) != Shape::Union);
         let mut shortcuts = List::new();
@@ -165,6 +178,15 @@ impl Store {
             shortcuts.push(self.conjunction(&literals));
         }
         Rule::All { goals, shortcuts }
+    }
+
+    /// An intersection in which each member of a wide union can look up its own exclusions.
+    fn with_indexed_exclusions(&mut self, intersection: Ty) -> Ty {
+        let operands = self.operands(&intersection).iter().copied();
+        let (exclusions, mut rest): (List, List) =
+            operands.partition(|&it| self.shape(it) == Shape::Exclusion);
+        rest.push(self.indexed_and(exclusions));
+        self.and(rest)
     }
 
     /// The operands of an intersection of objects, less each union that has a record whose fields

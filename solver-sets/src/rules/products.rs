@@ -9,7 +9,7 @@ use crate::store::{Column, Has, Kind, List, Part, Spare, Store, Ty};
 #[derive(Clone, Debug, Default)]
 pub(super) struct Product {
     pub(super) columns: SmallVec<[Column; 4]>,
-    sets: List,
+    pub(super) sets: List,
 }
 
 impl Product {

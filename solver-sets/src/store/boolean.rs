@@ -58,6 +58,11 @@ impl Store {
     /// [`and`](Self::and), with many arrows or many exclusions kept as one operand. Goals must be
     /// finitely many, so the operands must not be made by taking goals apart.
     pub(crate) fn indexed_and(&mut self, mut operands: List) -> Ty {
+        if let [only] = operands[..]
+            && self.items(only).len() <= WIDE
+        {
+            return only;
+        }
         if !self.flatten(&mut operands) {
             return Ty::EMPTY;
         }
@@ -80,7 +85,10 @@ impl Store {
             false => all_arrows,
         });
         rest.push(match exclusions.len() > WIDE {
-            true => !self.intern(Kind::Wide, 0, &[!none_of]),
+            true => {
+                let are_atoms = exclusions.iter().all(|&exclusion| self.is_atom(!exclusion));
+                !self.intern(Kind::Wide, are_atoms.into(), &[!none_of])
+            }
             false => none_of,
         });
         self.and(rest)
@@ -90,6 +98,11 @@ impl Store {
     pub(crate) fn indexed_or(&mut self, mut operands: List) -> Ty {
         operands.iter_mut().for_each(|operand| *operand = !*operand);
         !self.indexed_and(operands)
+    }
+
+    /// Whether each member of a [`Kind::Wide`] is an atom.
+    pub(crate) fn has_only_atoms(&self, wide: Ty) -> bool {
+        self.detail(wide) != 0
     }
 
     /// Whether an atom is among the operands of an intersection.

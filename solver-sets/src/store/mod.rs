@@ -17,7 +17,7 @@ use std::ops::Not;
 use hashbrown::HashTable;
 use smallvec::SmallVec;
 use solver_core::util::Map;
-use solver_core::{Meter, Theory, Unknown, define_id};
+use solver_core::{Meter, Term, Theory, Unknown, define_id};
 
 use crate::classes::Classes;
 use crate::empty::Verdicts;
@@ -105,7 +105,8 @@ pub(crate) enum Kind {
     Arrow,
     /// An intersection of sorted, distinct items, none of which is one itself.
     And,
-    /// Its item, a wide union, which is kept whole so that it can have an index.
+    /// Its item, a wide union, which is kept whole so that it can have an index. The detail
+    /// says whether all its members are atoms.
     Wide,
     /// The same for a wide intersection of arrows.
     Overloads,
@@ -149,6 +150,10 @@ pub(crate) struct Store {
     pub(crate) verdicts: Verdicts,
     pub(crate) indexes: Map<Ty, Index>,
     pub(crate) tidied: Map<Ty, Ty>,
+    /// The recursive terms that some sets were read from, which may be aliases.
+    pub(crate) originals: Map<Ty, Term>,
+    /// What the indexes take.
+    pub(crate) index_bytes: usize,
     pub(crate) meter: Meter,
 }
 
@@ -169,6 +174,8 @@ impl Store {
             verdicts: Verdicts::default(),
             indexes: Map::default(),
             tidied: Map::default(),
+            originals: Map::default(),
+            index_bytes: 0,
             meter: meter.clone(),
         };
         store.push(Kind::Full, 0, &[], Facts::of(Has::VALUES));
@@ -219,6 +226,7 @@ impl Store {
         /// A node, its verdicts, and its share of the tables.
         const NODE_BYTES: usize = size_of::<Node>() + 16;
         let own = self.nodes.len() * NODE_BYTES + self.items.len() * size_of::<Ty>();
-        self.meter.hold(own + self.layouts.memory() + more, "the sets being compared")
+        self.meter
+            .hold(own + self.layouts.memory() + self.index_bytes + more, "the sets being compared")
     }
 }

@@ -5,12 +5,12 @@ use std::iter::successors;
 use solver_core::define_id;
 use solver_core::util::{Map, Set};
 
-use super::{Aim, Job, Reason, Stop, Tally, Why};
+use super::Reason;
 use crate::index::Index;
-use crate::store::{Has, Kind, List, Shape, Store, Table, Ty};
+use crate::store::{Has, List, Store, Table, Ty};
 
 /// A list of bounds that is longer than this gets an index.
-const CROWD: u32 = 48;
+pub(super) const CROWD: u32 = 48;
 
 define_id!(pub(super) LowerId);
 define_id!(pub(super) WatchId);
@@ -164,7 +164,7 @@ impl Bounds {
         })
     }
 
-    /// With [`Aim::Solutions`], the sets that an unknown has nothing of.
+    /// With [`Aim::Solutions`](super::Aim::Solutions), the sets that an unknown has nothing of.
     pub(crate) fn filters_of(&self, store: &Store, unknown: Ty) -> List {
         self.watch_ids(self.lists(store, unknown).watch).map(|id| self.watch(id).filter).collect()
     }
@@ -203,7 +203,8 @@ impl Bounds {
     }
 
     #[inline]
-    fn has_lower(&self, lists: Lists, unknown: Ty, set: Ty) -> bool {
+    pub(super) fn has_lower(&self, store: &Store, unknown: Ty, set: Ty) -> bool {
+        let lists = self.lists(store, unknown);
         let mut newest = lists.lower;
         if lists.lowers > CROWD {
             if self.late_lowers.contains(&(unknown, set)) {
@@ -215,7 +216,13 @@ impl Bounds {
     }
 
     #[inline]
-    fn push_lower(&mut self, store: &Store, unknown: Ty, set: Ty, reason: Reason) -> LowerId {
+    pub(super) fn push_lower(
+        &mut self,
+        store: &Store,
+        unknown: Ty,
+        set: Ty,
+        reason: Reason,
+    ) -> LowerId {
         let id = LowerId::new(self.lowers.len());
         let lists = self.lists.entry(store.detail(unknown) as usize);
         let earlier = lists.lower.replace(id);
@@ -234,7 +241,15 @@ impl Bounds {
     }
 
     #[inline]
-    fn push_watch(&mut self, store: &Store, watch: Watch) -> WatchId {
+    pub(super) fn push_watch(
+        &mut self,
+        store: &Store,
+        unknown: Ty,
+        filter: Ty,
+        then: Then,
+        reason: Reason,
+    ) -> WatchId {
+        let watch = Watch { filter, then, reason, unknown, earlier: None };
         let id = WatchId::new(self.watches.len());
         let lists = self.lists.entry(store.detail(watch.unknown) as usize);
         self.watches.push(Watch { earlier: lists.watch.replace(id), ..watch });
@@ -250,122 +265,58 @@ impl Bounds {
         }
         id
     }
-}
 
-impl Tally<'_> {
-    /// Puts a set into an unknown.
+    /// How many lower bounds and watches an unknown has.
     #[inline]
-    pub(super) fn add_lower(&mut self, unknown: Ty, set: Ty, reason: Reason) -> Result<(), Stop> {
-        if self.store.scope(set) > self.store.scope(unknown) && self.confine(!unknown, set, reason)
-        {
-            return Ok(());
-        }
-        if self.store.kind(set) != Kind::And {
-            return self.add_piece(unknown, set, reason);
-        }
-        let mut pending = List::from_slice(&[set]);
-        while let Some(piece) = pending.pop() {
-            match self.store.union_to_split(piece) {
-                None => self.add_piece(unknown, piece, reason)?,
-                Some(union) if union == piece => pending.extend(self.store.alternatives(union)),
-                Some(union) => {
-                    self.tick()?;
-                    for member in List::from_iter(self.store.alternatives(union)) {
-                        pending.push(self.store.with_operand(piece, union, member));
-                    }
-                }
-            }
-        }
-        Ok(())
+    pub(super) fn counts(&self, store: &Store, unknown: Ty) -> (u32, u32) {
+        let lists = self.lists(store, unknown);
+        (lists.lowers, lists.watches)
     }
 
-    /// Puts a new piece together with an earlier one that has met no watch yet, if they are alike.
-    fn join(&mut self, newest: Option<LowerId>, set: Ty, reason: Reason) -> Option<(Ty, Reason)> {
-        let mut fresh =
-            self.bounds.lower_ids(newest).filter(|&id| self.bounds.lower(id).state == State::Fresh);
-        let (id, joined) =
-            fresh.find_map(|id| Some((id, self.store.joined(self.bounds.lower(id).set, set)?)))?;
-        drop(fresh);
-        let earlier = *self.bounds.lower(id);
-        if joined != earlier.set {
-            self.bounds.lowers[id.index()].state = State::Joined;
-        }
-        Some((joined, self.reason(Why::Joined(earlier.reason, reason))))
-    }
-
-    fn add_piece(&mut self, unknown: Ty, mut set: Ty, mut reason: Reason) -> Result<(), Stop> {
-        let lists = self.bounds.lists(self.store, unknown);
-        if self.bounds.has_lower(lists, unknown, set) || self.store.is_empty(set)? {
-            return Ok(());
-        }
-        if (self.aim == Aim::Solutions || self.choices.is_probing) && lists.lowers <= CROWD {
-            let known = self.store.or(self.bounds.lowers_of(self.store, unknown));
-            if known != Ty::EMPTY && self.store.is_below(set, known)? {
-                return Ok(());
-            }
-        }
-        if self.choices.is_probing {
-            return Err(Stop::Disturbed);
-        }
-        // Joined pieces count too, so a cycle makes only finitely many new unions.
-        if self.store.shape(set) == Shape::Intersection
-            && lists.lowers < CROWD
-            && self.choices.is_settled()
-            && let Some(joined) = self.join(lists.lower, set, reason)
-        {
-            (set, reason) = joined;
-            if self.bounds.lowers_of(self.store, unknown).contains(&set) {
-                return Ok(());
-            }
-        }
-        let lower = self.bounds.push_lower(self.store, unknown, set, reason);
-        let mut meet = |watch| self.jobs.push_back(Job::Meet(lower, watch));
-        if lists.watches <= CROWD {
-            self.bounds.watch_ids(lists.watch).for_each(meet);
-        } else if let Some(crowd) = self.bounds.watch_crowds.get_mut(&unknown) {
-            crowd.for_each_near(self.store, set, &mut meet);
-        }
-        Ok(())
-    }
-
-    /// Requires something of all that flows into an unknown and passes a filter.
-    pub(super) fn add_watch(
+    /// Visits the watches on an unknown whose filters may pass some of a set.
+    #[inline]
+    pub(super) fn watches_near(
         &mut self,
+        store: &Store,
+        unknown: Ty,
+        set: Ty,
+        visit: impl FnMut(WatchId),
+    ) {
+        let lists = self.lists(store, unknown);
+        if lists.watches <= CROWD {
+            self.watch_ids(lists.watch).for_each(visit);
+        } else if let Some(crowd) = self.watch_crowds.get_mut(&unknown) {
+            crowd.for_each_near(store, set, visit);
+        }
+    }
+
+    /// Visits the lower bounds of an unknown that may pass a filter.
+    #[inline]
+    pub(super) fn lowers_near(
+        &mut self,
+        store: &Store,
         unknown: Ty,
         filter: Ty,
-        then: Then,
-        reason: Reason,
-    ) -> Result<Option<WatchId>, Stop> {
-        let lists = self.bounds.lists(self.store, unknown);
-        if filter == Ty::EMPTY
-            || self.aim == Aim::Solutions && !self.is_news(unknown, filter, reason)?
-        {
-            return Ok(None);
-        }
-        let watch = Watch { filter, then, reason, unknown, earlier: None };
-        let watch = self.bounds.push_watch(self.store, watch);
-        let mut meet = |lower| self.jobs.push_back(Job::Meet(lower, watch));
+        visit: impl FnMut(LowerId),
+    ) {
+        let lists = self.lists(store, unknown);
         if lists.lowers <= CROWD {
-            self.bounds.lower_ids(lists.lower).for_each(meet);
-        } else if let Some(crowd) = self.bounds.lower_crowds.get_mut(&unknown) {
-            crowd.for_each_near(self.store, filter, &mut meet);
+            self.lower_ids(lists.lower).for_each(visit);
+        } else if let Some(crowd) = self.lower_crowds.get_mut(&unknown) {
+            crowd.for_each_near(store, filter, visit);
         }
-        Ok(Some(watch))
     }
 
-    /// Whether a filter, as the complement of an upper bound, is to be kept as it is.
-    fn is_news(&mut self, unknown: Ty, filter: Ty, reason: Reason) -> Result<bool, Stop> {
-        if self.store.scope(filter) > self.store.scope(unknown)
-            && self.confine(unknown, filter, reason)
-        {
-            return Ok(false);
+    /// Finds a lower bound that has met no watch yet, and that can be one piece with a set. Gives
+    /// that piece, which takes its place, and the bound's reason.
+    pub(super) fn join(&mut self, store: &mut Store, unknown: Ty, set: Ty) -> Option<(Ty, Reason)> {
+        let ids = self.lower_ids(self.lists(store, unknown).lower);
+        let (id, joined) = (ids.filter(|&id| self.lower(id).state == State::Fresh))
+            .find_map(|id| Some((id, store.joined(self.lower(id).set, set)?)))?;
+        let earlier = &mut self.lowers[id.index()];
+        if joined != earlier.set {
+            earlier.state = State::Joined;
         }
-        let is_few = self.bounds.lists(self.store, unknown).watches <= CROWD;
-        let known = if is_few { self.bounds.filters_of(self.store, unknown) } else { List::new() };
-        let known = self.store.or(known);
-        if self.store.is_below(filter, known)? {
-            return Ok(false);
-        }
-        if self.choices.is_probing { Err(Stop::Disturbed) } else { Ok(true) }
+        Some((joined, earlier.reason))
     }
 }

@@ -158,7 +158,7 @@ impl Store {
                 }
                 ways.retain(|way| self.has(*way, Has::UNKNOWN));
                 match goals {
-                    Some(goals) => pending.extend(goals),
+                    Some(goals) => pending.extend(goals.into_iter().rev()),
                     None if ways.len() == 1 => pending.extend(ways),
                     None => return Ok(None),
                 }

@@ -8,6 +8,7 @@
 mod bounds;
 mod calls;
 mod choices;
+mod flow;
 mod isolate;
 mod pieces;
 mod reasons;

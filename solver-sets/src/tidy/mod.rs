@@ -1,17 +1,21 @@
 //! Simplifying the outermost level of a set, so that nothing is left that is empty or that another
 //! part covers. Each step keeps the set the same, and one that would take long is left out.
 
+mod merge;
+
 use solver_core::Unknown;
-use solver_core::util::deep;
+use solver_core::util::{Set, deep};
 
 use crate::index::Index;
-use crate::store::{Column, Has, Kind, List, Shape, Store, Ty, WIDE};
+use crate::store::{Has, Kind, List, Shape, Store, Ty, WIDE};
 
 /// One comparison may take so many goals.
 const EFFORT: u32 = 1024;
 /// An intersection is multiplied out only if that gives at most so many cases.
 const MOST_CASES: usize = 32;
-/// Operands and members are compared in pairs only up to this many.
+/// An intersection with more operands than this keeps them all.
+const MOST_OPERANDS: usize = 32;
+/// Members of a union are compared in pairs only up to this many.
 const MOST_IN_PAIRS: usize = 128;
 
 impl Store {
@@ -86,7 +90,7 @@ impl Store {
 
     fn tidy_compound(&mut self, set: Ty) -> Result<Ty, Unknown> {
         let (mut pending, mut cases) = (vec![self.unwrapped(set)], Vec::new());
-        let mut seen = solver_core::util::Set::default();
+        let mut seen = Set::default();
         while let Some(member) = pending.pop() {
             self.tick(0)?;
             if !seen.insert(member) {
@@ -111,7 +115,10 @@ impl Store {
 
     /// An intersection as a union of others: multiplied out, unless that makes it longer.
     fn cases_of(&mut self, intersection: Ty) -> Result<Vec<Ty>, Unknown> {
-        if self.items(intersection).len() > MOST_IN_PAIRS / 4 {
+        let unions = self.items(intersection).iter().filter(|&&it| self.shape(it) == Shape::Union);
+        if self.items(intersection).len()
+            > if unions.count() > 1 { MOST_OPERANDS } else { MOST_IN_PAIRS }
+        {
             return Ok(vec![intersection]);
         }
         let whole = self.meet_all(self.list(intersection));
@@ -195,7 +202,7 @@ impl Store {
     /// An intersection without the operands that it does not need to stay within `whole`.
     fn widen_within(&mut self, case: Ty, whole: Ty) -> Result<Ty, Unknown> {
         let mut operands = List::from_slice(self.operands(&case));
-        if operands.len() > MOST_IN_PAIRS / 4 {
+        if operands.len() > MOST_OPERANDS {
             return Ok(case);
         }
         // Exclusions are tried first, and variables last.
@@ -234,82 +241,5 @@ impl Store {
         }
         cases.retain(|&case| case != Ty::EMPTY);
         Ok(())
-    }
-
-    /// An intersection with one tuple, tag or record in the place of several.
-    fn merge_atoms(&mut self, case: Ty) -> Ty {
-        let can_merge = |&it: &Ty| {
-            self.is_atom(it)
-                && matches!(self.kind(it), Kind::Tuple | Kind::Tag | Kind::Record)
-                && !self.has(it, Has::CYCLE)
-        };
-        if self.shape(case) != Shape::Intersection || self.items(case).len() > MOST_IN_PAIRS / 4 {
-            return case;
-        }
-        let (atoms, mut rest): (Vec<Ty>, Vec<Ty>) =
-            self.items(case).iter().copied().partition(can_merge);
-        let Some(&first) = atoms.first() else { return case };
-        if atoms.iter().any(|&atom| self.sort(atom) != self.sort(first)) {
-            return Ty::EMPTY;
-        }
-        let merged = if self.kind(first) == Kind::Record {
-            self.merge_records(&atoms)
-        } else {
-            let mut items = self.common_items(&atoms);
-            rest.retain(|&other| !self.subtract(first, &mut items, other));
-            self.with_items(first, &items)
-        };
-        rest.push(merged);
-        self.and(rest.into())
-    }
-
-    /// Takes an exclusion into the items of a tuple or tag, if it cuts into only one of them.
-    fn subtract(&mut self, like: Ty, items: &mut List, exclusion: Ty) -> bool {
-        if self.shape(exclusion) != Shape::Exclusion || self.sort(exclusion) != self.sort(like) {
-            return false;
-        }
-        let others = self.list(exclusion);
-        let mut cut = (0..items.len()).filter(|&at| !self.is_within(items[at], others[at]));
-        let (Some(at), None) = (cut.next(), cut.next()) else { return false };
-        items[at] = self.meet(items[at], !others[at]);
-        true
-    }
-
-    fn merge_records(&mut self, records: &[Ty]) -> Ty {
-        let mut fields = Vec::from_iter(records.iter().flat_map(|&record| self.fields(record)));
-        fields.sort_by_key(|field| field.0);
-        let (mut columns, mut items) = (Vec::new(), List::new());
-        for same in fields.chunk_by(|a, b| a.0 == b.0) {
-            let spare = same.iter().fold(same[0].1.spare, |spare, field| spare & field.1.spare);
-            columns.push(Column { label: Some(same[0].0), spare });
-            items.push(self.and(same.iter().map(|field| field.1.set).collect()));
-        }
-        let layout = self.layout(&columns);
-        self.atom(Kind::Record, layout, &items)
-    }
-
-    /// `A * B | A * C` is `A * (B | C)`.
-    fn merge_tuples(&mut self, cases: &mut Vec<Ty>) {
-        for later in (1..cases.len()).rev() {
-            if let Some((earlier, merged)) =
-                (0..later).find_map(|at| Some((at, self.merged_tuple(cases[at], cases[later])?)))
-            {
-                cases[earlier] = merged;
-                cases.remove(later);
-            }
-        }
-    }
-
-    fn merged_tuple(&mut self, a: Ty, b: Ty) -> Option<Ty> {
-        let can_merge =
-            |it: Ty| self.is_atom(it) && self.kind(it) == Kind::Tuple && !self.has(it, Has::CYCLE);
-        if !can_merge(a) || !can_merge(b) || self.sort(a) != self.sort(b) {
-            return None;
-        }
-        let (mut items, others) = (self.list(a), self.list(b));
-        let mut different = (0..items.len()).filter(|&at| items[at] != others[at]);
-        let at = different.next().filter(|_| different.next().is_none())?;
-        items[at] = self.or(List::from_slice(&[items[at], others[at]]));
-        Some(self.with_items(a, &items))
     }
 }
