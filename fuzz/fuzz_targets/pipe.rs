@@ -4,11 +4,12 @@
 
 use hmx::json::requests::Server;
 
-const OPEN: &str = r#"{"op": "open", "problem": {"order": {"A": ["B"], "C": []}, "top": true, "constructors": {"L": ["+"]}}}"#;
+const OPEN: &str = r#"{"op": "open", "problem": {"order": {"A": ["B"], "C": []}, "top": true, "constructors": {"L": ["+"]},
+"traits": ["E('a)", "O('a) extends E('a)", "I('c, out 'i)"], "instances": ["E(A)", "E(L['a]) if E('a)", "I(L['a], 'a)"]}}"#;
 
 /// Random bytes are seldom a request. So a line that starts with a capital stands for one of
 /// these, with the rest of the line in the place of `@`.
-const SHORTHANDS: [&str; 15] = [
+const SHORTHANDS: [&str; 17] = [
     r#"{"op": "add", "constraints": ["@"]}"#,
     r#"{"op": "add", "constraints": [@]}"#,
     r#"{"op": "add", "constraints": [{"any": ["@", "'a <: C"], "origin": 1}]}"#,
@@ -24,6 +25,8 @@ const SHORTHANDS: [&str; 15] = [
     r#"{"op": "enter"}"#,
     r#"{"op": "generalise", "term": "@"}"#,
     r#"{"op": "instantiate", "scheme": @}"#,
+    r#"{"op": "evidence", "indices": [@]}"#,
+    r#"{"op": "forall", "variable": "'v", "given": ["@"]}"#,
 ];
 
 fn ask(server: &mut Server, mut line: &[u8]) -> String {
@@ -42,7 +45,7 @@ fn expand(line: &[u8]) -> Vec<u8> {
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut server = Server::new(Some(1.0));
-    ask(&mut server, OPEN.as_bytes());
+    ask(&mut server, OPEN.replace('\n', " ").as_bytes());
     for line in bytes.split(|&byte| byte == b'\n') {
         let before = ask(&mut server, br#"{"op": "dump"}"#);
         let answer = ask(&mut server, &expand(line));

@@ -20,7 +20,9 @@ mod text;
 mod types;
 pub mod util;
 
-pub use driver::{Answer, Backend, Conflict, Draft, Engine, Failure, Refutation, Task};
+pub use driver::{
+    Answer, Backend, Conflict, Draft, Engine, Failure, Fate, Handover, Reduction, Refutation, Task,
+};
 pub use explain::{Blamed, Bound, Bounds, Ranking, Support, Suspect};
 pub use job::{Decision, Job};
 pub use language::{

@@ -12,6 +12,7 @@ use solver_structural::Structural;
 use crate::declarations::{Givens, Traits};
 use crate::meaning::Qualified;
 use crate::oracle::Oracle;
+use crate::schemes;
 use crate::search::Search;
 
 /// A back end for types, which also takes the predicates of a theory's [`Traits`]. It keeps the name of
@@ -95,9 +96,11 @@ impl<B: Backend> Backend for Layer<B> {
     }
 
     fn simplify(&self, terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
-        let goals: Vec<Term> = draft.whole.iter().filter_map(Constraint::goal).collect();
-        let variables = terms.variables_through_bounds(&goals);
-        draft.holding(variables, |draft| self.inner.simplify(terms, draft, meter));
+        if draft.whole.iter().any(has_goal) {
+            schemes::simplify(self.oracle(Prefer::Least, meter), terms, draft);
+        } else {
+            self.inner.simplify(terms, draft, meter);
+        }
     }
 }
 

@@ -9,7 +9,7 @@
 //! | `prover` | Decides goals that have no unknown, each once, and gives their derivations |
 //! | `search` | Finds values for the unknowns, under which the prover succeeds |
 //! | `oracle` | Puts every question of subtyping to the back end below |
-//! | `reduce` | Cuts the predicates of a scheme down to those that wait on its variables |
+//! | `schemes` | Cuts the predicates of a scheme down to those that wait on its variables |
 //! | `meaning` | Verifies each derivation. It uses the declarations, and none of the others |
 
 mod declarations;
@@ -19,6 +19,7 @@ mod meaning;
 mod miss;
 mod oracle;
 mod prover;
+mod schemes;
 mod search;
 
 pub use declarations::{Instance, Trait, Traits, TraitsBuilder, check_givens};

@@ -59,7 +59,8 @@ pub use warnings::warnings;
 pub mod backend {
     pub use solver_core::{
         Abstraction, Backend, Comparison, Domain, Draft, Excerpt, Extension, Failure, Head, Key,
-        Meaning, Meter, Misfit, PartPair, Refutation, Shortcuts, SlotId, Task, Test, Values,
+        Meaning, Meter, Misfit, PartPair, Reduction, Refutation, Shortcuts, SlotId, Task, Test,
+        Values,
     };
 
     pub use solver_core::util::deep;
@@ -128,4 +129,5 @@ pub fn solve(problem: &mut Problem) -> Result<Answer, Error> {
 #[doc = include_str!("../../../docs/blame.md")]
 #[doc = include_str!("../../../docs/choices.md")]
 #[doc = include_str!("../../../docs/classes.md")]
+#[doc = include_str!("../../../docs/traits.md")]
 struct Manual;

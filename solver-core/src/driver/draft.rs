@@ -1,5 +1,6 @@
 //! What a back end sees of a scheme that it may simplify.
 
+use crate::driver::Reduction;
 use crate::language::{Constraint, Term, Var};
 use crate::util::Set;
 
@@ -19,12 +20,29 @@ pub struct Draft {
     pub whole: Vec<Constraint>,
     /// Whether the caller has promised that no universal variable is bounded by a base type.
     pub sealed_bases: bool,
+    /// If the back end has replaced the predicates of `whole`: how the old follow from the new.
+    pub reduction: Option<Reduction>,
     pub(crate) first_quantified: usize,
     /// Variables of the level that occur in constraints which the back end does not see.
     pub(crate) held: Set<Var>,
 }
 
 impl Draft {
+    /// A draft of some predicates alone, which quantifies all variables but the `outer` ones.
+    #[doc(hidden)]
+    pub fn of_predicates(body: Term, whole: Vec<Constraint>, outer: Set<Var>) -> Self {
+        let (constraints, sealed_bases, reduction) = Default::default();
+        Draft {
+            body,
+            constraints,
+            whole,
+            sealed_bases,
+            reduction,
+            first_quantified: 0,
+            held: outer,
+        }
+    }
+
     /// Whether the scheme quantifies a variable. It quantifies all that are made from now on.
     #[inline]
     pub fn quantifies(&self, var: Var) -> bool {

@@ -7,6 +7,7 @@ mod demand;
 mod draft;
 mod engine;
 mod obligations;
+mod reduction;
 mod run;
 
 pub use answer::Answer;
@@ -17,4 +18,5 @@ pub(crate) use demand::Demand;
 pub use draft::Draft;
 pub use engine::Engine;
 pub(crate) use obligations::obligations;
+pub use reduction::{Fate, Handover, Reduction};
 pub(crate) use run::{Run, among};

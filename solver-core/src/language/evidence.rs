@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::language::Term;
+use crate::language::{Model, Problem, Term, Terms};
 use crate::util::{Map, Set};
 
 crate::define_id!(
@@ -104,6 +104,11 @@ impl Evidence {
         !self.guessed.is_empty()
     }
 
+    /// The types that it mentions, with repeats: the roots for a [`Printer`](crate::Printer) that shares.
+    pub fn types<'a>(&'a self, terms: &'a Terms) -> impl Iterator<Item = Term> {
+        self.nodes.iter().flat_map(|node| terms.parts(node.goal)).chain(&self.values).copied()
+    }
+
     #[inline]
     fn view(&self, node: &Node) -> Derivation<'_> {
         let (needs, via) = match node.basis {
@@ -160,12 +165,20 @@ impl Evidence {
         self.roots.clear();
         self.guessed.clear();
     }
+}
 
-    /// Gives each derivation that rests on no instance the basis that `rebase` makes of its own.
-    #[doc(hidden)]
-    pub fn rebase(&mut self, mut rebase: impl FnMut(Basis) -> Basis) {
-        for node in self.nodes.iter_mut().filter(|it| !matches!(it.basis, Basis::Instance(_))) {
-            node.basis = rebase(node.basis);
+impl Model {
+    /// (index, goal) for each predicate of a problem, but those at the ascending indices `dropped`. Those
+    /// of the alternative taken at a choice all have the choice's index.
+    pub fn goals(&self, problem: &Problem, dropped: &[usize]) -> Vec<(usize, Term)> {
+        let mut found = Vec::new();
+        let constraints = problem.constraints().iter().enumerate();
+        for (index, _) in constraints.filter(|(_, it)| it.goal().is_some() || it.is_choice()) {
+            if dropped.binary_search(&index).is_err() {
+                let required = problem.required(index, self.selection.as_ref());
+                found.extend(required.iter().filter_map(|it| Some((index, it.goal()?))));
+            }
         }
+        found
     }
 }

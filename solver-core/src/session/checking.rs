@@ -180,7 +180,7 @@ impl Session {
     }
 
     /// Brings the values of every part up to date, and the selection too.
-    fn settle(&mut self) -> Result<(), Stop> {
+    pub(super) fn settle(&mut self) -> Result<(), Stop> {
         let result = self.problem.result;
         self.inquire(|state, inquiry| {
             state.values.settle(inquiry, &state.ledger, result)?;

@@ -15,6 +15,8 @@ pub(super) struct Extract {
     pub(super) selection: Option<Selection>,
     pub(super) best: Option<bool>,
     pub(super) result: Option<Term>,
+    /// The goals whose instances were guessed, each with its entry.
+    pub(super) guessed: Vec<(EntryId, Term)>,
 }
 
 /// Solves `members` with the `pinned` unknowns fixed. `None` if they have no solution.
@@ -52,7 +54,17 @@ pub(super) fn solve(
         }
         Err(stop) => return Err(stop),
     };
+    let mut guessed = Vec::new();
+    if let Some(evidence) = model.evidence.as_ref().filter(|it| it.has_guesses()) {
+        for (&entry, own) in members.iter().zip(copies.ids()) {
+            let pairs = entries.mentioned(entry).zip(copies.mentioned(own));
+            guessed.extend(
+                pairs.filter(|it| evidence.is_guessed(it.1.left())).map(|it| (entry, it.0.left())),
+            );
+        }
+    }
     Ok(Some(Extract {
+        guessed,
         values: excerpt.export_model(inquiry.terms, &model),
         result: model.result.map(|result| excerpt.export(inquiry.terms, result)),
         best: model.best,

@@ -34,7 +34,9 @@ impl Session {
     /// choices and wishes stay open, to be decided at each use.
     ///
     /// The constraints also stay in the session, since they must be satisfiable even if the
-    /// scheme is never used. This does not check them.
+    /// scheme is never used. This does not check them. Predicates are the exception: they are reduced as
+    /// far as a later instance could make no difference, and those that rest on the scheme's own are
+    /// [retracted](Self::retract). What else such a one needs is added, with its origin.
     ///
     /// # Errors
     /// If the level has ended, or is another session's.
@@ -69,12 +71,17 @@ impl Session {
             start.summaries,
         );
         let run = Run::start(&self.engine, &self.problem, &self.budget);
+        let (entries, variables) = (start.entries..self.len(), self.variables().len());
         let terms = &mut self.problem.terms;
         close_forced(&run, terms, &mut sketch);
         let as_written = (!show.is_empty()).then(|| sketch.clone());
         condense(&run, terms, &mut sketch);
-        let (scheme, context) = sketch.split(terms);
+        let reduction = sketch.draft.reduction.take();
+        let (mut scheme, mut context) = sketch.split(terms);
         let shown = as_written.map(|it| in_scheme_variables(&run, terms, it, &scheme, show));
+        if let Some(reduction) = reduction {
+            scheme = self.hand_over(&reduction, (entries, variables), scheme, &mut context)?;
+        }
         if self.levels.is_empty() {
             self.outline.clear();
         } else {
@@ -116,8 +123,9 @@ impl Session {
         instance.body()
     }
 
-    /// Makes a declared scheme's variables universal, bounded by its constraints. Gives its body
-    /// and those variables. What is then shown to be below that body has the scheme.
+    /// Makes a declared scheme's variables universal, bounded by its constraints, and makes
+    /// [givens](Terms::assume) of its predicates. Gives its body and those variables.
+    /// What is then shown to be below that body has the scheme.
     ///
     /// # Errors
     /// Unless the constraints are what a prefix can state: one upper bound a variable, and no

@@ -5,6 +5,7 @@
 //! | `check`, `diagnose` | `checking` | `state`, `admission`, `repair`, `diagnosis` |
 //! | `value`, `bounds` | `reading` | `values` |
 //! | `snapshot`, `rollback`, `forget`, `retract` | `undoing` | `ledger` |
+//! | `evidence` | `predicates` | `values` |
 //! | `enter`, `generalise`, `instantiate` | `levels` | `outline`, `sketch`, `condense`, `scheme`, `hover` |
 
 mod admission;
@@ -19,6 +20,7 @@ mod ledger;
 mod levels;
 mod marks;
 mod outline;
+mod predicates;
 mod reading;
 mod region;
 mod repair;

@@ -53,7 +53,7 @@ impl Session {
     }
 
     /// Brings the parts of some unknowns up to date, as far as the budget goes.
-    fn settle_around(&mut self, unknowns: &[Var]) {
+    pub(super) fn settle_around(&mut self, unknowns: &[Var]) {
         let (result, is_unchecked) =
             (self.problem.result, matches!(self.standing, Standing::Unchecked));
         self.inquire(|state, inquiry| {
@@ -104,7 +104,7 @@ impl Session {
     }
 
     /// What some entries come to. A choice that is not decided comes to nothing.
-    fn required(&self, members: &[EntryId], is_decided: bool) -> Conjunction {
+    pub(super) fn required(&self, members: &[EntryId], is_decided: bool) -> Conjunction {
         let entries = self.problem.entries();
         let picks = members.iter().filter_map(|&entry| {
             let pick = self.state.values.pick(entry).filter(|_| is_decided);

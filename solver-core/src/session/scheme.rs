@@ -1,13 +1,19 @@
 //! Constrained type schemes: `forall variables. body where constraints`.
 
-use crate::language::{Choice, Constraint, Era, Error, Printer, Relation, Term, Terms, Var};
+use std::sync::Arc;
+
+use crate::driver::Handover;
+use crate::language::{
+    Choice, Constraint, DerivationId, Era, Error, Evidence, Features, Printer, Relation, Term,
+    Terms, Var,
+};
 use crate::types::Substitution;
 use crate::util::{Map, Set, deep};
 
 /// A type with quantified variables, and the constraints that each use must meet.
 ///
 /// Its terms belong to the [`Session`](crate::Session) that it was made for.
-#[derive(Clone, Debug, Eq)]
+#[derive(Clone, Debug)]
 pub struct Scheme {
     variables: Vec<Term>,
     constraints: Vec<Constraint>,
@@ -16,7 +22,11 @@ pub struct Scheme {
     body: Term,
     /// When a session made it, if one did.
     era: Option<Era>,
+    /// What became of the predicates of its level, if that had any.
+    handover: Option<Arc<Handover>>,
 }
+
+impl Eq for Scheme {}
 
 impl PartialEq for Scheme {
     fn eq(&self, other: &Self) -> bool {
@@ -30,7 +40,15 @@ impl Scheme {
     /// A declared scheme. Each of `variables` is an unknown that stands for nothing else. If one
     /// is universal instead, each use must meet the constraints for every value of it.
     pub fn new(variables: Vec<Term>, constraints: Vec<Constraint>, body: Term) -> Self {
-        Scheme { variables, constraints, choices: Vec::new(), wishes: Vec::new(), body, era: None }
+        Scheme {
+            variables,
+            constraints,
+            choices: Vec::new(),
+            wishes: Vec::new(),
+            body,
+            era: None,
+            handover: None,
+        }
     }
 
     /// Adds a choice that each use makes for itself: an overloaded scheme.
@@ -85,6 +103,35 @@ impl Scheme {
     /// The type.
     pub fn body(&self) -> Term {
         self.body
+    }
+
+    /// How the predicates of the level that it was generalised from are derived, if that had any.
+    pub fn evidence(&self) -> Option<&Evidence> {
+        self.handover.as_ref().map(|handover| &handover.evidence)
+    }
+
+    /// (index, derivation) for each predicate of that level, ascending.
+    pub fn derived(&self) -> &[(usize, DerivationId)] {
+        self.handover.as_ref().map_or(&[], |handover| &handover.derived)
+    }
+
+    /// The indices of the predicates of that level which wait on a variable that the type does not
+    /// determine, ascending. A compiler reports those.
+    pub fn ambiguous(&self) -> &[usize] {
+        self.handover.as_ref().map_or(&[], |handover| &handover.ambiguous)
+    }
+
+    /// For each constraint that generalising added to the session, in order, the index of the predicate
+    /// that needs it.
+    pub fn owners(&self) -> impl Iterator<Item = usize> {
+        self.handover.iter().flat_map(|handover| &handover.added).map(|added| added.0)
+    }
+
+    /// The same scheme, with what became of the predicates of its level.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_handover(self, handover: Handover) -> Self {
+        Scheme { handover: Some(Arc::new(handover)), ..self }
     }
 
     /// The constraints, and those of every alternative.
@@ -168,6 +215,7 @@ impl Scheme {
             wishes: self.wishes.iter().map(|(it, weight)| (it.map(&mut copy), *weight)).collect(),
             body: fresh.apply(terms, self.body),
             era: None,
+            handover: None,
         }
     }
 
@@ -186,7 +234,9 @@ impl Scheme {
         if !self.choices.is_empty() || !self.wishes.is_empty() {
             return Err(refuse("this one has a choice or a wish"));
         }
-        for (at, constraint) in self.constraints.iter().enumerate() {
+        for (at, constraint) in
+            self.constraints.iter().enumerate().filter(|it| it.1.goal().is_none())
+        {
             match states
                 .get_mut(&constraint.left())
                 .filter(|_| constraint.relation() == Relation::Subtype)
@@ -203,6 +253,16 @@ impl Scheme {
         let mut rigid = Substitution::default();
         for &variable in &self.variables {
             self.make_rigid(terms, variable, &mut states, &mut rigid)?;
+        }
+        for (at, constraint) in self.constraints.iter().enumerate() {
+            let Some(goal) = constraint.goal().map(|goal| rigid.apply(terms, goal)) else {
+                continue;
+            };
+            if terms.features(goal).contains(Features::EXISTS) {
+                let message = "a predicate of a scheme to check against becomes a given, so it may have no unknown but the quantified ones";
+                return Err(Error::invalid(message).in_constraint(at));
+            }
+            terms.assume(goal);
         }
         let universals =
             self.variables.iter().map(|&variable| rigid.apply(terms, variable)).collect();

@@ -59,7 +59,15 @@ impl Sketch {
     ) -> Self {
         let (constraints, whole, held) = (Vec::new(), Vec::new(), Set::default());
         Sketch {
-            draft: Draft { body, constraints, whole, sealed_bases, first_quantified, held },
+            draft: Draft {
+                body,
+                constraints,
+                whole,
+                sealed_bases,
+                first_quantified,
+                held,
+                reduction: None,
+            },
             open: Vec::new(),
             is_preorder: engine.meaning.shortcuts().is_preorder(),
         }

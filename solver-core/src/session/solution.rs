@@ -32,6 +32,10 @@ impl Solution {
         self.trail.len()
     }
 
+    pub(super) fn changed_since(&self, mark: usize) -> impl Iterator<Item = Var> {
+        self.trail[mark..].iter().map(|change| change.0)
+    }
+
     pub(super) fn undo(&mut self, mark: usize) {
         for (var, value) in self.trail.drain(mark..).rev() {
             self.model.set(var, value.unwrap_or(Term::INVALID));

@@ -83,7 +83,10 @@ impl State {
         pending.iter().for_each(|&entry| self.values.gain(entry));
         if end == self.ledger.len() {
             self.values.extend_to(end);
-            if repair.is_fresh {
+            // Only solving for values tells which instances are guessed.
+            let has_goal =
+                |entry: &EntryId| inquiry.entries.constraints[entry.index()].goal().is_some();
+            if repair.is_fresh && !pending.iter().any(has_goal) {
                 self.values.adopt(pending, &repair.values);
             }
         }

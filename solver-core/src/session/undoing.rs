@@ -14,6 +14,7 @@ pub struct Snapshot(u64);
 pub(super) struct Checkpoint {
     entries: usize,
     terms: Extent,
+    givens: usize,
     summaries: usize,
     retractions: usize,
     satisfied: usize,
@@ -40,6 +41,7 @@ impl Session {
         Snapshot(self.snapshots.push(Checkpoint {
             entries: self.len(),
             terms: self.extent(),
+            givens: self.givens().len(),
             summaries: self.outline.len(),
             retractions: self.retractions.len(),
             satisfied: self.state.trail.len(),
@@ -48,7 +50,7 @@ impl Session {
         }))
     }
 
-    /// Removes the constraints added since the snapshot, brings back those retracted since, and ends
+    /// Removes the constraints and givens added since the snapshot, brings back those retracted since, and ends
     /// the snapshots and levels begun since. It costs what it undoes.
     ///
     /// # Errors
@@ -114,6 +116,18 @@ impl Session {
             if retraction.entry.index() < checkpoint.entries {
                 self.restore(retraction);
             }
+        }
+        if self.givens().len() > checkpoint.givens {
+            let state = &self.state;
+            let unknowns = state
+                .solution
+                .changed_since(checkpoint.solution)
+                .chain(state.values.given_since(checkpoint.values));
+            self.remove_givens(
+                checkpoint.givens,
+                state.trail[checkpoint.satisfied..].to_vec(),
+                unknowns.collect(),
+            );
         }
         if let Some((_, older)) = &mut self.unbounded {
             *older = checkpoint.entries.min(*older);

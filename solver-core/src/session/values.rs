@@ -15,7 +15,7 @@ use super::uses::unknowns_of;
 use crate::explain::{Inquiry, Stop};
 use crate::language::{Entries, EntryId, Model, Pick, Term, Terms, Var};
 use crate::search::Aim;
-use crate::util::Set;
+use crate::util::{Map, Set};
 
 #[derive(Debug, Default)]
 pub(super) struct Values {
@@ -33,6 +33,8 @@ pub(super) struct Values {
     unsolved: Agenda,
     /// For each solved choice and wish, its pick, and whether that is known to be optimal.
     picks: BTreeMap<EntryId, (Pick, bool)>,
+    /// For each solved entry that has any, the goals whose instances were guessed.
+    guesses: Map<EntryId, Vec<Term>>,
     /// The unknowns that were given a value, oldest first.
     trail: Vec<Var>,
 }
@@ -91,6 +93,11 @@ impl Values {
         self.picks.get(&entry).map(|&(pick, _)| pick)
     }
 
+    pub(super) fn is_guessed(&self, entry: EntryId, goal: Term) -> bool {
+        self.solved.has(entry.index())
+            && self.guesses.get(&entry).is_some_and(|it| it.contains(&goal))
+    }
+
     /// Lets the satisfied ones among the first `len` entries count.
     pub(super) fn extend_to(&mut self, len: usize) {
         self.horizon = len;
@@ -106,6 +113,7 @@ impl Values {
     pub(super) fn lose(&mut self, ledger: &Ledger, entry: EntryId, unknowns: &[Var]) {
         let was_solved = self.solved.unset(entry.index());
         self.picks.remove(&entry);
+        self.guesses.remove(&entry);
         for &var in unknowns {
             if ledger.uses.count(var) == 0 || !self.valued.has(var.index()) {
                 self.unvalue(var);
@@ -231,6 +239,13 @@ impl Values {
             extract.values.retain(|(var, _)| own.contains(var));
         }
         self.adopt(members, &extract.values);
+        if !self.guesses.is_empty() {
+            members.iter().for_each(|entry| _ = self.guesses.remove(entry));
+        }
+        extract
+            .guessed
+            .iter()
+            .for_each(|&(entry, goal)| self.guesses.entry(entry).or_default().push(goal));
         (self.model.best, self.model.result) = (extract.best, extract.result);
         let selection = extract.selection.unwrap_or_default();
         for (at, &entry) in members.iter().enumerate() {
@@ -253,6 +268,11 @@ impl Values {
     /// A point for [`release`](Self::release).
     pub(super) fn mark(&self) -> usize {
         self.trail.len()
+    }
+
+    /// The unknowns that were given a value since a mark.
+    pub(super) fn given_since(&self, mark: usize) -> impl Iterator<Item = Var> {
+        self.trail[mark..].iter().copied()
     }
 
     /// Says that no mark is in use.

@@ -1,6 +1,7 @@
 //! Problems whose constraints are all equalities. Unification decides those, and its solution is
 //! the most general one, so a scheme needs no constraints.
 
+mod predicates;
 mod unifier;
 
 use std::sync::Arc;

@@ -4,15 +4,17 @@ use std::ops::{Deref, DerefMut};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use smallvec::SmallVec;
-use solver_core::util::{Map, deep};
+use solver_core::util::{Map, Set, deep};
 use solver_core::{
     Answer, Budget, Constraint, Engine, Error, ErrorKind, Features, Meter, Problem, Scheme, Term,
     Terms, Unknown, Violation,
 };
 use solver_structural::Structural;
 use solver_structural::unification::{Classes, Mark};
+use solver_traits::Layer;
 
 use super::Unification;
+use super::predicates::{Lengths, Predicates};
 
 /// Inference for a language that has no subtyping. Each equation is solved as it arrives, so
 /// the most general solution can be read at any time.
@@ -20,14 +22,15 @@ use super::Unification;
 /// It dereferences to its [`Terms`]. What it says is unchecked until [`check`](Self::check).
 #[derive(Debug)]
 pub struct Unifier {
-    terms: Terms,
-    equations: Vec<Constraint>,
-    classes: Classes,
+    pub(super) terms: Terms,
+    pub(super) equations: Vec<Constraint>,
+    pub(super) classes: Classes,
+    pub(super) predicates: Predicates,
     /// The indices of the equations that clashed, and so are no part of the solution.
     clashes: Vec<usize>,
-    level: u32,
+    pub(super) level: u32,
     checkpoints: Vec<State>,
-    meter: Meter,
+    pub(super) meter: Meter,
 }
 
 /// A point to return to. [`Unifier::rollback`] or [`Unifier::commit`] consumes it.
@@ -41,6 +44,7 @@ struct State {
     serial: u64,
     equations: usize,
     classes: Mark,
+    predicates: Lengths,
     level: u32,
 }
 
@@ -51,6 +55,7 @@ impl Unifier {
             terms,
             equations: Vec::new(),
             classes: Classes::default(),
+            predicates: Predicates::default(),
             clashes: Vec::new(),
             level: 0,
             checkpoints: Vec::new(),
@@ -58,12 +63,12 @@ impl Unifier {
         }
     }
 
-    /// Every equation so far, those that clashed too.
+    /// Every equation so far, those that clashed too, and among them the predicates.
     pub fn equations(&self) -> &[Constraint] {
         &self.equations
     }
 
-    fn grow(&mut self) {
+    pub(super) fn grow(&mut self) {
         self.classes.grow(&self.terms, self.level);
     }
 
@@ -119,6 +124,7 @@ impl Unifier {
     pub fn enter(&mut self) {
         self.grow();
         self.level += 1;
+        self.predicates.enter(self.level);
     }
 
     /// Ends the innermost level, if there is one.
@@ -138,21 +144,35 @@ impl Unifier {
 
     /// Quantifies the unknowns of `body` that belong to levels which have ended. The scheme's
     /// body is to be read with [`value`](Self::value), as any term is.
+    ///
+    /// The predicates of the level are reduced, as [a session's](solver_core::Session::generalise) are.
+    /// The scheme keeps those that wait on its variables, and [`check`](Self::check) leaves those out.
     pub fn generalise(&mut self, body: Term) -> Scheme {
         self.grow();
+        if !self.predicates.is_empty()
+            && let Some(scheme) = self.qualify(body)
+        {
+            return scheme;
+        }
         let free = self.classes.free_in(&self.terms, body).into_iter();
-        let inner = free.filter(|&var| self.classes.level(var) > self.level);
+        let inner = free.filter(|&var| self.is_inner(var));
         Scheme::new(inner.map(Term::from).collect(), Vec::new(), body)
     }
 
-    /// The type of one use of a scheme from [`generalise`](Self::generalise).
+    /// The type of one use of a scheme from [`generalise`](Self::generalise). Its predicates are
+    /// [required](Self::require) last, in order.
     ///
     /// # Errors
     /// If the budget ends.
     pub fn instantiate(&mut self, scheme: &Scheme) -> Result<Term, Unknown> {
         let fresh = scheme.variables().iter().map(|&variable| (variable, self.terms.var()));
         let mut copies = fresh.collect();
-        self.copy(scheme.body(), &mut copies)
+        let body = self.copy(scheme.body(), &mut copies)?;
+        let goals = scheme.constraints().iter().filter_map(Constraint::goal);
+        let goals: Vec<Term> =
+            goals.map(|goal| self.copy(goal, &mut copies)).collect::<Result<_, _>>()?;
+        goals.into_iter().for_each(|goal| _ = self.require(goal));
+        Ok(body)
     }
 
     fn copy(&mut self, term: Term, copies: &mut Map<Term, Term>) -> Result<Term, Unknown> {
@@ -193,7 +213,8 @@ impl Unifier {
         let serial = SERIALS.fetch_add(1, Ordering::Relaxed);
         let equations = self.equations.len();
         let (classes, level) = (self.classes.mark(), self.level);
-        self.checkpoints.push(State { serial, equations, classes, level });
+        let predicates = self.predicates.lengths();
+        self.checkpoints.push(State { serial, equations, classes, predicates, level });
         Checkpoint(serial)
     }
 
@@ -207,6 +228,7 @@ impl Unifier {
         self.equations.truncate(state.equations);
         self.clashes.truncate(self.clashes.partition_point(|&index| index < state.equations));
         self.classes.undo(state.classes);
+        self.predicates.truncate(state.predicates);
         self.level = state.level;
         Ok(())
     }
@@ -230,15 +252,20 @@ impl Unifier {
     }
 
     /// The verdict on all the equations, in time linear in them: the solution as a model that
-    /// has passed the checker, or a minimal core.
+    /// has passed the checker, or a minimal core. The model has the evidence for the predicates.
     ///
     /// # Errors
     /// If a term is one that [`Unification`] cannot take.
     pub fn check(&mut self) -> Result<Answer, Error> {
         self.grow();
         let mut problem = Problem::new(self.theory().clone());
-        for &equation in &self.equations {
-            problem.add(equation);
+        let (removed, unit) = (Set::from_iter(self.predicates.removed()), self.terms.tuple(&[]));
+        for (index, &equation) in self.equations.iter().enumerate() {
+            problem.add(if removed.contains(&index) {
+                Constraint::equal(unit, unit)
+            } else {
+                equation
+            });
         }
         // The problem borrows the terms, so that the answer's are this unifier's.
         std::mem::swap(&mut *problem, &mut self.terms);
@@ -248,9 +275,9 @@ impl Unifier {
     }
 
     fn answer(&self, problem: &mut Problem) -> Result<Answer, Error> {
-        let engine = Engine::new(Unification, Structural::meaning);
+        let engine = Engine::new(Layer::over(Unification), Structural::meaning);
         let job = engine.job(problem, &self.meter.remaining())?;
-        if !self.clashes.is_empty() {
+        if !self.clashes.is_empty() || !self.predicates.is_empty() {
             return job.solve(problem);
         }
         let model = self.classes.model(problem);

@@ -75,6 +75,8 @@ pub(super) struct Agenda {
     /// The unknowns made for instances. Those from `unknowns_in_use` on can be used again.
     pub(super) unknowns: Vec<Term>,
     pub(super) unknowns_in_use: usize,
+    /// Their scope, if they are to be the problem's own, as the variables of a scheme are.
+    pub(super) new_scope: Option<u32>,
 }
 
 /// The lengths of the logs at one moment.

@@ -36,7 +36,10 @@ impl Search<'_> {
 
     pub(super) fn new_unknown(&mut self) -> Term {
         if self.agenda.unknowns_in_use == self.agenda.unknowns.len() {
-            self.agenda.unknowns.push(self.terms.auxiliary());
+            self.agenda.unknowns.push(match self.agenda.new_scope {
+                Some(scope) => self.terms.var_in_scope(scope),
+                None => self.terms.auxiliary(),
+            });
             self.classes.grow(self.terms, 0);
         }
         self.agenda.unknowns_in_use += 1;

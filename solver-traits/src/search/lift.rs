@@ -52,27 +52,32 @@ impl Search<'_> {
                     });
                 }
                 lifted => {
-                    if self.finish(whole, &values, lifted, before)? {
+                    if self.finish(whole, &values, lifted, (before, true))? {
                         return Ok(None);
                     }
                 }
             }
         }
-        let (parts, mut doubt) = (self.refined(whole, before)?, None);
+        let parts = self.refined(whole, before)?;
+        self.settle_each(parts, &values).map(|()| None)
+    }
+
+    fn settle_each(&mut self, parts: Part, values: &Values) -> Result<(), Stop> {
+        let mut doubt = None;
         for part in self.independent(parts) {
-            match self.settle(part, &values) {
+            match self.settle(part, values) {
                 Err(cut @ Stop::Cut(..)) => doubt = doubt.or(Some(cut)),
                 outcome => outcome?,
             }
         }
-        doubt.map_or(Ok(None), Err)
+        doubt.map_or(Ok(()), Err)
     }
 
     fn settle(&mut self, part: Part, values: &Values) -> Result<(), Stop> {
         let before = self.mark();
         if part.len() > SMALL {
             let lifted = self.lift(&part, values, false)?;
-            if self.finish(&part, values, lifted, before)? {
+            if self.finish(&part, values, lifted, (before, false))? {
                 return Ok(());
             }
         }
@@ -93,7 +98,7 @@ impl Search<'_> {
         part: &Part,
         first: &Values,
         lifted: Lifted,
-        before: Mark,
+        (before, is_whole): (Mark, bool),
     ) -> Result<bool, Stop> {
         match lifted {
             Lifted::All { values } => {
@@ -102,7 +107,8 @@ impl Search<'_> {
             }
             Lifted::Some { values } => {
                 let rest = self.refined(part, before)?;
-                match self.search(rest, values.as_ref().unwrap_or(first)) {
+                let go_on = if is_whole { Self::settle_each } else { Self::search };
+                match go_on(self, rest, values.as_ref().unwrap_or(first)) {
                     Err(Stop::Miss(..) | Stop::Cut(..)) if values.is_some() => {}
                     outcome => return outcome.map(|()| true),
                 }
@@ -123,7 +129,8 @@ impl Search<'_> {
         Ok(false)
     }
 
-    /// Adds lower bounds, round by round. A part that `is_whole` is solved where it lies.
+    /// Adds lower bounds, round by round. A part that `is_whole` is solved where it lies. It takes no
+    /// guess either, since a small part of it may have a least solution that the guess would miss.
     fn lift(&mut self, part: &Part, first: &Values, is_whole: bool) -> Result<Lifted, Stop> {
         let before = self.mark();
         let plain = if is_whole { part.constraints.clone() } else { part.plain() };
@@ -137,7 +144,8 @@ impl Search<'_> {
                 self.oracle.meter.tick()?;
                 let value = resolver
                     .goal(self.terms, goal, &|term| values.as_ref().unwrap_or(first).of(term));
-                all_hold &= self.lift_goal((id, goal), value, &mut nearest, &mut bounds)?;
+                all_hold &=
+                    self.lift_goal((id, goal), value, !is_whole, &mut nearest, &mut bounds)?;
             }
             let new = self.with_added(&[], known);
             if new.is_empty() {
@@ -171,6 +179,7 @@ impl Search<'_> {
         &mut self,
         (id, goal): (NodeId, Term),
         value: Term,
+        may_guess: bool,
         nearest: &mut Nearest,
         bounds: &mut Set<(Term, Term)>,
     ) -> Result<bool, Stop> {
@@ -186,7 +195,9 @@ impl Search<'_> {
             Some(&above) => above,
             None => *nearest.entry(value).insert(self.nearest(id, value)?).get(),
         };
-        let Some((above, is_guess)) = above else { return Ok(false) };
+        let Some((above, is_guess)) = above.filter(|it| may_guess || !it.1) else {
+            return Ok(false);
+        };
         self.agenda.guessed.extend(is_guess.then_some(self.agenda[id].entry));
         for at in 0..self.terms.parts(goal).len() {
             let [argument, old, new] = [goal, value, above].map(|goal| self.terms.parts(goal)[at]);

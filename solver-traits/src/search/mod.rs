@@ -13,9 +13,11 @@
 mod agenda;
 mod branch;
 mod fit;
+mod fold;
 mod lift;
 mod part;
 mod propagate;
+mod reduce;
 mod repeat;
 mod values;
 
@@ -34,6 +36,7 @@ use crate::oracle::{Oracle, Values, is_equation};
 use crate::prover::{GoalId, Hints, Prover, Rule, Verdict};
 use agenda::{Agenda, Mark, NodeId, State};
 use part::Part;
+pub(crate) use reduce::{Level, Reduced};
 use values::{Closures, Resolver};
 
 /// Goals may grow so many times in a row, however small the problem is.

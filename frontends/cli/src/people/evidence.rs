@@ -22,14 +22,8 @@ impl Page<'_> {
         if !in_full && !evidence.has_guesses() {
             return Ok(());
         }
-        let (problem, brief) = (self.problem, Printer::brief(self.problem));
-        let kept =
-            (0..problem.constraints().len()).filter(|index| dropped.binary_search(index).is_err());
-        let goals = |index| {
-            problem.required(index, model.selection.as_ref()).iter().filter_map(|it| it.goal())
-        };
-        let mut predicates =
-            Vec::from_iter(kept.flat_map(|index| goals(index).map(move |goal| (index, goal))));
+        let (brief, mut predicates) =
+            (Printer::brief(self.problem), model.goals(self.problem, dropped));
         predicates.retain(|&(_, goal)| in_full || evidence.is_guessed(goal));
         let width = digits(predicates.iter().map(|it| it.0));
         for (index, goal) in predicates {

@@ -280,9 +280,7 @@ impl Writer<'_> {
         })?;
         self.shared(out, problem, &printer)?;
         if let Some(evidence) = &model.evidence {
-            let kept =
-                (0..problem.constraints().len()).filter(|it| dropped.binary_search(it).is_err());
-            self.evidence(out, (problem, model.selection.as_ref()), &printer, evidence, kept)?;
+            self.evidence(out, (problem, &printer), evidence, &model.goals(problem, dropped))?;
         }
         if !witnesses.is_empty() {
             list(out, "witnesses", ['{', '}'], &witnesses, |text, (key, value)| {

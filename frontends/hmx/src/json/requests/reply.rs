@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 use std::ops::Range;
 
+use super::Derived;
 use crate::json::Writer;
 use crate::json::emit::{escape_unprintable, list, separated, write_numbers};
 use crate::{Bounds, Error, Printer, Problem, Ranking, Term};
@@ -74,6 +75,12 @@ impl<W: Write> Reply<'_, W> {
         list(self.out, key, ['[', ']'], terms, |text, &term| {
             writer.term(text, problem, printer, term)
         })
+    }
+
+    pub(super) fn evidence(&mut self, problem: &Problem, derived: &Derived) -> io::Result<()> {
+        let printer = Printer::sharing(problem, derived.evidence.types(problem));
+        self.writer.evidence(self.out, (problem, &printer), &derived.evidence, &derived.goals)?;
+        self.writer.shared(self.out, problem, &printer)
     }
 
     pub(super) fn bounds(&mut self, problem: &Problem, bounds: &Bounds) -> io::Result<()> {

@@ -24,6 +24,7 @@ pub(super) enum SessionOp {
     Check,
     Value,
     Bounds,
+    Evidence,
     Suspects,
     Push,
     Pop,
@@ -54,10 +55,11 @@ const OPS: &[(&str, Op, &[&str])] = &[
     ("close", Op::Close, &[]),
     ("solve", Op::Solve, &["problem", "keep_going", "timeout", "terms"]),
     ("add", Op::InSession(SessionOp::Add), &["constraints"]),
-    ("forall", Op::InSession(SessionOp::Forall), &["variable", "bound"]),
+    ("forall", Op::InSession(SessionOp::Forall), &["variable", "bound", "given"]),
     ("check", Op::InSession(SessionOp::Check), &["keep_going", "choices", "timeout"]),
     ("value", Op::InSession(SessionOp::Value), &["term", "timeout", "terms"]),
     ("bounds", Op::InSession(SessionOp::Bounds), &["term", "timeout", "terms"]),
+    ("evidence", Op::InSession(SessionOp::Evidence), &["indices", "timeout", "terms"]),
     ("suspects", Op::InSession(SessionOp::Suspects), &["weights", "timeout"]),
     ("push", Op::InSession(SessionOp::Push), &[]),
     ("pop", Op::InSession(SessionOp::Pop), &["forget"]),
@@ -154,6 +156,10 @@ impl<'a> Request<'a> {
 
     pub(super) fn bound(&self) -> Result<Option<Phrase<'a>>, Error> {
         self.sections.get("bound").map(Phrase::term_at).transpose()
+    }
+
+    pub(super) fn given(&self) -> Result<Option<Phrase<'a>>, Error> {
+        self.sections.get("given").map(Phrase::entries_at).transpose()
     }
 
     pub(super) fn constraints(&self) -> Result<Phrase<'a>, Error> {

@@ -5,7 +5,7 @@ use std::io::Write;
 use super::dialogue::{Dialogue, Requirement, SchemeId};
 use super::reply::{Failure, Reply};
 use super::request::{Request, SchemeOp};
-use crate::json::emit::quoted;
+use crate::json::emit::{quoted, write_numbers};
 use crate::syntax::scheme::in_full;
 use crate::{Budget, Constraint, Printer, Term};
 
@@ -66,16 +66,28 @@ fn generalise(
     dialogue.require_level()?;
     let terms: Vec<Term> = dialogue.all_terms([&body].into_iter().chain(show.iter().flatten()))?;
     let (id, shown) = dialogue.generalise(None, terms[0], &terms[1..], budget)?;
-    let text = dialogue.scheme_text(id, &shown)?;
+    let mut beside = shown.clone();
+    beside.extend(
+        dialogue.scheme(id)?.evidence().into_iter().flat_map(|it| it.types(dialogue.problem())),
+    );
+    let text = dialogue.scheme_text(id, &beside)?;
     let (problem, scheme) = (dialogue.problem(), dialogue.scheme(id)?);
     Ok(reply.ok(|reply| {
         handle_and_text(reply, id, &text)?;
-        if show.is_none() {
+        if show.is_none() && scheme.evidence().is_none() {
             return Ok(());
         }
-        let mut printer = Printer::sharing(problem, shown.iter().copied());
-        scheme.name_variables(problem, &shown, &mut printer);
-        reply.terms("shown", problem, &printer, &shown)?;
+        let mut printer = Printer::sharing(problem, beside.iter().copied());
+        scheme.name_variables(problem, &beside, &mut printer);
+        if show.is_some() {
+            reply.terms("shown", problem, &printer, &shown)?;
+        }
+        if let Some(evidence) = scheme.evidence() {
+            reply.writer.derivations(reply.out, (problem, &printer), evidence, scheme.derived())?;
+        }
+        if !scheme.ambiguous().is_empty() {
+            write_numbers(reply.out, "ambiguous", scheme.ambiguous())?;
+        }
         reply.writer.shared(reply.out, problem, &printer)
     })?)
 }

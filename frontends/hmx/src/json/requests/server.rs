@@ -14,7 +14,7 @@ use super::{invalid, rank, scheme_replies};
 use crate::json::scan::Scanner;
 use crate::json::{JsonOrigin, Writer};
 use crate::text::check_size;
-use crate::{Budget, Error, ErrorKind, MAX_INPUT_BYTES, Origin, Printer, Problem};
+use crate::{Answer, Budget, Error, ErrorKind, MAX_INPUT_BYTES, Origin, Printer, Problem};
 
 /// The buffer for lines keeps at most this many bytes between requests.
 const KEPT_BYTES: usize = 1 << 16;
@@ -126,13 +126,26 @@ fn in_session(
             reply.ok(|reply| reply.indices(indices))
         }
         SessionOp::Forall => {
-            let name = request.variable()?;
-            match request.bound()? {
-                Some(bound) => dialogue.forall_below(&name, &bound)?,
-                None => dialogue.forall(Some(&name))?,
+            let (name, bound) = (request.variable()?, request.bound()?);
+            let declare = |dialogue: &mut Dialogue| match bound {
+                Some(bound) => dialogue.forall_below(&name, &bound).map(drop),
+                None => dialogue.forall(Some(&name)).map(drop),
             };
+            match request.given()? {
+                Some(givens) => dialogue.declare_with_givens(declare, &givens).map(drop)?,
+                None => declare(dialogue)?,
+            }
             reply.ok(|_| Ok(()))
         }
+        SessionOp::Evidence => match dialogue.evidence(&request.indices()?, budget)? {
+            Ok(derived) => reply.ok(|reply| reply.evidence(dialogue.problem(), &derived)),
+            Err(unknown) => reply.writer.answer(
+                reply.out,
+                dialogue.problem(),
+                dialogue.backend(),
+                &Answer::Unknown(unknown),
+            ),
+        },
         SessionOp::Check => {
             let (keep_going, choices) =
                 (request.flag("keep_going", false)?, request.flag("choices", true)?);

@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use crate::json::emit::{list, separated, string_of, write_numbers};
 use crate::json::write::Writer;
 use crate::traits::{Basis, Derivation, DerivationId, Evidence, Traits};
-use crate::{Printer, Problem, Selection, Term};
+use crate::{Printer, Problem, Term};
 
 /// Appends `, "key": [1, 2]`, unless there is no number.
 fn numbers(text: &mut String, key: &str, numbers: impl ExactSizeIterator<Item = usize>) {
@@ -23,41 +23,46 @@ fn number(text: &mut String, number: usize) {
 }
 
 impl Writer<'_> {
-    /// Writes the evidence for those of the entries at `indices` that have predicates.
+    /// Writes the evidence for some goals, each with the index of its entry, ascending.
     pub(in crate::json) fn evidence(
         &self,
         out: &mut impl Write,
-        (problem, selection): (&Problem, Option<&Selection>),
-        printer: &Printer<'_>,
+        (problem, printer): (&Problem, &Printer<'_>),
         evidence: &Evidence,
-        indices: impl Iterator<Item = usize>,
+        goals: &[(usize, Term)],
     ) -> io::Result<()> {
-        let goals = |index| problem.required(index, selection).iter().filter_map(|it| it.goal());
-        let mut indices: Vec<usize> =
-            indices.filter(|&index| goals(index).next().is_some()).collect();
-        list(out, "evidence", ['{', '}'], &indices, |text, &index| {
+        let derived = goals.iter().filter_map(|&(index, goal)| Some((index, evidence.of(goal)?)));
+        self.derivations(out, (problem, printer), evidence, &Vec::from_iter(derived))?;
+        let guessed =
+            goals.iter().filter(|goal| evidence.has_guesses() && evidence.is_guessed(goal.1));
+        let mut guessed = Vec::from_iter(guessed.map(|goal| goal.0));
+        guessed.dedup();
+        if guessed.is_empty() { Ok(()) } else { write_numbers(out, "guessed", &guessed) }
+    }
+
+    /// Writes the keys `evidence` and `derivations`. `derived` has (index, derivation), ascending.
+    pub(in crate::json) fn derivations(
+        &self,
+        out: &mut impl Write,
+        (problem, printer): (&Problem, &Printer<'_>),
+        evidence: &Evidence,
+        derived: &[(usize, DerivationId)],
+    ) -> io::Result<()> {
+        let entries = Vec::from_iter(derived.chunk_by(|a, b| a.0 == b.0));
+        list(out, "evidence", ['{', '}'], &entries, |text, entry| {
             text.push('"');
-            number(text, index);
+            number(text, entry[0].0);
             text.push_str("\": [");
-            let derivations = goals(index).filter_map(|goal| evidence.of(goal));
-            separated(text, ", ", derivations.map(DerivationId::index), number);
+            separated(text, ", ", entry.iter().map(|it| it.1.index()), number);
             text.push(']');
         })?;
-        let ids: Vec<DerivationId> =
-            (0..evidence.derivations().len()).map(DerivationId::new).collect();
+        let ids = Vec::from_iter((0..evidence.derivations().len()).map(DerivationId::new));
         list(out, "derivations", ['[', ']'], &ids, |text, &id| {
             evidence
                 .derivation(id)
                 .into_iter()
                 .for_each(|it| self.derivation(text, problem, printer, it));
-        })?;
-        if evidence.has_guesses() {
-            indices.retain(|&index| goals(index).any(|goal| evidence.is_guessed(goal)));
-            if !indices.is_empty() {
-                write_numbers(out, "guessed", &indices)?;
-            }
-        }
-        Ok(())
+        })
     }
 
     fn derivation(

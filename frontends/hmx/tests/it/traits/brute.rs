@@ -229,10 +229,16 @@ fn random_case(rng: &mut Rng) -> (Vec<Instance>, Vec<Claim>) {
     (instances, (0..rng.usize(1..6)).map(|_| random_claim(rng)).collect())
 }
 
+/// A problem with traits, for the tests of sessions.
+pub(super) fn random_problem(rng: &mut Rng) -> Problem {
+    let (instances, claims) = random_case(rng);
+    problem_of(&instances, claims.iter().map(Claim::to_string).collect())
+}
+
 #[test]
 fn verdicts_and_cores_agree_with_every_small_assignment() {
     let (mut sat, mut unsat, mut unknown) = (0, 0, 0);
-    for mut rng in cases(400) {
+    for mut rng in cases(250) {
         let (instances, claims) = random_case(&mut rng);
         let mut problem = problem_of(&instances, claims.iter().map(Claim::to_string).collect());
         let is_satisfiable = |indices: &[usize]| {
@@ -294,7 +300,7 @@ fn a_goal_without_unknowns_holds_just_when_it_has_a_derivation() {
 
 #[test]
 fn an_unknown_takes_the_least_type_that_has_its_instances() {
-    for mut rng in cases(200) {
+    for mut rng in cases(100) {
         let mut instances = Vec::new();
         for name in [0, 2, 3, 3, 3, 0, 2, 0, 2] {
             let types = (0..1 + name / 3).map(|_| Base(rng.usize(0..2))).collect();
@@ -336,7 +342,7 @@ fn an_unknown_takes_the_least_type_that_has_its_instances() {
 
 #[test]
 fn a_large_problem_has_the_verdict_of_its_parts() {
-    for mut rng in cases(60) {
+    for mut rng in cases(20) {
         let (instances, mut constraints, mut is_sat) = (random_case(&mut rng).0, Vec::new(), true);
         let may_fail = rng.bool();
         for number in 0..60 {

@@ -4,6 +4,7 @@ mod brute;
 mod evidence;
 mod refusals;
 mod search;
+mod sessions;
 
 use hmx::{Answer, Problem, Report};
 use serde_json::{Value, json};

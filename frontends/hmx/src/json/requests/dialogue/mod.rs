@@ -3,6 +3,7 @@
 
 mod building;
 mod nesting;
+mod predicates;
 mod schemes;
 mod universals;
 
@@ -16,6 +17,7 @@ use crate::{
     Session, Solver, Term, Terms, Verdict,
 };
 use nesting::Pushed;
+pub use predicates::Derived;
 use schemes::Schemes;
 pub use schemes::{SchemeId, Use};
 

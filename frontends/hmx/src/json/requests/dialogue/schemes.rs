@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use solver_core::util::Set;
 
+use super::predicates::check_givens_from;
 use super::{Dialogue, Requirement};
 use crate::json::ExportedScheme;
 use crate::json::requests::invalid;
@@ -158,7 +159,11 @@ impl Dialogue {
         if !scheme.variables().is_empty() {
             self.require_universals()?;
         }
-        self.session.extend_prefix(|terms| scheme.skolemise(terms))
+        let first = self.session.givens().len();
+        self.session.extend_prefix(|terms| {
+            let skolemised = scheme.skolemise(terms)?;
+            check_givens_from(terms, first).map(|()| skolemised)
+        })
     }
 
     /// As [`Session::subsume`](crate::Session::subsume). Gives the indices of the entries that it adds.
