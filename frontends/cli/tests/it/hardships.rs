@@ -74,6 +74,19 @@ fn the_threads_that_can_be_had_are_enough() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn the_default_budget_respects_the_limit_of_the_process() {
+    // As a diagram, the sum of many unrelated products is exponential in any order.
+    let product = |k: usize| [7, 31, 53].map(|step| format!("'p{}", (k * step + k * k / step) % 120));
+    let constraints = Vec::from_iter((0..400).map(|k| format!("{} <: 'x", product(k).join(" & "))));
+    let prefix = Vec::from_iter((0..120).map(|k| format!("forall 'p{k}")).chain(["exists *".into()]));
+    let file = saved(json!({"backend": "strictness", "prefix": prefix, "constraints": constraints}).to_string());
+    let command = "ulimit -v 150000; exec \"$0\" --threads 1 --json \"$1\"";
+    let answer = run(Command::new("sh").args(["-c", command, SOLVE]).arg(&file), "").json();
+    assert_eq!((&answer["status"], &answer["reason"]), (&json!("unknown"), &json!("memory")));
+}
+
+#[test]
 fn an_answer_does_not_choose_its_theory() {
     let problem = json!({"constraints": ["Int <: 'a", "Bool <: 'a"]});
     let answer = json!({"status": "sat", "backend": "local", "model": {"'a": "Top"}});
