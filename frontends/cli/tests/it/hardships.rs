@@ -77,10 +77,14 @@ fn the_threads_that_can_be_had_are_enough() {
 #[cfg(target_os = "linux")]
 fn the_default_budget_respects_the_limit_of_the_process() {
     // As a diagram, the sum of many unrelated products is exponential in any order.
-    let product = |k: usize| [7, 31, 53].map(|step| format!("'p{}", (k * step + k * k / step) % 120));
+    let product =
+        |k: usize| [7, 31, 53].map(|step| format!("'p{}", (k * step + k * k / step) % 120));
     let constraints = Vec::from_iter((0..400).map(|k| format!("{} <: 'x", product(k).join(" & "))));
-    let prefix = Vec::from_iter((0..120).map(|k| format!("forall 'p{k}")).chain(["exists *".into()]));
-    let file = saved(json!({"backend": "strictness", "prefix": prefix, "constraints": constraints}).to_string());
+    let prefix =
+        Vec::from_iter((0..120).map(|k| format!("forall 'p{k}")).chain(["exists *".into()]));
+    let file = saved(
+        json!({"backend": "strictness", "prefix": prefix, "constraints": constraints}).to_string(),
+    );
     let command = "ulimit -v 150000; exec \"$0\" --threads 1 --json \"$1\"";
     let answer = run(Command::new("sh").args(["-c", command, SOLVE]).arg(&file), "").json();
     assert_eq!((&answer["status"], &answer["reason"]), (&json!("unknown"), &json!("memory")));
@@ -150,13 +154,17 @@ fn a_syntax_error_says_when_the_program_is_ocaml() {
 fn an_option_that_cannot_tell_all_says_so() {
     let why = solve(&["--why", "'width", "examples/mistakes.json"], "");
     assert!(why.exit == 1 && why.stderr.contains("--why needs a solution"), "{}", why.stderr);
+}
+
+#[test]
+fn bounds_follow_inherits() {
     let problem = json!({
         "constructors": {"Sub": ["+"], "Sup": ["+"]},
         "inherits": ["Sub['t] <: Sup['t]"],
         "constraints": ["Sub[Int] <: Sup['e]"],
     });
     let bounds = solve(&["--bounds", "'e", "-"], &problem.to_string()).stdout;
-    assert!(bounds.contains("only through `inherits` are not listed"), "{bounds}");
+    assert!(bounds.contains("Int") && !bounds.contains("not listed"), "{bounds}");
 }
 
 #[test]
@@ -204,7 +212,7 @@ fn no_command_writes_a_raw_control_into_json() {
     for (arguments, input) in [
         (&["--json", file][..], ""),
         (&["--json", name], ""),
-        (&["order", "--json", file, name, "B"], ""),
+        (&["order", "--json", file, &format!("`{name}`"), "B"], ""),
         (&["infer", "--json", "-"], &format!("val x : `{name}`\nlet y = x")),
         (&["serve"], &requests),
     ] {
