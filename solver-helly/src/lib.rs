@@ -8,6 +8,7 @@
 //! so the `helly` back end is put together in `solver-finite`, as `Subtyping::HELLY`.
 
 mod consistency;
+mod encoding;
 mod flat;
 mod lattice;
 mod poset;

@@ -62,11 +62,16 @@ pub(crate) enum Effort {
     Full,
 }
 
+/// An antichain of more types than this is not [narrow](Effort::Narrow).
 const NARROW: usize = 64;
 
-/// Beyond these sizes an operation is done on bit sets, of which so many bytes are kept.
+/// A walk in the order that meets more types than this is slower than an operation on bit sets.
 const LONGEST_WALK: usize = 128;
+
+/// Up to so many pairs are compared one by one, which is quicker than making a bit set.
 const FEW_PAIRS: usize = 8;
+
+/// So many bytes of bit sets are kept. They can be made again, and all would be quadratic in the order.
 const CONE_BYTES: usize = 64 << 20;
 
 /// Up to this many types, the results for all pairs stay in the cache.

@@ -18,7 +18,7 @@ use antichain::Antichain;
 pub(crate) type Bounds = [Antichain; 2];
 
 /// A failure before it is explained.
-pub(crate) enum Stop {
+pub(crate) enum Setback {
     /// Propagation left some unknown without a value.
     Emptied,
     /// The search found no values for these nodes.
@@ -26,8 +26,8 @@ pub(crate) enum Stop {
     Unknown(Unknown),
 }
 
-impl From<Unknown> for Stop {
+impl From<Unknown> for Setback {
     fn from(unknown: Unknown) -> Self {
-        Stop::Unknown(unknown)
+        Setback::Unknown(unknown)
     }
 }

@@ -10,7 +10,7 @@ use solver_core::util::graph::Adjacency;
 use solver_core::{Direction, Meter};
 
 use super::antichain::{Antichain, Antichains, Effort};
-use super::{Bounds, Stop};
+use super::{Bounds, Setback};
 
 /// An edge as seen from one end.
 pub(crate) trait Link: Copy {
@@ -69,12 +69,12 @@ impl<'a, 'o, L: Link, J: Journal<L>> Propagator<'a, 'o, L, J> {
         push: Direction,
         bound: Antichain,
         change: Change<L>,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Setback> {
         let old = std::mem::replace(&mut self.bounds[node as usize][push as usize], bound);
         if old != bound {
             self.journal.record(node, push, old, change);
             if bound == Antichain::EMPTY {
-                return Err(Stop::Emptied);
+                return Err(Setback::Emptied);
             }
             self.enqueue(node, push);
         }
@@ -97,7 +97,7 @@ impl<'a, 'o, L: Link, J: Journal<L>> Propagator<'a, 'o, L, J> {
         bound: Antichain,
         from: Option<u32>,
         link: L,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Setback> {
         let old = self.bounds[node as usize][push as usize];
         let new = self.store.combine(old, bound, push);
         if new == old {
@@ -108,7 +108,7 @@ impl<'a, 'o, L: Link, J: Journal<L>> Propagator<'a, 'o, L, J> {
     }
 
     /// Makes a node's two bounds the ends of one set, after the one that pushes this way changed.
-    pub(crate) fn reconcile(&mut self, node: u32, push: Direction) -> Result<(), Stop> {
+    pub(crate) fn reconcile(&mut self, node: u32, push: Direction) -> Result<(), Setback> {
         let bounds = self.bounds[node as usize];
         let (own, opposite) = (bounds[push as usize], bounds[push.flip() as usize]);
         if opposite == Antichain::ANY {
@@ -122,7 +122,7 @@ impl<'a, 'o, L: Link, J: Journal<L>> Propagator<'a, 'o, L, J> {
     }
 
     /// Propagates until nothing changes.
-    pub(crate) fn run(&mut self, meter: &Meter) -> Result<(), Stop> {
+    pub(crate) fn run(&mut self, meter: &Meter) -> Result<(), Setback> {
         while let Some((node, push)) = self.queue.pop_front() {
             self.queued[node as usize][push as usize] = false;
             for &link in self.links[push as usize].of(node) {

@@ -6,7 +6,7 @@ use solver_core::util::graph::Adjacency;
 use solver_core::{Direction, Meter};
 
 use super::antichain::{Antichain, Antichains};
-use super::{Bounds, Stop};
+use super::{Bounds, Setback};
 
 /// Nodes are numbered so that an edge `x <: y` has `y < x`.
 #[derive(Default)]
@@ -38,7 +38,7 @@ impl Region {
         push: Direction,
         store: &mut Antichains<'_>,
         meter: &Meter,
-    ) -> Result<(), Stop> {
+    ) -> Result<(), Setback> {
         let (own, opposite) = (push as usize, push.flip() as usize);
         let count = self.bounds.len();
         for step in 0..count {
@@ -52,7 +52,7 @@ impl Region {
             }
             bound = store.keep(bound, self.bounds[node][opposite], push);
             if bound == Antichain::EMPTY {
-                return Err(Stop::Emptied);
+                return Err(Setback::Emptied);
             }
             self.bounds[node][own] = bound;
             if push == Direction::Up {

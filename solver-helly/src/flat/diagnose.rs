@@ -6,7 +6,7 @@ use solver_core::util::{NONE, Set};
 use solver_core::{Cause, Direction, Term, Unknown, Var};
 
 use super::{Edge, Edges, Flat, FlatConflict, PARALLEL_SIZE, constant_bound, holds};
-use crate::consistency::Stop;
+use crate::consistency::Setback;
 use crate::consistency::antichain::{Antichain, Antichains, Effort};
 use crate::consistency::propagate::{Change, Journal, Link, Propagator};
 use crate::poset::distance;
@@ -153,7 +153,7 @@ fn find(flat: &Listed<'_>, store: &mut Antichains<'_>) -> Result<FlatConflict, U
         });
         match seeded.and_then(|()| propagator.run(flat.meter)) {
             Ok(()) => {}
-            Err(Stop::Unknown(unknown)) => return Err(unknown),
+            Err(Setback::Unknown(unknown)) => return Err(unknown),
             Err(_) => {
                 let (edges, node) =
                     (propagator.journal.trace(flat.edges.len()), propagator.journal.last_node);
@@ -203,14 +203,14 @@ fn describe(
     }
     let [(lower, mut lower_tags), (upper, upper_tags)] =
         [Direction::Down, Direction::Up].map(|direction| reach(flat, &edges, failed, direction));
-    let [floor, ceiling] =
+    let [least, most] =
         [(&lower, Direction::Up), (&upper, Direction::Down)].map(|(constants, push)| {
             constants.iter().fold(Antichain::ANY, |bound, &constant| {
                 store.combine(bound, Antichain::of_constant(constant), push)
             })
         });
-    let no_type = ceiling == Antichain::EMPTY
-        || store.keep(floor, ceiling, Direction::Up) == Antichain::EMPTY;
+    let no_type =
+        most == Antichain::EMPTY || store.keep(least, most, Direction::Up) == Antichain::EMPTY;
     let cause = if no_type {
         Cause::NoType { variable: Some(failed.into()), lower, upper }
     } else {

@@ -17,7 +17,7 @@ use tracing::trace_span;
 
 use crate::consistency::antichain::{Antichain, Antichains, Effort};
 use crate::consistency::region::Region;
-use crate::consistency::{Bounds, Stop, climb};
+use crate::consistency::{Bounds, Setback, climb};
 use crate::search;
 pub(crate) use diagnose::no_choice;
 
@@ -102,12 +102,12 @@ impl<E: Edges> Flat<'_, E> {
             Ok(values) => {
                 Ok(cycles.of.iter().map(|&node| values[node as usize].constant()).collect())
             }
-            Err(Stop::Emptied) => Err(diagnose::emptied(self, &cycles, &mut store)
+            Err(Setback::Emptied) => Err(diagnose::emptied(self, &cycles, &mut store)
                 .map_or_else(FlatFailure::Unknown, FlatFailure::Unsat)),
-            Err(Stop::Exhausted(nodes)) => {
+            Err(Setback::Exhausted(nodes)) => {
                 Err(FlatFailure::Unsat(diagnose::exhausted(self, &cycles, &nodes)))
             }
-            Err(Stop::Unknown(unknown)) => Err(FlatFailure::Unknown(unknown)),
+            Err(Setback::Unknown(unknown)) => Err(FlatFailure::Unknown(unknown)),
         }
     }
 
@@ -118,7 +118,7 @@ impl<E: Edges> Flat<'_, E> {
         cycles: &Components,
         store: &mut Antichains<'_>,
         prefer: Prefer,
-    ) -> Result<Vec<Antichain>, Stop> {
+    ) -> Result<Vec<Antichain>, Setback> {
         let node = |var: Var| cycles.of[var.index()] as usize;
         let (edges, meter, nodes) = (self.edges.clone(), self.meter.clone(), cycles.members.keys());
         let bounds_store = &mut *store;
@@ -169,17 +169,17 @@ fn given_bounds(
     node: impl Fn(Var) -> usize,
     store: &mut Antichains<'_>,
     meter: &Meter,
-) -> Result<Vec<Bounds>, Stop> {
+) -> Result<Vec<Bounds>, Setback> {
     let mut given = vec![[Direction::Up, Direction::Down].map(|push| store.loosest(push)); nodes];
     edges.try_for_each(|(_, sub, sup)| {
         if sub.as_var().is_none() && sup.as_var().is_none() && !holds(store, sub, sup) {
-            return Err(Stop::Emptied);
+            return Err(Setback::Emptied);
         }
         let Some((var, constant, push)) = constant_bound(sub, sup) else { return Ok(()) };
         let bound = &mut given[node(var)][push as usize];
         *bound = store.combine(*bound, Antichain::of_constant(constant), push);
         if *bound == Antichain::EMPTY {
-            return Err(Stop::Emptied);
+            return Err(Setback::Emptied);
         }
         Ok(meter.hold(store.memory(), "the flat solver")?)
     })?;
@@ -208,7 +208,7 @@ fn holds(store: &mut Antichains<'_>, sub: Term, sup: Term) -> bool {
         != Antichain::EMPTY
 }
 
-type Chosen = Result<Vec<(u32, Antichain)>, Stop>;
+type Chosen = Result<Vec<(u32, Antichain)>, Setback>;
 
 /// Searches the parts in a fixed number of batches, so that no result depends on the threads.
 fn search_parts(mut parts: Vec<Region>, store: &mut Antichains<'_>, meter: &Meter) -> Vec<Chosen> {

@@ -3,7 +3,6 @@
 use std::ops::Range;
 
 use petgraph::unionfind::UnionFind;
-use solver_core::util::warm;
 use solver_core::{Direction, Term, Terms, Var, View};
 
 use crate::consistency::antichain::{Antichain, Antichains};
@@ -17,7 +16,7 @@ pub struct Circuit {
     /// With those between each gate's inputs and its output.
     pub(super) edges: Vec<Edge>,
     pub(super) gates: Vec<Gate>,
-    inputs: Vec<Term>,
+    pub(super) inputs: Vec<Term>,
 }
 
 #[derive(Clone, Debug)]
@@ -28,7 +27,7 @@ pub(super) struct Gate {
     /// Where the output lies from the inputs: up for a join.
     pub(super) direction: Direction,
     pub(super) output: u32,
-    inputs: Range<u32>,
+    pub(super) inputs: Range<u32>,
 }
 
 impl Circuit {
@@ -82,16 +81,6 @@ impl Circuit {
     #[inline]
     pub(super) fn inputs(&self, gate: &Gate) -> &[Term] {
         &self.inputs[gate.inputs.start as usize..gate.inputs.end as usize]
-    }
-
-    /// Brings into the cache some gates, and the entries of a table for their ends.
-    pub(super) fn warm<T: Clone>(&self, gates: impl Iterator<Item = usize> + Clone, table: &[T]) {
-        warm(&self.gates, gates.clone());
-        let gates = gates.map(|number| &self.gates[number]);
-        warm(&self.inputs, gates.clone().map(|gate| gate.inputs.start as usize));
-        warm(table, gates.clone().map(|gate| gate.output as usize));
-        let inputs = gates.flat_map(|gate| self.inputs(gate));
-        warm(table, inputs.map(|&input| node(input).unwrap_or(0) as usize));
     }
 
     /// The nearest common bounds of a gate's inputs, if `value` gives one type for each.

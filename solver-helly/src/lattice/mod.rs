@@ -1,6 +1,6 @@
 //! Flat problems with meets and joins among the base types.
 //!
-//! 1. Bounds are carried along the edges and through the gates ([`floors`]). Every solution lies
+//! 1. Bounds are carried along the edges and through the gates ([`fixpoint`]). Every solution lies
 //!    at or above what that gives, so where it is a solution it is the least. Over a lattice, that
 //!    is all there is to `'a & 'b <: 'c` and `'c = 'a | 'b`.
 //! 2. What is left is searched, one connected part at a time, for a minimal model ([`search`]).
@@ -8,17 +8,17 @@
 //! The comments speak of the least solution; `prefer: greatest` is the mirror image.
 
 mod circuit;
-mod floors;
+mod fixpoint;
+mod prefetch;
 mod regions;
 mod search;
 
-use solver_core::util::RUN;
 use solver_core::{Cause, Direction, Meter, Prefer, Term, Terms};
 
 use crate::consistency::antichain::{Antichain, Antichains};
 use crate::flat::{Flat, FlatConflict, FlatFailure};
 pub use circuit::Circuit;
-use floors::Floors;
+use fixpoint::Fixpoint;
 
 impl Circuit {
     /// Gives each unknown a base type.
@@ -39,17 +39,17 @@ impl Circuit {
         }
         let push = if prefer == Prefer::Least { Direction::Up } else { Direction::Down };
         let mut store = Antichains::new(order, false);
-        let floors = Floors::new(self, push, &mut store, meter)?;
-        let mut values: Vec<Option<Term>> = floors.values.iter().map(|&it| single(it)).collect();
+        let lower = Fixpoint::new(self, push, &mut store, meter)?;
+        let mut values: Vec<Option<Term>> = lower.values.iter().map(|&it| single(it)).collect();
         let mut seeds = self.unsettled(&values, &mut store);
         if values.contains(&None) {
             let (variables, edges) = (self.variables, self.edges.iter().copied());
             let relaxed =
                 Flat { terms, variables, edges, anything: Term::TOP, meter }.solve(prefer)?;
-            self.keep_relaxed(&relaxed, &floors, &mut store, &mut values, &mut seeds);
+            self.keep_relaxed(&relaxed, &lower, &mut store, &mut values, &mut seeds);
         }
         if !seeds.is_empty() {
-            regions::search_from(self, &seeds, floors, &mut values, &mut store, meter)?;
+            regions::search_from(self, &seeds, lower, &mut values, &mut store, meter)?;
         }
         Ok(values.into_iter().flatten().collect())
     }
@@ -63,9 +63,7 @@ impl Circuit {
             known.and_then(Term::as_base).map_or(Antichain::ANY, Antichain::of)
         };
         for (number, gate) in self.gates.iter().enumerate() {
-            if number % RUN == 0 {
-                self.warm(number..self.gates.len().min(number + RUN), values);
-            }
+            prefetch::gates(self, number, values);
             let bound = self.bound_of_inputs(gate, value, store).and_then(single);
             if bound.is_none() || bound != values[gate.output as usize] {
                 unsettled.push(gate.output);
@@ -80,7 +78,7 @@ impl Circuit {
     fn keep_relaxed(
         &self,
         relaxed: &[Term],
-        floors: &Floors<'_>,
+        lower: &Fixpoint<'_>,
         store: &mut Antichains<'_>,
         values: &mut [Option<Term>],
         seeds: &mut Vec<u32>,
@@ -89,9 +87,9 @@ impl Circuit {
         let (mut has_gate, mut failed) = (vec![false; part.len()], vec![false; part.len()]);
         self.gates.iter().for_each(|gate| has_gate[part[gate.output as usize] as usize] = true);
         for (node, value) in relaxed.iter().enumerate() {
-            let is_lowest = value.as_base().is_some_and(|base| match floors.values[node] {
-                Antichain::ANY => store.order.neighbours(base, floors.push.flip()).is_empty(),
-                floor => store.members(floor).contains(&base),
+            let is_lowest = value.as_base().is_some_and(|base| match lower.values[node] {
+                Antichain::ANY => store.order.neighbours(base, lower.push.flip()).is_empty(),
+                least => store.members(least).contains(&base),
             });
             failed[part[node] as usize] |= has_gate[part[node] as usize] && !is_lowest;
         }

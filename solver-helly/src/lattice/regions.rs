@@ -1,14 +1,14 @@
 //! Finding the few unknowns that a search has to look at.
 //!
-//! All others stay at their floors. A model that is minimal among those is minimal among all,
-//! since none lies below the floors.
+//! All others stay at their lower bounds. A model that is minimal among those is minimal among all,
+//! since none lies below the lower bounds.
 
 use solver_core::util::graph::Adjacency;
 use solver_core::{Meter, Term};
 
 use super::circuit::{Circuit, node};
-use super::floors::Floors;
-use super::search::{Part, Search};
+use super::fixpoint::Fixpoint;
+use super::search::{CircuitSearch, Subcircuit};
 use crate::consistency::antichain::Antichains;
 use crate::flat::FlatFailure;
 
@@ -16,23 +16,23 @@ use crate::flat::FlatFailure;
 pub(super) fn search_from(
     circuit: &Circuit,
     seeds: &[u32],
-    mut floors: Floors<'_>,
+    mut lower: Fixpoint<'_>,
     values: &mut [Option<Term>],
     store: &mut Antichains<'_>,
     meter: &Meter,
 ) -> Result<(), FlatFailure> {
-    let ceilings = Floors::new(circuit, floors.push.flip(), store, meter)?;
-    let reachable = reachable(circuit, seeds, &floors);
-    let envelope = floors.envelope(store, meter);
-    let search = Search { circuit, floors: &floors, ceilings: &ceilings, meter };
+    let upper = Fixpoint::new(circuit, lower.push.flip(), store, meter)?;
+    let reachable = reachable(circuit, seeds, &lower);
+    let envelope = lower.envelope(store, meter);
+    let search = CircuitSearch { circuit, lower: &lower, upper: &upper, meter };
     let is_open = |node: u32| {
-        let (floor, ceiling) = (floors.values[node as usize], ceilings.values[node as usize]);
-        reachable[node as usize] && (floor != ceiling || !floor.is_single())
+        let (least, most) = (lower.values[node as usize], upper.values[node as usize]);
+        reachable[node as usize] && (least != most || !least.is_single())
     };
     if let Some(envelope) = envelope {
         let moves = |node: u32| {
-            let floor = floors.values[node as usize];
-            is_open(node) && (envelope[node as usize] != floor || !floor.is_single())
+            let least = lower.values[node as usize];
+            is_open(node) && (envelope[node as usize] != least || !least.is_single())
         };
         match search_parts(&search, moves, seeds, values, store) {
             Err(FlatFailure::Unsat(_)) => {}
@@ -43,16 +43,16 @@ pub(super) fn search_from(
 }
 
 /// The unknowns that can be pushed up, from the seeds on. The rest lose nothing by staying down.
-fn reachable(circuit: &Circuit, seeds: &[u32], floors: &Floors<'_>) -> Vec<bool> {
+fn reachable(circuit: &Circuit, seeds: &[u32], lower: &Fixpoint<'_>) -> Vec<bool> {
     let (mut reached, mut pending) = (vec![false; circuit.variables], seeds.to_vec());
     while let Some(from) = pending.pop() {
         if std::mem::replace(&mut reached[from as usize], true) {
             continue;
         }
-        pending.extend(floors.onward.of(from).iter().map(|link| link.0));
-        for &gate in floors.gates.of(from) {
+        pending.extend(lower.onward.of(from).iter().map(|link| link.0));
+        for &gate in lower.gates.of(from) {
             let gate = &circuit.gates[gate as usize];
-            match gate.direction == floors.push {
+            match gate.direction == lower.push {
                 true => pending.extend(circuit.inputs(gate).iter().filter_map(|&it| node(it))),
                 false => pending.push(gate.output),
             }
@@ -63,7 +63,7 @@ fn reachable(circuit: &Circuit, seeds: &[u32], floors: &Floors<'_>) -> Vec<bool>
 
 /// Searches each connected part of the `open` unknowns. Nothing changes unless all have a model.
 fn search_parts(
-    search: &Search<'_>,
+    search: &CircuitSearch<'_>,
     open: impl Fn(u32) -> bool,
     seeds: &[u32],
     values: &mut [Option<Term>],
@@ -90,7 +90,8 @@ fn search_parts(
     seeds.iter().for_each(|&seed| is_seed[seed as usize] = true);
     let mut chosen = Vec::new();
     for key in 0..count as u32 {
-        let part = Part { members: members.of(key), edges: edges.of(key), gates: gates.of(key) };
+        let part =
+            Subcircuit { members: members.of(key), edges: edges.of(key), gates: gates.of(key) };
         let outputs = part.gates.iter().map(|&gate| circuit.gates[gate as usize].output);
         if part.members.iter().copied().chain(outputs).any(|node| is_seed[node as usize]) {
             chosen.extend(search.minimal_model(&part, store)?);

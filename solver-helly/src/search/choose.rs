@@ -1,18 +1,16 @@
 //! Choosing values in one connected part: greedily, and by a complete search if that sticks.
 
-use std::sync::Arc;
+use solver_core::util::sat::Sat;
+use solver_core::{Base, Direction, Meter};
 
-use fixedbitset::FixedBitSet;
-use solver_core::util::sat::{Lit, Sat};
-use solver_core::util::{Map, deep};
-use solver_core::{Base, Direction, Meter, Order, Unknown};
-
-use crate::consistency::Stop;
+use crate::consistency::Setback;
 use crate::consistency::antichain::{Antichain, Antichains, Effort};
 use crate::consistency::propagate::{Change, Journal, Propagator};
 use crate::consistency::region::Region;
+use crate::encoding::{OneHot, Usage};
 
-/// How many values of each bound the greedy choice tries for one node.
+/// How many values of each bound the greedy choice tries for one node. Each try propagates, and
+/// where so many fail a complete search is the better bet.
 const TRIES: usize = 8;
 
 const DIRECTIONS: [Direction; 2] = [Direction::Up, Direction::Down];
@@ -36,7 +34,7 @@ pub(crate) fn decide(
     store: &mut Antichains<'_>,
     meter: &Meter,
     chosen: &mut Vec<(u32, Antichain)>,
-) -> Result<(), Stop> {
+) -> Result<(), Setback> {
     let down = region.up.reversed();
     let mut propagator =
         Propagator::new([&region.up, &down], &mut region.bounds, store, effort, ());
@@ -68,7 +66,7 @@ fn choose_greedily(
     effort: Effort,
     store: &mut Antichains<'_>,
     meter: &Meter,
-) -> Result<Option<Vec<Antichain>>, Stop> {
+) -> Result<Option<Vec<Antichain>>, Setback> {
     let (down, mut bounds) = (region.up.reversed(), region.bounds.clone());
     // Nodes with a bound come first. Each of the others gets one from a neighbour before its turn.
     let mut listed: Vec<bool> =
@@ -100,7 +98,7 @@ fn fix(
     propagator: &mut Propagator<'_, '_, u32, Vec<(u32, Direction, Antichain)>>,
     node: u32,
     meter: &Meter,
-) -> Result<bool, Stop> {
+) -> Result<bool, Setback> {
     let [lower, upper] = propagator.bounds[node as usize];
     if lower == upper && lower.is_single() {
         return Ok(true);
@@ -112,7 +110,7 @@ fn fix(
                 .into_iter()
                 .try_for_each(|push| propagator.narrow(node, push, value, None, node));
             match narrowed.and_then(|()| propagator.run(meter)) {
-                Err(Stop::Emptied) => propagator.abandon(),
+                Err(Setback::Emptied) => propagator.abandon(),
                 outcome => return outcome.map(|()| true),
             }
             for (node, push, old) in propagator.journal.drain(..).rev() {
@@ -123,22 +121,12 @@ fn fix(
     Ok(false)
 }
 
-/// The literals of one node.
-struct Choice {
-    /// "It is this type", for each type that it can be.
-    is: Map<Base, Lit>,
-    /// "It is at or above this type", made on demand.
-    reaches: Map<Base, Lit>,
-    /// The types at or below one that it can be.
-    under: Arc<FixedBitSet>,
-}
-
 /// Hands a region whose bounds are fully propagated to the SAT solver.
 fn search_completely(
     region: &Region,
     store: &mut Antichains<'_>,
     meter: &Meter,
-) -> Result<Vec<Antichain>, Stop> {
+) -> Result<Vec<Antichain>, Setback> {
     let _span = tracing::trace_span!("search", unknowns = region.bounds.len()).entered();
     let (order, down, mut sat) = (store.order, region.up.reversed(), Sat::new(meter));
     let (mut choices, mut held) = (Vec::new(), 0);
@@ -155,50 +143,23 @@ fn search_completely(
                 .map(Base::from_index)
                 .collect(),
         };
-        let literals: Vec<Lit> = values.iter().map(|_| sat.literal()).collect();
-        sat.exactly_one(&literals)?;
         held += under.len() / 8;
         meter.hold(held, "the search")?;
-        choices.push(Choice {
-            is: values.into_iter().zip(literals).collect(),
-            reaches: Map::default(),
-            under,
-        });
+        choices.push(OneHot::new(&values, Usage::Required { possible: under }, &mut sat)?);
     }
     for (sub, sup) in region.up.edges() {
         for (value, is) in choices[sub as usize].is.clone() {
-            let reaches = choices[sup as usize].reaches(value, order, &mut sat)?;
+            let reaches = choices[sup as usize].beyond(value, Direction::Up, order, &mut sat)?;
             sat.require([!is, reaches])?;
         }
     }
     if !sat.solve(&[])? {
-        return Err(Stop::Exhausted(
+        return Err(Setback::Exhausted(
             (0..region.bounds.len()).map(|node| region.name(node)).collect(),
         ));
     }
-    let value = |choice: &Choice| {
+    let value = |choice: &OneHot| {
         choice.is.iter().find(|pair| sat.holds(*pair.1)).map(|pair| Antichain::of(*pair.0))
     };
     Ok(choices.iter().filter_map(value).collect())
-}
-
-impl Choice {
-    /// A node is at or above a type only if it is that type, or at or above one of its parents.
-    fn reaches(&mut self, base: Base, order: &Order, sat: &mut Sat) -> Result<Lit, Unknown> {
-        if !self.under[base.index()] {
-            return Ok(sat.constant(false));
-        }
-        if let Some(&literal) = self.reaches.get(&base) {
-            return Ok(literal);
-        }
-        let literal = sat.literal();
-        let mut clause = vec![!literal];
-        clause.extend(self.is.get(&base));
-        for &parent in order.neighbours(base, Direction::Up) {
-            clause.push(deep(|| self.reaches(parent, order, sat))?);
-        }
-        sat.require(clause)?;
-        self.reaches.insert(base, literal);
-        Ok(literal)
-    }
 }

@@ -71,42 +71,42 @@ impl Polisher<'_, '_> {
     /// whether there was any such bound.
     #[inline]
     fn lower(&mut self, node: usize, given: Antichain, firm: impl Fn(u32) -> bool) -> bool {
-        let (mut floor, mut all_firm) = (given, true);
+        let (mut least, mut all_firm) = (given, true);
         for &sub in self.below.of(node as u32) {
             match firm(sub) {
-                true => floor = self.store.combine(floor, self.values[sub as usize], self.push),
+                true => least = self.store.combine(least, self.values[sub as usize], self.push),
                 false => all_firm = false,
             }
         }
-        if floor == Antichain::ANY {
+        if least == Antichain::ANY {
             return false;
         }
-        let mut value = self.just_above(floor, node);
+        let mut value = self.just_above(least, node);
         for at in 0..if all_firm { 0 } else { self.below.of(node as u32).len() } {
             let sub = self.below.of(node as u32)[at];
             if value != self.values[node] && !firm(sub) && !self.pull_under(sub, value) {
-                let floor = self.store.combine(value, self.values[sub as usize], self.push);
-                value = self.just_above(floor, node);
+                let least = self.store.combine(value, self.values[sub as usize], self.push);
+                value = self.just_above(least, node);
             }
         }
         self.values[node] = value;
         true
     }
 
-    /// A member of `floor` that is at most the node's present value.
+    /// A member of `least` that is at most the node's present value.
     #[inline]
-    fn just_above(&mut self, floor: Antichain, node: usize) -> Antichain {
-        if floor.is_single() {
-            return floor;
+    fn just_above(&mut self, least: Antichain, node: usize) -> Antichain {
+        if least.is_single() {
+            return least;
         }
-        let allowed = self.store.keep(floor, self.values[node], self.push);
+        let allowed = self.store.keep(least, self.values[node], self.push);
         self.store.first(allowed).unwrap_or(self.values[node])
     }
 
-    /// Tries to bring a node that no constant flows into, and all below it, under `ceiling`.
-    fn pull_under(&mut self, node: u32, ceiling: Antichain) -> bool {
+    /// Tries to bring a node that no constant flows into, and all below it, under `most`.
+    fn pull_under(&mut self, node: u32, most: Antichain) -> bool {
         self.moved.clear();
-        let mut fits = self.move_under(node, ceiling);
+        let mut fits = self.move_under(node, most);
         let mut next = 0;
         while let Some(&(node, _)) = self.moved.get(next).filter(|_| fits) {
             let count = self.below.of(node).len();
@@ -121,9 +121,9 @@ impl Polisher<'_, '_> {
         fits
     }
 
-    fn move_under(&mut self, node: u32, ceiling: Antichain) -> bool {
+    fn move_under(&mut self, node: u32, most: Antichain) -> bool {
         let old = self.values[node as usize];
-        let common = self.store.combine(old, ceiling, self.push.flip());
+        let common = self.store.combine(old, most, self.push.flip());
         let Some(new) = self.store.first(common) else { return false };
         if new != old {
             self.values[node as usize] = new;

@@ -4,13 +4,17 @@
 //! x <: y        y is at least what x is at least; that covers z = x | y
 //! z = x & y     z is at least the meet of what x and y are at least
 //! ```
+//!
+//! The strictness back end does the same for bits, in code of its own: with two values a node rises
+//! once, so a counter for each gate does, and that is several times faster than joining antichains.
 
 use fixedbitset::FixedBitSet;
 use solver_core::util::graph::Adjacency;
-use solver_core::util::{RUN, parallel, warm};
+use solver_core::util::parallel;
 use solver_core::{Cause, Direction, Meter, Term};
 
 use super::circuit::{Circuit, node};
+use super::prefetch;
 use crate::consistency::antichain::{Antichain, Antichains};
 use crate::flat::{FlatConflict, FlatFailure, PARALLEL_SIZE};
 
@@ -21,7 +25,7 @@ enum Rule {
     Gate(u32),
 }
 
-pub(super) struct Floors<'c> {
+pub(super) struct Fixpoint<'c> {
     circuit: &'c Circuit,
     pub(super) push: Direction,
     pub(super) values: Vec<Antichain>,
@@ -50,7 +54,7 @@ fn watching_gates(circuit: &Circuit, push: Direction) -> Adjacency {
     Adjacency::new(circuit.variables, watched.iter().copied())
 }
 
-impl<'c> Floors<'c> {
+impl<'c> Fixpoint<'c> {
     /// Fails if that is already too much for some unknown.
     pub(super) fn new(
         circuit: &'c Circuit,
@@ -67,7 +71,7 @@ impl<'c> Floors<'c> {
             || Adjacency::new(circuit.variables, links),
             || watching_gates(circuit, push),
         );
-        let mut floors = Floors {
+        let mut lower = Fixpoint {
             circuit,
             push,
             values: vec![store.loosest(push); circuit.variables],
@@ -80,12 +84,12 @@ impl<'c> Floors<'c> {
         for (edge, &(_, sub, sup)) in (0..).zip(&circuit.edges) {
             let (from, to) = push.orient(sub, sup);
             if let (None, Some(to)) = (node(from), node(to)) {
-                floors.raise(to, Antichain::of_constant(from), Rule::Edge(edge), store)?;
+                lower.raise(to, Antichain::of_constant(from), Rule::Edge(edge), store)?;
             }
         }
-        floors.fire_all(store, meter)?;
-        floors.check_ceilings(store)?;
-        Ok(floors)
+        lower.fire_all(store, meter)?;
+        lower.check_upper_bounds(store)?;
+        Ok(lower)
     }
 
     /// Values above which no unknown needs to go if each join on the right is met by raising all
@@ -95,10 +99,10 @@ impl<'c> Floors<'c> {
         store: &mut Antichains<'_>,
         meter: &Meter,
     ) -> Option<Vec<Antichain>> {
-        let floors = self.values.clone();
+        let lower = self.values.clone();
         self.generous = true;
         let outcome = self.fire_all(store, meter);
-        let envelope = std::mem::replace(&mut self.values, floors);
+        let envelope = std::mem::replace(&mut self.values, lower);
         outcome.ok().map(|()| envelope)
     }
 
@@ -113,39 +117,27 @@ impl<'c> Floors<'c> {
         // In waves, each in ascending order, so that gates and edges are read as they lie in memory.
         while !(stale.is_empty() && self.risen.is_empty()) {
             stale.sort_unstable();
-            for run in stale.chunks(RUN) {
-                self.circuit.warm(run.iter().map(|&gate| gate as usize), &self.values);
-                for &gate in run {
-                    is_stale.remove(gate as usize);
-                    self.fire(gate, store)?;
-                }
+            for (at, &gate) in stale.iter().enumerate() {
+                prefetch::listed_gates(self.circuit, &stale, at, &self.values);
+                is_stale.remove(gate as usize);
+                self.fire(gate, store)?;
             }
             stale.clear();
             let mut wave = std::mem::take(&mut self.risen);
             wave.sort_unstable();
             wave.dedup();
-            for run in wave.chunks(RUN) {
-                self.warm(run);
-                for &from in run {
-                    for at in 0..self.onward.of(from).len() {
-                        let (to, edge) = self.onward.of(from)[at];
-                        self.raise(to, self.values[from as usize], Rule::Edge(edge), store)?;
-                    }
-                    let watching = self.gates.of(from).iter();
-                    stale.extend(watching.filter(|&&gate| !is_stale.put(gate as usize)));
-                    meter.hold(store.memory(), "the flat solver").map_err(FlatFailure::Unknown)?;
+            for (at, &from) in wave.iter().enumerate() {
+                prefetch::successors(&self.onward, &self.gates, &wave, at, &self.values);
+                for link in 0..self.onward.of(from).len() {
+                    let (to, edge) = self.onward.of(from)[link];
+                    self.raise(to, self.values[from as usize], Rule::Edge(edge), store)?;
                 }
+                let watching = self.gates.of(from).iter();
+                stale.extend(watching.filter(|&&gate| !is_stale.put(gate as usize)));
+                meter.hold(store.memory(), "the flat solver").map_err(FlatFailure::Unknown)?;
             }
         }
         Ok(())
-    }
-
-    /// Brings into the cache what passing on the values of some unknowns reads.
-    fn warm(&self, risen: &[u32]) {
-        self.onward.warm(risen);
-        self.gates.warm(risen);
-        let targets = risen.iter().flat_map(|&from| self.onward.of(from)).map(|link| link.0);
-        warm(&self.values, targets.chain(risen.iter().copied()).map(|node| node as usize));
     }
 
     #[inline]
@@ -191,16 +183,16 @@ impl<'c> Floors<'c> {
         Ok(())
     }
 
-    fn check_ceilings(&self, store: &mut Antichains<'_>) -> Result<(), FlatFailure> {
+    fn check_upper_bounds(&self, store: &mut Antichains<'_>) -> Result<(), FlatFailure> {
         for &(tag, sub, sup) in &self.circuit.edges {
-            let (from, ceiling) = self.push.orient(sub, sup);
-            if node(ceiling).is_some() {
+            let (from, most) = self.push.orient(sub, sup);
+            if node(most).is_some() {
                 continue;
             }
-            let floor = self.of(from);
-            if store.keep(floor, Antichain::of_constant(ceiling), self.push) == Antichain::EMPTY {
-                let value = store.first(floor).map_or(from, Antichain::constant);
-                let (sub, sup) = self.push.orient(value, ceiling);
+            let least = self.of(from);
+            if store.keep(least, Antichain::of_constant(most), self.push) == Antichain::EMPTY {
+                let value = store.first(least).map_or(from, Antichain::constant);
+                let (sub, sup) = self.push.orient(value, most);
                 return Err(self.conflict(Cause::Flow { sub, sup }, node(from), Some(tag)));
             }
         }
