@@ -3,7 +3,8 @@
 use std::ops::{Deref, DerefMut};
 
 use solver_core::{
-    Cause, Direction, Error, Features, Prefer, Step, Substitution, Term, Terms, Theory, View,
+    Budget, Cause, Direction, Error, Features, Prefer, Step, Substitution, Term, Terms, Theory,
+    Unknown, View,
 };
 use solver_structural::Lattice;
 
@@ -14,6 +15,7 @@ use crate::intervals::Intervals;
 /// Kernel F<: over a theory, with a context of type variables.
 ///
 /// It dereferences to its [`Terms`]. Results are remembered, so a repeated question is a look-up.
+/// It has no limit on time or memory until it is [given a budget](Self::set_budget).
 #[derive(Clone, Debug)]
 pub struct Kernel {
     terms: Terms,
@@ -64,6 +66,8 @@ pub enum CallError {
         /// Where in the types, outermost step first.
         place: Vec<Step>,
     },
+    /// The [budget](Kernel::set_budget) has ended.
+    Unknown(Unknown),
 }
 
 impl Kernel {
@@ -75,6 +79,22 @@ impl Kernel {
         let terms = Terms::new(theory);
         require_lattice(&terms)?;
         Ok(Kernel { terms, lattice: Lattice::new(true, true), bottoms: Vec::new() })
+    }
+
+    /// Starts a budget for all calls from now on, and forgets the remembered results.
+    ///
+    /// Once it has ended, each operation returns at once with a result that means nothing. So ask
+    /// whether the kernel has [`finished`](Self::finished) before relying on one.
+    pub fn set_budget(&mut self, budget: &Budget) {
+        self.lattice = Lattice::new(true, true).within(&budget.start());
+    }
+
+    /// Confirms that every operation since [`set_budget`](Self::set_budget) has run to its end.
+    ///
+    /// # Errors
+    /// If the budget ended first.
+    pub fn finished(&self) -> Result<(), Unknown> {
+        self.lattice.finished()
     }
 
     /// Adds a type variable with this bound to the context.
@@ -130,7 +150,7 @@ impl Kernel {
     /// on that result; pass `Top` if there is none.
     ///
     /// # Errors
-    /// If there are no such arguments.
+    /// If there are no such arguments, or the budget ends.
     pub fn type_arguments(
         &mut self,
         callee: Term,
@@ -179,6 +199,7 @@ impl Kernel {
         let mut intervals = Intervals::default();
         for (argument, sub, sup) in requirements {
             let outcome = intervals.constrain(terms, lattice, 0, sub, sup);
+            lattice.finished().map_err(CallError::Unknown)?;
             outcome.map_err(|refutation| CallError::Mismatch {
                 argument,
                 cause: refutation.cause,
@@ -206,6 +227,7 @@ impl Kernel {
             type_arguments.push(value);
             values.insert(unknown, value);
         }
+        lattice.finished().map_err(CallError::Unknown)?;
         Ok(Call { type_arguments, result: values.apply(terms, result), ambiguities })
     }
 }

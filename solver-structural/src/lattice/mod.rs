@@ -8,8 +8,16 @@ use solver_core::{Direction, Features, Head, Key, Term, Terms, Theory, Var};
 
 use context::Context;
 
-/// The budget is looked at once in so many steps.
-const STEPS_PER_LOOK: u32 = 256;
+/// The budget is looked at once in so many steps, since that reads the clock.
+const STEPS_PER_LOOK: usize = 1 << 13;
+
+/// A step of work is the copying of one part. A pair of types takes as long as so many, since it is
+/// looked up in a large table and remembered.
+const STEPS_PER_PAIR: usize = 32;
+
+/// This many types are combined one after another. Each step may copy all that came before, so
+/// longer lists are halved first.
+const LONGEST_FOLD: usize = 32;
 
 /// Operations on known types, which remember their results. Use one only with one [`Terms`].
 ///
@@ -30,7 +38,10 @@ pub struct Lattice {
     /// The pairs that the comparison in progress has taken to hold, in case they recur.
     assumed: Vec<(Term, Term)>,
     budget: Option<Budget>,
-    steps: u32,
+    steps: usize,
+    next_look: usize,
+    /// The step at which the caller's [allowance](Self::allow) ends, if there is one.
+    last_step: Option<usize>,
     stopped: Option<Unknown>,
 }
 
@@ -59,18 +70,45 @@ impl Lattice {
         Lattice { budget: Some(meter.remaining()), ..self }
     }
 
-    /// Counts a step of work, and says whether the budget allows it.
+    /// Limits the work to that of so many pairs of types, or adds them to that limit. Beyond it a
+    /// comparison fails, and a join or meet is some bound that may not be the nearest.
+    pub fn allow(&mut self, pairs: usize) {
+        let start = self.last_step.map_or(self.steps, |last| last.max(self.steps));
+        self.last_step = Some(start.saturating_add(pairs.saturating_mul(STEPS_PER_PAIR)));
+    }
+
+    /// Whether all the work that was [allowed](Self::allow) has been done.
+    #[inline]
+    pub fn is_exhausted(&self) -> bool {
+        self.last_step.is_some_and(|last| self.steps >= last)
+    }
+
+    /// Counts the work on one pair of types, and says whether the budget allows it.
     #[inline]
     pub fn spend(&mut self, terms: &Terms) -> bool {
-        self.steps = self.steps.wrapping_add(1);
-        if self.steps.is_multiple_of(STEPS_PER_LOOK)
-            && let Some(budget) = &self.budget
-        {
+        self.spend_steps(terms, STEPS_PER_PAIR)
+    }
+
+    #[inline]
+    fn spend_steps(&mut self, terms: &Terms, steps: usize) -> bool {
+        if self.stopped.is_some() || self.is_exhausted() {
+            self.guessed = true;
+            return false;
+        }
+        self.steps = self.steps.saturating_add(steps);
+        if self.steps >= self.next_look {
+            self.look_at_budget(terms);
+        }
+        true
+    }
+
+    fn look_at_budget(&mut self, terms: &Terms) {
+        self.next_look = self.steps.saturating_add(STEPS_PER_LOOK);
+        if let Some(budget) = &self.budget {
             let (meter, bytes) = (budget.start(), self.memory() + terms.memory());
             let outcome = meter.check().and_then(|()| meter.hold(bytes, "the joins and meets"));
-            self.stopped = self.stopped.take().or(outcome.err());
+            self.stopped = outcome.err();
         }
-        self.stopped.is_none()
     }
 
     /// Confirms that every operation so far has run to its end.
@@ -199,7 +237,8 @@ impl Lattice {
         if let Some(&known) = self.combined.get(&(a, b, direction)) {
             return known;
         }
-        if !self.spend(terms) {
+        let parts = terms.parts(a).len().max(terms.parts(b).len());
+        if !self.spend_steps(terms, STEPS_PER_PAIR + parts) {
             return None;
         }
         let found = match may_recur(terms, a, b) {
@@ -209,6 +248,23 @@ impl Lattice {
         let found = found.or(self.extreme(direction));
         self.combined.insert((a, b, direction), found);
         found
+    }
+
+    /// The join or the meet of several types. `None` if there is none, or no type is given.
+    pub fn combine_all(
+        &mut self,
+        terms: &mut Terms,
+        types: &[Term],
+        direction: Direction,
+    ) -> Option<Term> {
+        if types.len() > LONGEST_FOLD {
+            let (left, right) = types.split_at(types.len() / 2);
+            let left = self.combine_all(terms, left, direction)?;
+            let right = self.combine_all(terms, right, direction)?;
+            return self.combine(terms, left, right, direction);
+        }
+        let (&first, rest) = types.split_first()?;
+        rest.iter().try_fold(first, |bound, &next| self.combine(terms, bound, next, direction))
     }
 
     /// The one of two types that lies beyond the other, if one does.

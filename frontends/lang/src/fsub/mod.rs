@@ -18,12 +18,17 @@ use rustc_hash::FxHashMap;
 use crate::ast::{Declaration, Definition, Environment, Expr, ExprId, Name, Program, Span};
 use crate::outcome::{Binding, Checked, Complaint, Inference, Stop, check_each};
 use crate::types::{Types, theory};
-use crate::{Options, spelling};
+use crate::{Options, parse, spelling};
 use proposals::Proposal;
 
 pub(crate) fn check(program: &Program<'_>, options: &Options) -> Result<Inference, Error> {
     let (mut inference, proposals) = check_as_written(program, options)?;
-    proposals::offer(&proposals, &mut inference, program.source, options);
+    let count_errors = |source: &str| {
+        let program = parse::program(source, options.system).ok()?;
+        let (inference, _) = check_as_written(&program, options).ok()?;
+        inference.unknown.is_none().then_some(inference.errors.len())
+    };
+    proposals::offer(&proposals, &mut inference, program.source, count_errors);
     Ok(inference)
 }
 
@@ -36,12 +41,13 @@ fn check_as_written(
         _ => None,
     });
     let theory = theory(program, options)?;
-    // The kernel has no budget, and would otherwise be the first to ask this.
+    // Making a kernel has no budget, and would otherwise be the first to ask this.
     if let Err(unknown) = theory.order().pair_without_join_within(&options.budget.start()) {
         return Ok((Inference { unknown: Some(unknown), ..Inference::default() }, Vec::new()));
     }
     let mut kernel = Kernel::new(theory)
         .map_err(|error| error.at(program.source, first_base.unwrap_or_default()))?;
+    kernel.set_budget(&options.budget);
     let mut checker = Checker {
         program,
         options,
@@ -59,7 +65,11 @@ fn check_as_written(
         elaborated_length: 0,
         proposals: Vec::new(),
     };
-    let mut inference = check_each(program, |declaration, _| checker.declaration(declaration))?;
+    let mut inference = check_each(program, |declaration, _| {
+        let outcome = checker.declaration(declaration);
+        checker.kernel.finished()?;
+        outcome
+    })?;
     let proposals = std::mem::take(&mut checker.proposals);
     if options.elaborate && inference.errors.is_empty() && inference.unknown.is_none() {
         inference.elaborated = Some(checker.elaborated());
