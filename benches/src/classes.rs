@@ -1,7 +1,7 @@
 //! Problems with generic classes.
 
 use fastrand::Rng;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use crate::problem;
 
@@ -55,4 +55,26 @@ pub(crate) fn retries(size: usize, _: &mut Rng) -> String {
         ],
     });
     problem(&settings, &constraints)
+}
+
+fn arrays(recursive: bool) -> Value {
+    json!({
+        "recursive": recursive,
+        "constructors": {"Arr": ["+"], "Seq": ["+"]},
+        "inherits": ["Arr['t] <: Seq['t]"],
+    })
+}
+
+/// A ring of records, and one loop that walks it and reads a field through its superclass.
+pub(crate) fn ring(size: usize, _: &mut Rng) -> String {
+    let links =
+        (0..size).map(|at| format!("{{next: 'x{}, v: Arr[Int]}} <: 'x{at}", (at + 1) % size));
+    let walk = ["'x0 <: 'w".into(), "'w <: {next: 'w, v: Seq['e]}".into()];
+    problem(&arrays(true), &Vec::from_iter(links.chain(walk)))
+}
+
+/// Arrays of arrays, each built on the last.
+pub(crate) fn nesting(size: usize, _: &mut Rng) -> String {
+    let links = (0..size).map(|at| format!("Arr['x{at}] <: 'x{}", at + 1));
+    problem(&arrays(false), &Vec::from_iter(links.chain(["'x1 <: Seq[Int]".into()])))
 }

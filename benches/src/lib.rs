@@ -19,7 +19,7 @@ type Family = fn(usize, &mut Rng) -> String;
 
 /// The families by name. The size counts constraints, except where a family says otherwise.
 /// Every problem is satisfiable, except for `chain`, `hidden-occurs`, `mismatch` and `mistakes`.
-pub const FAMILIES: [(&str, Family); 34] = [
+pub const FAMILIES: [(&str, Family); 40] = [
     ("lattice", flat::lattice),
     ("tree", flat::tree),
     ("fence", flat::fence),
@@ -41,6 +41,12 @@ pub const FAMILIES: [(&str, Family); 34] = [
     ("objects", records::objects),
     ("fields", records::fields),
     ("selections", records::selections),
+    ("tags", records::tags),
+    ("cells", records::cells),
+    ("conses", records::conses),
+    ("machine", records::machine),
+    ("ring", classes::ring),
+    ("nesting", classes::nesting),
     ("entries", classes::entries),
     ("retries", classes::retries),
     ("overloads", |size, rng| choices::overloads(size, rng, false)),

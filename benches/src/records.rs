@@ -1,4 +1,4 @@
-//! Problems with wide or recursive records.
+//! Problems with wide or recursive records and variants.
 
 use fastrand::Rng;
 use serde_json::json;
@@ -47,4 +47,40 @@ pub(crate) fn selections(size: usize, _: &mut Rng) -> String {
     let mut constraints = vec![format!("{{{}}} <: 'record", fields.join(", "))];
     constraints.extend((0..size).map(|at| format!("'record <: {{f{at}: 'v{at}}}")));
     problem(&json!({}), &constraints)
+}
+
+/// Variants of one tag each that flow into one unknown.
+pub(crate) fn tags(size: usize, _: &mut Rng) -> String {
+    problem(&json!({}), &Vec::from_iter((0..size).map(|at| format!("[t{at}: Int] <: 'x"))))
+}
+
+/// A linked list of objects, and one loop that walks it.
+pub(crate) fn cells(size: usize, _: &mut Rng) -> String {
+    let links = (0..size).map(|at| format!("{{v: Int, next: 'x{}}} <: 'x{at}", at + 1));
+    let walk = ["'x0 <: 'w".into(), "'w <: {next: 'w, v: 's}".into()];
+    problem(
+        &json!({"top": true, "bot": true, "recursive": true}),
+        &Vec::from_iter(links.chain(walk)),
+    )
+}
+
+/// The same with variants, and with neither `Top` nor `Bot`.
+pub(crate) fn conses(size: usize, _: &mut Rng) -> String {
+    let links = (0..size).map(|at| format!("[cons: Int * 'x{}] <: 'x{at}", at + 1));
+    let end = format!("[nil: {{}}] <: 'x{size}");
+    let walk = [end, "'x0 <: 'w".into(), "'w <: [cons: 'h * 'w, nil: {}]".into()];
+    problem(&json!({"recursive": true}), &Vec::from_iter(links.chain(walk)))
+}
+
+/// Objects that each point to two others, and one walker. The sets of objects that it can be at are
+/// exponentially many.
+pub(crate) fn machine(size: usize, rng: &mut Rng) -> String {
+    let states = (0..size).map(|at| {
+        let (a, b, base) =
+            (rng.usize(..size), rng.usize(..size), if rng.bool() { "Int" } else { "Nat" });
+        format!("{{a: 'x{a}, b: 'x{b}, v: {base}}} <: 'x{at}")
+    });
+    let walk = ["'x0 <: 'w".into(), "'w <: {a: 'w, b: 'w, v: 's}".into()];
+    let settings = json!({"top": true, "bot": true, "recursive": true, "order": numbers()});
+    problem(&settings, &Vec::from_iter(states.chain(walk)))
 }

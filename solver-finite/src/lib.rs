@@ -5,14 +5,18 @@
 //! Depend on the `hmx` crate, which re-exports the stable part of this one.
 //!
 //! The `phases` work on one constraint `graph`, and leave a flat problem for `solver-helly`.
-//! Generic `classes` add a search for each unknown's class.
+//! Generic `classes` need a search for each unknown's class, and `mixed` shares a problem out
+//! between the two.
 //! `docs/backends.md` says why each phase is sound and complete.
 
 mod classes;
 pub mod equality;
 mod graph;
+mod mixed;
 mod phases;
 mod simplify;
+mod split;
+mod task;
 mod trace;
 
 use std::sync::Arc;
@@ -68,7 +72,7 @@ impl Backend for Subtyping {
     fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {
         require_bases(task)?;
         if task.features.intersects(Features::INHERITANCE | Features::SELF_BOUNDS) {
-            classes::solve(task)
+            mixed::solve(task)
         } else if is_flat(task) {
             solver_helly::solve_flat(task)
         } else {

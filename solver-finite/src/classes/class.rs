@@ -20,23 +20,28 @@ pub(super) type Antichain = SmallVec<[Class; 2]>;
 
 define_id!(
     /// An interned [`Antichain`]: the most specific classes that an unknown can still have.
-    pub(super) Floor
+    pub(super) AntichainId
 );
 
 pub(super) struct Classes {
     pub(super) theory: Theory,
     /// Each universal variable's scope, and the class of its bound.
     universals: Map<Var, (u32, Option<Class>)>,
-    floors: Vec<Antichain>,
-    floor_ids: Map<Antichain, Floor>,
-    joins: Map<(Floor, Floor), Floor>,
+    antichains: Vec<Antichain>,
+    antichain_ids: Map<Antichain, AntichainId>,
+    joins: Map<(AntichainId, AntichainId), AntichainId>,
 }
 
 impl Classes {
     pub(super) fn new(terms: &Terms) -> Self {
-        let (universals, floors, floor_ids, joins) = Default::default();
-        let mut classes =
-            Classes { theory: terms.theory().clone(), universals, floors, floor_ids, joins };
+        let (universals, antichains, antichain_ids, joins) = Default::default();
+        let mut classes = Classes {
+            theory: terms.theory().clone(),
+            universals,
+            antichains,
+            antichain_ids,
+            joins,
+        };
         for &var in terms.universals() {
             let bound = terms.bound(var).and_then(|bound| classes.of(terms, terms.unfold(bound)));
             classes.universals.insert(var, (terms.scope(var.into()), bound));
@@ -112,19 +117,19 @@ impl Classes {
         }
     }
 
-    pub(super) fn floor(&mut self, members: Antichain) -> Floor {
-        *self.floor_ids.entry(members).or_insert_with_key(|members| {
-            self.floors.push(members.clone());
-            Floor::new(self.floors.len() - 1)
+    pub(super) fn intern(&mut self, members: Antichain) -> AntichainId {
+        *self.antichain_ids.entry(members).or_insert_with_key(|members| {
+            self.antichains.push(members.clone());
+            AntichainId::new(self.antichains.len() - 1)
         })
     }
 
-    pub(super) fn members(&self, floor: Floor) -> &[Class] {
-        &self.floors[floor.index()]
+    pub(super) fn members(&self, antichain: AntichainId) -> &[Class] {
+        &self.antichains[antichain.index()]
     }
 
     /// The most specific classes above one of `a` and one of `b`. There may be none.
-    pub(super) fn join(&mut self, a: Floor, b: Floor) -> Floor {
+    pub(super) fn join(&mut self, a: AntichainId, b: AntichainId) -> AntichainId {
         if a == b {
             return a;
         }
@@ -147,7 +152,7 @@ impl Classes {
             Class::Named(named) => (self.head(class).is_some(), Some(named)),
             _ => (false, None),
         });
-        let joined = self.floor(minimal);
+        let joined = self.intern(minimal);
         self.joins.insert((a, b), joined);
         joined
     }

@@ -1,164 +1,248 @@
-//! Generic classes, and universal variables that are bounded in terms of themselves.
+//! The search for generic classes, and for universal variables that are bounded in terms of
+//! themselves.
 //!
-//! With those, related types need not have one head, so the closure cannot tell an unknown's parts
-//! before its class is chosen, and a choice can fail in the arguments. So the problem is split into
-//! connected [`parts`]. Those in which no class inherits go through the usual phases. In each of
-//! the others, [`propagate`] closes the constraints through views, and [`search`] chooses classes.
+//! With those, related types need not have one head, so an unknown's parts are not known before its
+//! class is chosen, and a choice can fail in the arguments. So [`propagate`] closes the constraints
+//! through views, and [`search`] chooses classes, in rounds that allow ever deeper types. Where
+//! that is never deep enough, [`occurs`] and [`descent`] prove that no finite type would do.
 
 mod class;
+mod confine;
+mod descent;
 mod export;
+mod nogoods;
+mod numbering;
 mod occurs;
 mod options;
-mod parts;
+mod profile;
 mod propagate;
 mod reasons;
 mod search;
+mod spread;
 mod state;
 mod store;
 
-use solver_core::{
-    Cause, Direction, Failure, Features, Model, Prefer, Refutation, Task, Term, Terms, Unknown,
-    UnknownReason,
-};
+use solver_core::{Cause, Direction, Failure, Meter, Prefer, Refutation, Term, Terms};
 
-use crate::graph::refuse_unknown_bounds;
-use crate::phases::{self, Inequality};
+use crate::task::{Inequality, preferred_side};
 use export::Export;
-use propagate::{Fault, Job, Propagator, Stop};
+use propagate::{Halt, Job, Propagator};
 use reasons::Why;
-use search::Search;
+use search::{ClassSearch, NoModel, Strategy};
 use state::State;
-use store::Store;
+use store::{Operation, Store};
 
-/// The limits on the depth of new unknowns, each tried if the last was in the way, and whether to
-/// choose breadth first. That finds a shallow conflict which a deep descent would hide.
-const ROUNDS: [(u32, bool); 5] = [(1, false), (2, false), (2, true), (4, false), (6, true)];
-
-/// One round of one part may take this many steps, and so many more for each inequality.
-const STEPS: (usize, usize) = (200_000, 1000);
-
-/// Why a connected part has no model.
-enum Unsolved {
-    Clash(Fault, Why),
-    Cause(Cause),
-    Incomplete,
-    Budget(Unknown),
+/// One attempt at a part.
+#[derive(Clone, Copy)]
+struct Round {
+    /// The limit on the depth of new unknowns.
+    depth: u32,
+    /// Breadth first, a shallow conflict is found that a deep descent would hide.
+    is_breadth_first: bool,
+    /// Whether the problem's own terms may be followed to any depth. Without that a long list is
+    /// folded or cut short at once, and the model is small but less specific.
+    has_free_steps: bool,
 }
 
-pub(crate) fn solve(task: &mut Task<'_>) -> Result<Model, Failure> {
-    let _span = tracing::trace_span!("classes").entered();
-    refuse_unknown_bounds(task.terms)?;
-    let inequalities = task.inequalities()?;
-    let split =
-        parts::split(task.terms, &inequalities, task.features.contains(Features::SELF_BOUNDS));
-    let side = if task.prefer == Prefer::Least { Direction::Down } else { Direction::Up };
-    let mut propagator = Propagator::new(State::new(Store::new(task.terms)), task.meter);
-    let mut is_complete = true;
-    for members in split.parts.lists() {
-        let part = members.iter().map(|&at| inequalities[at as usize]);
-        let outcome = solve_part(&mut propagator, task.terms, part.clone(), side);
-        let mut suspects = std::mem::take(&mut propagator.state.reasons.suspects);
-        match outcome {
-            Ok(()) => {}
-            Err(Unsolved::Incomplete) => is_complete = false,
-            Err(Unsolved::Budget(unknown)) => return Err(unknown.into()),
-            Err(Unsolved::Clash(fault, why)) => {
-                let mut export = Export::new(&propagator.state, task.terms, None);
-                return Err(export.refutation(fault, why, suspects).into());
-            }
-            Err(Unsolved::Cause(cause)) => {
-                suspects.extend(part.map(|inequality| inequality.0));
-                return Err(Refutation::new(cause, suspects).into());
-            }
-        }
-        propagator.state.commit();
-    }
-    let plain = match split.plain.is_empty() {
-        true => Model::default(),
-        false => phases::solve(task, &split.plain)?,
-    };
-    if !is_complete {
-        let message = "nothing refutes the constraints, but the search for classes found no model before its limit on the depth of types or on its steps";
-        return Err(Unknown::new(UnknownReason::Incomplete, message).into());
-    }
-    Ok(model(&propagator.state, &plain, task.terms, side))
+const SHALLOW: Round = Round { depth: 1, is_breadth_first: false, has_free_steps: true };
+
+/// Each is tried if the limit of the last was in the way. Depth costs exponentially, and real
+/// programs nearly never need more than the first.
+const ROUNDS: [Round; 5] = [
+    SHALLOW,
+    Round { depth: 2, ..SHALLOW },
+    Round { depth: 2, is_breadth_first: true, ..SHALLOW },
+    Round { depth: 4, ..SHALLOW },
+    Round { depth: 6, is_breadth_first: true, ..SHALLOW },
+];
+
+const COARSE_ROUNDS: [Round; 2] = [
+    Round { has_free_steps: false, ..SHALLOW },
+    Round { depth: 2, has_free_steps: false, ..SHALLOW },
+];
+
+/// The steps that a round may take whatever the size of its part: some hundredths of a second.
+const FREE_STEPS: usize = 200_000;
+
+/// The steps that a round may spend on proofs by descent. They are for a few unknowns, so this does
+/// not grow with the part.
+const STEPS_FOR_PROOFS: usize = 200_000;
+
+/// How hard to try.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Effort {
+    /// Give up as soon as a round takes more steps than a linear one would.
+    Quick,
+    /// As few steps, for a model that may be less specific.
+    Coarse,
+    Full,
 }
 
-fn solve_part(
-    propagator: &mut Propagator<'_>,
-    terms: &Terms,
-    part: impl ExactSizeIterator<Item = Inequality>,
+impl Effort {
+    /// An inequality mostly takes under ten steps, and about fifty where most first choices fail.
+    fn steps_per_inequality(self) -> usize {
+        if self == Effort::Full { 1000 } else { 80 }
+    }
+}
+
+/// How the search of a part has ended, where it has not refuted it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Outcome {
+    Solved,
+    /// Every round ran to its end, and failed at its limit on depth or on labels.
+    TooDeep,
+    /// Some round ran out of steps.
+    TooLong,
+}
+
+/// Solves connected parts one after another, and keeps their values.
+pub(crate) struct ClassSolver<'a> {
+    propagator: Propagator<'a>,
     side: Direction,
-) -> Result<(), Unsolved> {
-    let steps = STEPS.0 + STEPS.1 * part.len();
-    let (mut jobs, mut gates) = (Vec::with_capacity(part.len()), Vec::new());
-    let state = &mut propagator.state;
-    for (index, sub, sup) in part {
-        let why = state.reasons.constraint(index);
-        jobs.push((
-            Job::Below(state.store.import(terms, sub), state.store.import(terms, sup)),
-            why,
-        ));
-        for gate in state.store.gates.drain(..) {
-            for &input in &gate.inputs {
-                let (sub, sup) = gate.direction.orient(input, gate.output);
-                jobs.push((Job::Below(sub, sup), why));
+}
+
+/// A part in the types of the search.
+#[derive(Default)]
+struct Goals {
+    jobs: Vec<(Job, Why)>,
+    operations: Vec<(Operation, Why)>,
+}
+
+impl<'a> ClassSolver<'a> {
+    pub(crate) fn new(terms: &Terms, prefer: Prefer, meter: &'a Meter) -> Self {
+        let propagator = Propagator::new(State::new(Store::new(terms)), meter);
+        ClassSolver { propagator, side: preferred_side(prefer) }
+    }
+
+    /// Searches a part that shares no unknown with an earlier one.
+    pub(crate) fn solve(
+        &mut self,
+        terms: &mut Terms,
+        part: impl Iterator<Item = Inequality> + Clone,
+        effort: Effort,
+    ) -> Result<Outcome, Failure> {
+        let goals = self.import(terms, part.clone());
+        let steps = FREE_STEPS + effort.steps_per_inequality() * goals.jobs.len();
+        let (start, mut outcome) = (self.propagator.state.mark(), Outcome::TooDeep);
+        let rounds = if effort == Effort::Coarse { &COARSE_ROUNDS[..] } else { &ROUNDS };
+        for (number, &round) in rounds.iter().enumerate() {
+            let result = self.run_round(&goals, round, number, steps);
+            let taken = steps - self.propagator.steps_left;
+            tracing::trace!(round = number, goals = goals.jobs.len(), steps = taken, "searched");
+            match result {
+                Ok(()) => outcome = Outcome::Solved,
+                Err(NoModel::Limited) => {}
+                Err(NoModel::Halt(Halt::Spent)) => outcome = Outcome::TooLong,
+                Err(NoModel::Halt(Halt::Budget(unknown))) => return Err(unknown.into()),
+                Err(NoModel::Halt(Halt::Clash(fault, why))) => {
+                    let state = &mut self.propagator.state;
+                    state.reasons.blame(why);
+                    let suspects = std::mem::take(&mut state.reasons.suspects);
+                    return Err(Export::new(state, terms, None)
+                        .refutation(fault, why, suspects)
+                        .into());
+                }
+                Err(NoModel::Refuted(cause)) => {
+                    let mut suspects = std::mem::take(&mut self.propagator.state.reasons.suspects);
+                    suspects.extend(part.map(|inequality| inequality.0));
+                    return Err(Refutation::new(cause, suspects).into());
+                }
             }
-            gates.push((gate, why));
+            if outcome == Outcome::Solved {
+                break;
+            }
+            self.propagator.state.undo(start);
+            if outcome == Outcome::TooLong && effort == Effort::Quick {
+                break;
+            }
+        }
+        self.propagator.state.commit();
+        Ok(outcome)
+    }
+
+    fn import(&mut self, terms: &Terms, part: impl Iterator<Item = Inequality>) -> Goals {
+        let (state, mut goals) = (&mut self.propagator.state, Goals::default());
+        goals.jobs.reserve(part.size_hint().0);
+        for (index, sub, sup) in part {
+            let why = state.reasons.constraint(index);
+            let (sub, sup) = (state.store.import(terms, sub), state.store.import(terms, sup));
+            goals.jobs.push((Job::Below(sub, sup), why));
+            for operation in state.store.operations.drain(..) {
+                for &input in &operation.inputs {
+                    let (sub, sup) = operation.direction.orient(input, operation.output);
+                    goals.jobs.push((Job::Below(sub, sup), why));
+                }
+                goals.operations.push((operation, why));
+            }
+        }
+        state.admit_unknowns();
+        goals
+    }
+
+    /// Nearly every part is settled in the round with the `number` 0, so that one seeks no proof
+    /// that a type is infinite.
+    fn run_round(
+        &mut self,
+        goals: &Goals,
+        round: Round,
+        number: usize,
+        steps: usize,
+    ) -> Result<(), NoModel> {
+        let propagator = &mut self.propagator;
+        (propagator.limit, propagator.has_free_steps) = (round.depth, round.has_free_steps);
+        propagator.steps_left = steps;
+        propagator.unchecked.clear();
+        goals.jobs.iter().for_each(|&(job, why)| propagator.push(job, why));
+        propagator.run()?;
+        if number == 1 && !propagator.state.store.classes.theory.is_recursive() {
+            refuse_infinite_types(propagator)?;
+        }
+        let strategy = Strategy {
+            side: self.side,
+            is_breadth_first: round.is_breadth_first,
+            steps_for_proofs: if number == 0 { 0 } else { STEPS_FOR_PROOFS },
+        };
+        ClassSearch::new(propagator, &goals.operations, strategy).run()
+    }
+
+    /// Writes the value of each unknown that the search has seen into `values`, by its index.
+    pub(crate) fn export(&self, terms: &mut Terms, values: &mut [Option<Term>]) {
+        let (state, rest) = (&self.propagator.state, self.value_of_the_rest(terms));
+        let variables = terms.variables();
+        let mut export = Export::new(state, terms, Some(rest));
+        for var in variables {
+            if let Some(id) = state.store.variable(var) {
+                values[var.index()] = Some(export.term(id));
+            }
         }
     }
-    state.admit_unknowns();
-    let start = state.mark();
-    for (round, (limit, is_breadth_first)) in ROUNDS.into_iter().enumerate() {
-        propagator.state.undo(start);
-        (propagator.limit, propagator.steps_left) = (limit, steps);
-        jobs.iter().for_each(|&(job, why)| propagator.push(job, why));
-        let closed = propagator.run().map_err(search::Failure::Stop);
-        if closed.is_ok()
-            && round == 1
-            && !terms.theory().is_recursive()
-            && let Some((term, step)) = propagator.endless_type()
+
+    /// The unknowns that are left are bounded on the preferred side by nothing but each other.
+    pub(crate) fn value_of_the_rest(&self, terms: &mut Terms) -> Term {
+        let (classes, theory) = (&self.propagator.state.store.classes, terms.theory());
+        let ends = (theory.has_bot().then_some(Term::BOT), theory.has_top().then_some(Term::TOP));
+        let (other, preferred) = self.side.orient(ends.0, ends.1);
+        let root = match classes.order().extremes(Direction::Up) {
+            &[root] => classes.base(class::Class::Named(root)).map(Term::from),
+            _ => None,
+        };
+        preferred.or(other).or(root).unwrap_or_else(|| terms.tuple(&[]))
+    }
+}
+
+/// Fails if some type must be infinite before any choice is made.
+fn refuse_infinite_types(propagator: &mut Propagator<'_>) -> Result<(), NoModel> {
+    if let Some((term, step)) = propagator.endless_type() {
+        return Err(NoModel::Refuted(Cause::Occurs { term, cycle: vec![step] }));
+    }
+    let mut allowance = STEPS_FOR_PROOFS;
+    for (unknown, _) in propagator.state.agenda.clone() {
+        if propagator.state.facts(unknown).value.is_none()
+            && let Some(blame) = propagator.blame_by_descent(unknown, &mut allowance)?
+            && let Some((term, cycle)) = blame.grounds.endless
         {
-            return Err(Unsolved::Cause(Cause::Occurs { term, cycle: vec![step] }));
-        }
-        match closed.and_then(|()| Search::new(propagator, &gates, side, is_breadth_first).run()) {
-            Ok(()) => return Ok(()),
-            Err(search::Failure::Limited | search::Failure::Stop(Stop::Spent)) => {}
-            Err(search::Failure::Stop(Stop::Budget(unknown))) => {
-                return Err(Unsolved::Budget(unknown));
-            }
-            Err(search::Failure::Stop(Stop::Clash(fault, why))) => {
-                propagator.state.reasons.blame(why);
-                return Err(Unsolved::Clash(fault, why));
-            }
-            Err(search::Failure::NoBound(operation)) => {
-                return Err(Unsolved::Cause(Cause::NoBound { operation, operand: None }));
-            }
+            return Err(NoModel::Refuted(Cause::Occurs { term, cycle }));
         }
     }
-    Err(Unsolved::Incomplete)
-}
-
-/// The values from the search, and for the unknowns that it has not seen those of `plain`.
-fn model(state: &State, plain: &Model, terms: &mut Terms, side: Direction) -> Model {
-    let (rest, variables) = (value_of_the_rest(state, terms, side), terms.variables());
-    let mut export = Export::new(state, terms, Some(rest));
-    let value = |var| match state.store.variable(var) {
-        Some(id) => export.term(id),
-        None => plain.get(var).unwrap_or(rest),
-    };
-    let values = variables.map(value).collect();
-    phases::assemble(terms, values)
-}
-
-/// The unknowns that are left are bounded on the preferred side by nothing but each other.
-fn value_of_the_rest(state: &State, terms: &mut Terms, side: Direction) -> Term {
-    let (classes, theory) = (&state.store.classes, terms.theory());
-    let ends = (theory.has_bot().then_some(Term::BOT), theory.has_top().then_some(Term::TOP));
-    let (other, preferred) = side.orient(ends.0, ends.1);
-    let root = match classes.order().extremes(Direction::Up) {
-        &[root] => classes.base(class::Class::Named(root)).map(Term::from),
-        _ => None,
-    };
-    preferred.or(other).or(root).unwrap_or_else(|| terms.tuple(&[]))
+    Ok(())
 }

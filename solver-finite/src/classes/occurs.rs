@@ -4,12 +4,16 @@
 //! that one's arguments among its parts: `String` lies below `Comparable[String]`. But where every
 //! class on that side has a parameter that becomes the argument, a smaller type lies on one side
 //! of that argument. A cycle of such steps is a proof that the types cannot be finite.
+//!
+//! This is linear, so it can look at a whole part. What it misses is left to the
+//! [`descent`](super::descent), which tries each class and so can afford only a few unknowns.
 
 use solver_core::util::Map;
 use solver_core::util::graph::{Adjacency, Components};
 use solver_core::{Direction, Key, Step, Term};
 
 use super::class::Class;
+use super::numbering::Numbering;
 use super::propagate::Propagator;
 use super::store::{Parts, Type, TypeId, UnknownId};
 
@@ -19,21 +23,17 @@ type Beyond = (TypeId, Direction);
 impl Propagator<'_> {
     /// A term on a cycle of parts, and one step of that cycle.
     pub(super) fn endless_type(&mut self) -> Option<(Term, Step)> {
-        let starts = self
-            .state
-            .agenda
-            .iter()
-            .map(|&(it, side)| (self.state.store.identity(it).id, side.flip()));
-        let mut states: Vec<Beyond> = starts.collect();
-        let mut numbers: Map<Beyond, u32> = states.iter().copied().zip(0..).collect();
+        let mut states = Numbering::<Beyond>::default();
+        for &(unknown, side) in &self.state.agenda {
+            states.number((self.state.store.identity(unknown).id, side.flip()));
+        }
         let (mut graph, mut descents, mut keeps) =
             (Adjacency::default(), Vec::new(), Map::default());
-        while let Some(&state) = states.get(graph.keys()) {
+        while let Some(&state) = states.items().get(graph.keys()) {
             self.step().ok()?;
             let mut targets = Vec::new();
             for (next, step) in self.moves(state, &mut keeps) {
-                let number = *numbers.entry(next).or_insert(states.len() as u32);
-                states.extend((number as usize == states.len()).then_some(next));
+                let number = states.number(next);
                 descents.extend(step.map(|step| (graph.keys() as u32, number, step)));
                 targets.push(number);
             }
@@ -43,7 +43,7 @@ impl Propagator<'_> {
         let &(from, _, step) = descents.iter().find(|it| cycles.together(it.0, it.1))?;
         let members = cycles.members.of(cycles.of[from as usize]).iter();
         let unknown = members
-            .filter_map(|&member| self.state.store.unknown(states[member as usize].0))
+            .filter_map(|&member| self.state.store.unknown(states.items()[member as usize].0))
             .min()?;
         Some((self.state.store.identity(unknown).term, step))
     }

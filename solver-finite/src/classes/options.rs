@@ -11,7 +11,7 @@ use super::reasons::Why;
 use super::state::Fact;
 use super::store::{Parts, TypeId, UnknownId};
 
-/// Every set of labels is tried where at most this many are in doubt.
+/// Every set of labels is tried where at most this many are in doubt, which makes 64 sets.
 const MOST_FREE_LABELS: usize = 6;
 
 /// What is being chosen for.
@@ -42,27 +42,27 @@ impl Propagator<'_> {
     /// The most specific classes that are left, or with `all` every class, in that order.
     pub(super) fn classes(&self, target: Target, all: bool) -> SmallVec<[Class; 4]> {
         let (state, classes) = (&self.state, &self.state.store.classes);
-        let floor = state.facts(target.unknown).floor.map(|(floor, _)| classes.members(floor));
-        let ceilings = || {
+        let lowest = state.facts(target.unknown).lowest.map(|(lowest, _)| classes.members(lowest));
+        let uppers = || {
             state
                 .known_bounds(target.unknown, Direction::Up)
                 .filter_map(|it| state.store.class(it.0))
         };
-        let has_ceiling = state.facts(target.unknown).first_known[Direction::Up as usize].is_some();
+        let has_upper = state.facts(target.unknown).first_known[Direction::Up as usize].is_some();
         let mut found: SmallVec<[Class; 4]> = SmallVec::new();
-        match floor {
-            Some(floor) if target.side == Direction::Down || !has_ceiling => match all {
-                true => found.extend(classes.cone(floor, Direction::Up)),
-                false => found.extend_from_slice(floor),
+        match lowest {
+            Some(lowest) if target.side == Direction::Down || !has_upper => match all {
+                true => found.extend(classes.cone(lowest, Direction::Up)),
+                false => found.extend_from_slice(lowest),
             },
-            _ if has_ceiling => {
-                let lowest = ceilings().reduce(|a, b| if classes.is_below(b, a) { b } else { a });
+            _ if has_upper => {
+                let least = uppers().reduce(|a, b| if classes.is_below(b, a) { b } else { a });
                 if classes.theory.has_bot() && target.side == Direction::Down {
                     found.push(Class::Bot);
                 }
                 match all {
-                    true => found.extend(classes.cone(lowest.as_slice(), Direction::Down)),
-                    false => found.extend(lowest),
+                    true => found.extend(classes.cone(least.as_slice(), Direction::Down)),
+                    false => found.extend(least),
                 }
             }
             // Only an operand is chosen for before it has a bound.
@@ -74,8 +74,9 @@ impl Propagator<'_> {
         found.retain(|&mut class| {
             classes.scope(class) <= scope
                 && (!target.must_be_base || classes.base(class).is_some())
-                && floor.is_none_or(|floor| floor.iter().any(|&low| classes.is_below(low, class)))
-                && ceilings().all(|high| classes.is_below(class, high))
+                && lowest
+                    .is_none_or(|lowest| lowest.iter().any(|&low| classes.is_below(low, class)))
+                && uppers().all(|high| classes.is_below(class, high))
         });
         found
     }
@@ -83,7 +84,7 @@ impl Propagator<'_> {
     /// Why no other classes and values will do than those that are offered.
     pub(super) fn confinement(&mut self, unknown: UnknownId) -> Why {
         let state = &mut self.state;
-        let mut reasons = Vec::from_iter(state.facts(unknown).floor.map(|floor| floor.1));
+        let mut reasons = Vec::from_iter(state.facts(unknown).lowest.map(|lowest| lowest.1));
         for side in [Direction::Down, Direction::Up] {
             let has_labels = |bound: &Fact| {
                 let head = state.store.class(bound.0).and_then(|it| state.store.classes.head(it));
@@ -169,6 +170,35 @@ impl Propagator<'_> {
         }
     }
 
+    /// The labels of each of an unknown's known bounds on one side that has this class.
+    fn labels_of_bounds(
+        &mut self,
+        unknown: UnknownId,
+        class: Class,
+        side: Direction,
+    ) -> Vec<Vec<Key>> {
+        let mut labels = Vec::new();
+        for (bound, _) in Vec::from_iter(self.state.known_bounds(unknown, side)) {
+            if let Some(view) = self.state.store.view(bound, class) {
+                labels.push(self.parts(view).iter().map(|part| part.0).collect());
+            }
+        }
+        labels
+    }
+
+    /// The labels that an unknown must have if it is a record or variant, whose labels `spread`.
+    pub(super) fn required_labels(
+        &mut self,
+        unknown: UnknownId,
+        class: Class,
+        spread: Direction,
+    ) -> Vec<Key> {
+        let mut required = self.labels_of_bounds(unknown, class, spread.flip()).concat();
+        required.sort_unstable();
+        required.dedup();
+        required
+    }
+
     /// The sets of labels that a record or variant can have, those closest to `side` first.
     fn label_sets(
         &mut self,
@@ -179,22 +209,13 @@ impl Propagator<'_> {
         is_complete: &mut bool,
     ) -> Vec<Vec<Key>> {
         let class = Class::Structural(head);
-        let mut labels_of_bounds = |side: Direction| -> Vec<Vec<Key>> {
-            let mut labels = Vec::new();
-            for (bound, _) in Vec::from_iter(self.state.known_bounds(unknown, side)) {
-                if let Some(view) = self.state.store.view(bound, class) {
-                    labels.push(self.parts(view).iter().map(|part| part.0).collect());
-                }
-            }
-            labels
-        };
-        let mut required = labels_of_bounds(spread.flip()).concat();
-        required.sort_unstable();
-        required.dedup();
-        let common = labels_of_bounds(spread).into_iter().reduce(|mut common, labels| {
-            common.retain(|label| labels.binary_search(label).is_ok());
-            common
-        });
+        let required = self.required_labels(unknown, class, spread);
+        let common = self.labels_of_bounds(unknown, class, spread).into_iter().reduce(
+            |mut common, labels| {
+                common.retain(|label| labels.binary_search(label).is_ok());
+                common
+            },
+        );
         let wants_all = side == spread && common.is_some();
         let mut free = common.unwrap_or_else(|| self.state.store.labels(head));
         free.retain(|label| required.binary_search(label).is_err());

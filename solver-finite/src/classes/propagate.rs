@@ -1,16 +1,15 @@
 //! What follows from the constraints and the choices so far.
 //!
 //! 1. Two known types are decomposed through the lower one's view. Invariant parts are unified.
-//! 2. An unknown's *floor*, the most specific classes that it can have, rises along the edges.
+//! 2. The lowest classes that an unknown can have rise along the edges.
 //! 3. Once it cannot be `Bot`, its upper bounds with parts spread downward, one for each class.
 
 use std::collections::VecDeque;
 
 use smallvec::{SmallVec, smallvec};
-use solver_core::util::Set;
 use solver_core::{Direction, Key, Meter, Unknown, Variance};
 
-use super::class::{Antichain, Class, Floor};
+use super::class::{Antichain, AntichainId, Class};
 use super::reasons::{Descent, Reasons, Why};
 use super::state::{Goal, Spreading, State};
 use super::store::{Parts, Type, TypeId, UnknownId};
@@ -19,7 +18,7 @@ use super::store::{Parts, Type, TypeId, UnknownId};
 pub(super) enum Job {
     Below(TypeId, TypeId),
     Equal(TypeId, TypeId),
-    Raise(UnknownId, Floor),
+    Raise(UnknownId, AntichainId),
 }
 
 /// What goes wrong, for the message.
@@ -34,7 +33,7 @@ pub(super) enum Fault {
     Escape(TypeId, UnknownId),
 }
 
-pub(super) enum Stop {
+pub(super) enum Halt {
     Clash(Fault, Why),
     /// The part has taken all the steps that it may.
     Spent,
@@ -45,14 +44,19 @@ pub(super) struct Propagator<'a> {
     pub(super) state: State,
     /// No unknown is made deeper than this.
     pub(super) limit: u32,
+    /// Whether a step that follows one of the problem's own terms for the first time adds no depth.
+    pub(super) has_free_steps: bool,
     pub(super) steps_left: usize,
+    /// The unknowns whose values were too large to search for a cycle when they got them.
+    pub(super) unchecked: Vec<UnknownId>,
     jobs: VecDeque<(Job, Why)>,
     meter: &'a Meter,
 }
 
 impl<'a> Propagator<'a> {
     pub(super) fn new(state: State, meter: &'a Meter) -> Self {
-        Propagator { state, limit: 0, steps_left: 0, jobs: VecDeque::new(), meter }
+        let (unchecked, jobs) = Default::default();
+        Propagator { state, limit: 0, has_free_steps: true, steps_left: 0, unchecked, jobs, meter }
     }
 
     /// Equalities go first: they spare the work on one of two unknowns.
@@ -64,12 +68,12 @@ impl<'a> Propagator<'a> {
         }
     }
 
-    pub(super) fn run(&mut self) -> Result<(), Stop> {
+    pub(super) fn run(&mut self) -> Result<(), Halt> {
         while let Some((job, why)) = self.jobs.pop_front() {
             let outcome = self.step().and_then(|()| match job {
                 Job::Below(sub, sup) => self.relate(sub, sup, why),
                 Job::Equal(a, b) => self.unify(a, b, why),
-                Job::Raise(unknown, floor) => self.raise(unknown, floor, why),
+                Job::Raise(unknown, lowest) => self.raise(unknown, lowest, why),
             });
             outcome.inspect_err(|_| self.jobs.clear())?;
         }
@@ -77,13 +81,18 @@ impl<'a> Propagator<'a> {
     }
 
     #[inline]
-    pub(super) fn step(&mut self) -> Result<(), Stop> {
-        self.steps_left = self.steps_left.checked_sub(1).ok_or(Stop::Spent)?;
-        self.meter.hold(self.state.memory(), "the search for classes").map_err(Stop::Budget)
+    pub(super) fn step(&mut self) -> Result<(), Halt> {
+        // One step can queue many jobs, so those count before they are done.
+        if self.steps_left <= self.jobs.len() {
+            return Err(Halt::Spent);
+        }
+        self.steps_left -= 1;
+        let bytes = self.state.memory() + self.jobs.len() * size_of::<(Job, Why)>();
+        self.meter.hold(bytes, "the search for classes").map_err(Halt::Budget)
     }
 
     #[inline]
-    fn both(&mut self, first: Why, second: Why) -> Why {
+    pub(super) fn both(&mut self, first: Why, second: Why) -> Why {
         self.state.reasons.both(first, second)
     }
 
@@ -95,7 +104,7 @@ impl<'a> Propagator<'a> {
         (a, b, self.both(why, after))
     }
 
-    fn relate(&mut self, sub: TypeId, sup: TypeId, why: Why) -> Result<(), Stop> {
+    fn relate(&mut self, sub: TypeId, sup: TypeId, why: Why) -> Result<(), Halt> {
         let (sub, sup, why) = self.resolve(sub, sup, why);
         let store = &self.state.store;
         let (low, high) = (store.class(sub), store.class(sup));
@@ -104,7 +113,7 @@ impl<'a> Propagator<'a> {
         }
         if let (Some(low), Some(high)) = (low, high) {
             if !store.classes.is_below(low, high) {
-                return Err(Stop::Clash(Fault::Flow(sub, sup), why));
+                return Err(Halt::Clash(Fault::Flow(sub, sup), why));
             }
             let has_parts = store.classes.head(high).is_some();
             let is_new = has_parts && self.state.meet_goal(Goal::Below(sub, sup), why);
@@ -133,15 +142,15 @@ impl<'a> Propagator<'a> {
                 let why = self.both(why, onward);
                 self.push(Job::Below(sub, bound), why);
             }
-            let floor = match (low, self.state.store.unknown(sub)) {
+            let lowest = match (low, self.state.store.unknown(sub)) {
                 (Some(low), _) => {
-                    Some((self.state.store.classes.floor(smallvec![low]), Reasons::given()))
+                    Some((self.state.store.classes.intern(smallvec![low]), Reasons::given()))
                 }
-                (None, lower) => lower.and_then(|lower| self.state.facts(lower).floor),
+                (None, lower) => lower.and_then(|lower| self.state.facts(lower).lowest),
             };
-            if let Some((floor, before)) = floor {
+            if let Some((lowest, before)) = lowest {
                 let why = self.both(before, why);
-                self.raise(upper, floor, why)?;
+                self.raise(upper, lowest, why)?;
             }
         }
         Ok(())
@@ -152,17 +161,17 @@ impl<'a> Propagator<'a> {
     ///  --------------------------------------------------------------
     ///                        S <: C[.. B ..]
     /// ```
-    fn decompose(&mut self, sub: TypeId, sup: TypeId, class: Class, why: Why) -> Result<(), Stop> {
+    fn decompose(&mut self, sub: TypeId, sup: TypeId, class: Class, why: Why) -> Result<(), Halt> {
         let store = &mut self.state.store;
         let (Some(view), Some(head)) = (store.view(sub, class), store.classes.head(class)) else {
-            return Err(Stop::Clash(Fault::Flow(sub, sup), why));
+            return Err(Halt::Clash(Fault::Flow(sub, sup), why));
         };
         let spread = head.labels_spread().unwrap_or(Direction::Down);
         let (source, target) = spread.orient(view, sup);
         for (key, part) in self.parts(source) {
             let others = self.state.store.known(target).map_or(&[][..], |known| &known.parts);
             let Ok(at) = others.binary_search_by_key(&key, |other| other.0) else {
-                return Err(Stop::Clash(Fault::Lacks(target, key), why));
+                return Err(Halt::Clash(Fault::Lacks(target, key), why));
             };
             let (low, high) = spread.orient(part, others[at].1);
             let job = match head.variance(&self.state.store.classes.theory, key) {
@@ -182,16 +191,16 @@ impl<'a> Propagator<'a> {
     }
 
     /// An unknown is above one of these classes.
-    fn raise(&mut self, unknown: UnknownId, floor: Floor, why: Why) -> Result<(), Stop> {
+    fn raise(&mut self, unknown: UnknownId, lowest: AntichainId, why: Why) -> Result<(), Halt> {
         let facts = self.state.facts(unknown);
         if facts.value.is_some() {
             return Ok(());
         }
-        let old = facts.floor;
-        let joined = old.map_or(floor, |old| self.state.store.classes.join(old.0, floor));
+        let old = facts.lowest;
+        let joined = old.map_or(lowest, |old| self.state.store.classes.join(old.0, lowest));
         let mut why = match old {
             Some(old) if old.0 == joined => return Ok(()),
-            Some(old) if joined != floor => self.both(old.1, why),
+            Some(old) if joined != lowest => self.both(old.1, why),
             _ => why,
         };
         let mut members = Antichain::from_slice(self.state.store.classes.members(joined));
@@ -205,7 +214,7 @@ impl<'a> Propagator<'a> {
                 why = self.both(why, onward);
             }
         }
-        self.set_floor(unknown, members, why)?;
+        self.set_lowest(unknown, members, why)?;
         if old.is_none() && self.state.store.classes.theory.has_bot() {
             above.into_iter().for_each(|(bound, onward)| self.spread(unknown, bound, onward));
         }
@@ -213,120 +222,36 @@ impl<'a> Propagator<'a> {
     }
 
     /// An unknown is below this class.
-    fn keep_below(&mut self, unknown: UnknownId, ceiling: Class, why: Why) -> Result<(), Stop> {
-        let Some((floor, before)) = self.state.facts(unknown).floor else { return Ok(()) };
+    fn keep_below(&mut self, unknown: UnknownId, upper: Class, why: Why) -> Result<(), Halt> {
+        let Some((lowest, before)) = self.state.facts(unknown).lowest else { return Ok(()) };
         let classes = &self.state.store.classes;
         let fitting =
-            classes.members(floor).iter().copied().filter(|&it| classes.is_below(it, ceiling));
+            classes.members(lowest).iter().copied().filter(|&it| classes.is_below(it, upper));
         let members: Antichain = fitting.collect();
-        if members.len() == classes.members(floor).len() {
+        if members.len() == classes.members(lowest).len() {
             return Ok(());
         }
         let why = self.both(before, why);
-        self.set_floor(unknown, members, why)
+        self.set_lowest(unknown, members, why)
     }
 
-    fn set_floor(&mut self, unknown: UnknownId, members: Antichain, why: Why) -> Result<(), Stop> {
+    fn set_lowest(&mut self, unknown: UnknownId, members: Antichain, why: Why) -> Result<(), Halt> {
         if members.is_empty() {
-            return Err(Stop::Clash(Fault::NoType(unknown), why));
+            return Err(Halt::Clash(Fault::NoType(unknown), why));
         }
-        let floor = self.state.store.classes.floor(members);
-        self.state.set_floor(unknown, floor, why);
+        let lowest = self.state.store.classes.intern(members);
+        self.state.set_lowest(unknown, lowest, why);
         for at in 0..self.state.facts(unknown).bounds[Direction::Up as usize].len() {
             let (upper, onward) = self.state.facts(unknown).bounds[Direction::Up as usize][at];
             if let Some(upper) = self.state.open(upper) {
                 let why = self.both(why, onward);
-                self.push(Job::Raise(upper, floor), why);
+                self.push(Job::Raise(upper, lowest), why);
             }
         }
         Ok(())
     }
 
-    /// Passes a known upper bound on to all that is below an unknown. A second bound of one class
-    /// makes the unknown's own view, below both. That exists only if the unknown is not `Bot`.
-    fn spread(&mut self, unknown: UnknownId, bound: TypeId, mut why: Why) {
-        let (store, facts) = (&self.state.store, self.state.facts(unknown));
-        let Some((class, head)) =
-            store.class(bound).and_then(|it| Some((it, store.classes.head(it)?)))
-        else {
-            return;
-        };
-        let is_inhabited = match facts.floor {
-            Some((_, why)) if store.classes.theory.has_bot() => why,
-            None if store.classes.theory.has_bot() => return,
-            _ => Reasons::given(),
-        };
-        let same_class = |other: &&Spreading| store.class(other.bound) == Some(class);
-        let earlier =
-            facts.spreading.iter().rfind(same_class).filter(|_| head.labels_spread().is_none());
-        let mut spreading = Spreading { bound, why, is_own: false };
-        if let Some(&earlier) = earlier {
-            let variance = |key: Key| head.variance(&store.classes.theory, key);
-            let shared = self.parts(earlier.bound);
-            let variant: SmallVec<[Key; 2]> = shared
-                .iter()
-                .map(|it| it.0)
-                .filter(|&key| variance(key) != Variance::Invariant)
-                .collect();
-            if earlier.bound == bound {
-                return;
-            }
-            why = self.both(earlier.why, why);
-            why = self.both(is_inhabited, why);
-            if earlier.is_own || variant.is_empty() {
-                self.push(Job::Below(earlier.bound, bound), why);
-                return;
-            }
-            if let Some(mut own) = self.arguments(unknown, class, &variant, earlier.bound) {
-                own.extend(shared.into_iter().filter(|part| !variant.contains(&part.0)));
-                own.sort_unstable();
-                let (id, view) =
-                    (self.state.store.identity(unknown).id, self.state.store.compose(class, own));
-                for (sub, sup) in [(view, earlier.bound), (view, bound), (id, view)] {
-                    self.push(Job::Below(sub, sup), why);
-                }
-                spreading = Spreading { bound: view, why, is_own: true };
-            }
-        }
-        self.state.add_spreading(unknown, spreading);
-        for at in 0..self.state.facts(unknown).bounds[Direction::Down as usize].len() {
-            let (lower, before) = self.state.facts(unknown).bounds[Direction::Down as usize][at];
-            let why = self.both(before, spreading.why);
-            self.push(Job::Below(lower, spreading.bound), why);
-        }
-    }
-
-    /// The unknowns for the arguments of an unknown at these keys, unless they would be too deep.
-    /// A step that follows one of the problem's own terms for the first time does not count.
-    pub(super) fn arguments(
-        &mut self,
-        owner: UnknownId,
-        class: Class,
-        keys: &[Key],
-        guide: TypeId,
-    ) -> Option<Parts> {
-        let state = &mut self.state;
-        let mut path = std::iter::successors(Some(owner), |&it| state.store.identity(it).owner);
-        let is_free = state.store.known(guide).is_some_and(|known| known.is_given)
-            && path.all(|outer| state.facts(outer).guide != Some(guide));
-        let depth = state.facts(owner).depth + u32::from(!is_free);
-        if depth > self.limit && !keys.is_empty() {
-            return None;
-        }
-        let parts: Parts =
-            keys.iter().map(|&key| (key, state.store.argument(owner, class, key))).collect();
-        state.admit_unknowns();
-        for unknown in parts
-            .iter()
-            .filter_map(|part| state.store.unknown(part.1))
-            .collect::<SmallVec<[_; 2]>>()
-        {
-            state.set_origin(unknown, depth, guide);
-        }
-        Some(parts)
-    }
-
-    fn unify(&mut self, a: TypeId, b: TypeId, why: Why) -> Result<(), Stop> {
+    fn unify(&mut self, a: TypeId, b: TypeId, why: Why) -> Result<(), Halt> {
         let (a, b, why) = self.resolve(a, b, why);
         let state = &self.state;
         let weight =
@@ -339,7 +264,7 @@ impl<'a> Propagator<'a> {
             (Type::Known(x), Type::Known(y)) => {
                 let has_same_keys = x.parts.iter().map(|it| it.0).eq(y.parts.iter().map(|it| it.0));
                 if x.class != y.class || !has_same_keys {
-                    return Err(Stop::Clash(Fault::Different(a, b), why));
+                    return Err(Halt::Clash(Fault::Different(a, b), why));
                 }
                 if self.state.meet_goal(Goal::Equal(a, b), why) {
                     for ((key, x), (_, y)) in self.parts(a).into_iter().zip(self.parts(b)) {
@@ -354,7 +279,7 @@ impl<'a> Propagator<'a> {
     }
 
     /// Gives an unknown a value, which takes over its bounds.
-    fn bind(&mut self, unknown: UnknownId, value: TypeId, why: Why) -> Result<(), Stop> {
+    fn bind(&mut self, unknown: UnknownId, value: TypeId, why: Why) -> Result<(), Halt> {
         self.confine(value, unknown, why)?;
         self.state.set_value(unknown, (value, why));
         let id = self.state.store.identity(unknown).id;
@@ -363,37 +288,6 @@ impl<'a> Propagator<'a> {
                 let (bound, why) = self.state.facts(unknown).bounds[side as usize][at];
                 let (sub, sup) = side.orient(id, bound);
                 self.push(Job::Below(sub, sup), why);
-            }
-        }
-        Ok(())
-    }
-
-    /// The occurs check and the scope check, for giving an unknown a value.
-    fn confine(&mut self, value: TypeId, unknown: UnknownId, why: Why) -> Result<(), Stop> {
-        let (scope, narrowed) = self.state.scope(unknown);
-        let mut pending: SmallVec<[_; 8]> = smallvec![(value, why)];
-        let mut seen = Set::default();
-        while let Some((id, why)) = pending.pop() {
-            let (id, inner) = self.state.resolve(id);
-            let why = self.both(why, inner);
-            let store = &self.state.store;
-            match store.get(id) {
-                &Type::Unknown(other)
-                    if other == unknown && !store.classes.theory.is_recursive() =>
-                {
-                    return Err(Stop::Clash(Fault::Occurs(unknown), why));
-                }
-                &Type::Unknown(other) if self.state.scope(other).0 > scope => {
-                    let why = self.both(why, narrowed);
-                    self.state.set_scope(other, scope, why);
-                }
-                Type::Known(known) if store.classes.scope(known.class) > scope => {
-                    return Err(Stop::Clash(Fault::Escape(id, unknown), self.both(why, narrowed)));
-                }
-                Type::Known(known) if !known.is_constant && seen.insert(id) => {
-                    pending.extend(known.parts.iter().map(|part| (part.1, why)));
-                }
-                _ => {}
             }
         }
         Ok(())

@@ -1,186 +1,200 @@
-//! Choosing values in one connected part, and learning from those that fail.
+//! Choosing values in one connected part, by backjumping.
 //!
-//! When an unknown has no value left, the choices behind that are noted as a *nogood*, never to be
-//! made together again. If the latest of them is recent, the search jumps back to it. Otherwise it
-//! goes on without that unknown, and jumps back once for all such failures. So many independent
+//! The meets and joins get their values first, and then each unknown that has a known bound. A
+//! choice stands if propagation accepts it.
+//!
+//! When an unknown has no value left, that is a *dead end*, and the choices behind it become a
+//! [nogood](super::nogoods). If the latest of them is recent, the search jumps back to it. Otherwise
+//! it goes on without that unknown, and jumps back once for all such dead ends. So many independent
 //! second choices cost one more pass, and not one each.
 
 use smallvec::SmallVec;
 use solver_core::util::Map;
-use solver_core::{Base, Direction, Term};
+use solver_core::{Base, Cause, Direction, Term};
 
+use super::class::Class;
+use super::nogoods::{Blame, Decision, Grounds, Nogoods};
 use super::options::Target;
-use super::propagate::{Fault, Job, Propagator, Stop};
+use super::propagate::{Fault, Halt, Job, Propagator};
 use super::reasons::{Reasons, Why};
 use super::state::Mark;
-use super::store::{Gate, Parts, TypeId};
+use super::store::{Operation, Parts, UnknownId};
 
-/// A jump over this many choices is made at once.
+/// A jump over this many choices is made at once, since making them again costs little.
 const NEAR: usize = 32;
 
-/// An unknown, and the value that was chosen for it.
-type Decision = (TypeId, TypeId);
-
-pub(super) enum Failure {
-    Stop(Stop),
-    /// A meet or join has no value.
-    NoBound(Term),
-    /// No solution was found, but some values were not tried.
+/// Why the search has no model.
+pub(super) enum NoModel {
+    Halt(Halt),
+    /// There is none, for this cause.
+    Refuted(Cause),
+    /// None was found, but some values were not tried.
     Limited,
 }
 
-/// Choices that cannot all be made.
-#[derive(Clone, Default)]
-struct Blame {
-    levels: Vec<usize>,
-    /// Whether that rests on values that were not tried.
-    is_limited: bool,
+impl From<Halt> for NoModel {
+    fn from(halt: Halt) -> Self {
+        NoModel::Halt(halt)
+    }
 }
 
-struct Nogood {
-    decisions: Vec<Decision>,
-    is_limited: bool,
+/// How to search.
+#[derive(Clone, Copy)]
+pub(super) struct Strategy {
+    /// The side of the bounds that unknowns should be close to.
+    pub(super) side: Direction,
+    /// Whether to choose for unknowns in the order in which they got any bound, whatever its side.
+    pub(super) is_breadth_first: bool,
+    /// The steps that may be spent on proving that the values not tried would not have helped.
+    pub(super) steps_for_proofs: usize,
 }
 
-/// How far the gates and the agenda have been gone through.
+/// What cannot be given a value.
+#[derive(Clone, Copy)]
+enum Culprit {
+    Operation(Term),
+    Unknown(UnknownId),
+    /// An unknown that is inside its own value, for this reason.
+    Cycle(UnknownId, Why),
+}
+
+/// How far the operations and the agenda have been gone through.
 #[derive(Clone, Copy, Default)]
 struct Cursors {
-    gate: usize,
+    operation: usize,
     /// For the unknowns with a known bound on each side.
     agenda: [usize; 2],
 }
 
+/// A choice that stands, with all that it takes to return to the moment before it.
 struct Choice {
     decision: Decision,
     mark: Mark,
     cursors: Cursors,
 }
 
-pub(super) struct Search<'s, 'a> {
+pub(super) struct ClassSearch<'s, 'a> {
     propagator: &'s mut Propagator<'a>,
     /// Each with the reason why it must have a value.
-    gates: &'s [(Gate, Why)],
-    /// The side of the bounds that unknowns should be close to.
-    side: Direction,
-    /// Whether to choose for unknowns in the order in which they got any bound, whatever its side.
-    is_breadth_first: bool,
+    operations: &'s [(Operation, Why)],
+    strategy: Strategy,
     stack: Vec<Choice>,
-    cursors: Cursors,
+    /// The height of each decision in the stack.
     levels: Map<Decision, usize>,
-    nogoods: Vec<Nogood>,
-    nogoods_with: Map<Decision, SmallVec<[usize; 2]>>,
+    cursors: Cursors,
+    /// The cursors before they came to what is being chosen for.
+    cursors_before: Cursors,
+    /// The level to jump back to, for the dead ends that have been passed over.
+    postponed: Option<usize>,
+    nogoods: Nogoods,
 }
 
-impl<'s, 'a> Search<'s, 'a> {
+impl<'s, 'a> ClassSearch<'s, 'a> {
     pub(super) fn new(
         propagator: &'s mut Propagator<'a>,
-        gates: &'s [(Gate, Why)],
-        side: Direction,
-        is_breadth_first: bool,
+        operations: &'s [(Operation, Why)],
+        strategy: Strategy,
     ) -> Self {
-        let (stack, cursors, levels, nogoods, nogoods_with) = Default::default();
-        Search {
+        ClassSearch {
             propagator,
-            gates,
-            side,
-            is_breadth_first,
-            stack,
-            cursors,
-            levels,
-            nogoods,
-            nogoods_with,
+            operations,
+            strategy,
+            stack: Vec::new(),
+            levels: Map::default(),
+            cursors: Cursors::default(),
+            cursors_before: Cursors::default(),
+            postponed: None,
+            nogoods: Nogoods::default(),
         }
     }
 
     /// Goes on until the unknowns that are left can all have one and the same value.
-    pub(super) fn run(mut self) -> Result<(), Failure> {
-        let mut postponed: Option<usize> = None;
+    pub(super) fn run(mut self) -> Result<(), NoModel> {
+        self.check_values()?;
         loop {
-            let before = self.cursors;
-            let (outcome, failure) = match self.gates.get(self.cursors.gate) {
-                Some((gate, why)) => {
-                    (self.evaluate(gate, *why, before), Failure::NoBound(gate.operation))
+            self.cursors_before = self.cursors;
+            if let Some((operation, why)) = self.operations.get(self.cursors.operation) {
+                if let Some(blame) = self.evaluate(operation, *why)? {
+                    self.recover(Culprit::Operation(operation.written), blame)?;
                 }
-                None => match (self.next_target(), postponed) {
-                    (Some(target), _) => {
-                        let why = Reasons::given();
-                        (
-                            self.choose(target, why, before),
-                            Failure::Stop(Stop::Clash(Fault::NoType(target.unknown), why)),
-                        )
-                    }
-                    (None, Some(level)) => {
-                        self.jump_back(level);
-                        postponed = None;
-                        continue;
-                    }
-                    (None, None) => return Ok(()),
-                },
-            };
-            let Some(blame) = outcome.map_err(Failure::Stop)? else { continue };
-            let Some(&latest) = blame.levels.iter().max() else {
-                return Err(if blame.is_limited { Failure::Limited } else { failure });
-            };
-            self.learn(blame);
-            if self.stack.len() - latest <= NEAR || before.gate < self.gates.len() {
-                self.jump_back(latest);
-                postponed = postponed.filter(|&level| level < latest);
-            } else {
-                postponed = Some(postponed.map_or(latest, |level| level.min(latest)));
+            } else if let Some(target) = self.next_target() {
+                if let Some(blame) = self.choose(target, Reasons::given())? {
+                    self.recover(Culprit::Unknown(target.unknown), blame)?;
+                }
+            } else if let Some(level) = self.postponed {
+                self.jump_back(level);
+            } else if self.check_values()? {
+                return Ok(());
             }
         }
+    }
+
+    /// Whether the values are finite. If not, that is a dead end.
+    fn check_values(&mut self) -> Result<bool, NoModel> {
+        let Some((unknown, why)) = self.propagator.cyclic_value() else { return Ok(true) };
+        let levels = self.propagator.state.reasons.blame(why);
+        self.recover(Culprit::Cycle(unknown, why), Blame { levels, ..Blame::default() })?;
+        Ok(false)
+    }
+
+    /// Learns from a dead end, and jumps back now or later. Fails if no choice is to blame.
+    fn recover(&mut self, culprit: Culprit, blame: Blame) -> Result<(), NoModel> {
+        let Blame { mut levels, grounds } = blame;
+        levels.sort_unstable();
+        levels.dedup();
+        let Some(&latest) = levels.last() else { return Err(verdict(culprit, grounds)) };
+        self.nogoods.learn(levels.iter().map(|&it| self.stack[it].decision).collect(), grounds);
+        if matches!(culprit, Culprit::Unknown(_)) && self.stack.len() - latest > NEAR {
+            self.postponed = Some(self.postponed.map_or(latest, |level| level.min(latest)));
+        } else {
+            self.jump_back(latest);
+        }
+        Ok(())
     }
 
     /// First the unknowns with a known bound on the preferred side. The others can all be `Bot`,
     /// or `Top`, if that exists.
     fn next_target(&mut self) -> Option<Target> {
+        let Strategy { side: preferred, is_breadth_first, .. } = self.strategy;
         let (state, theory) = (&self.propagator.state, &self.propagator.state.store.classes.theory);
-        let has_extreme = self.side.orient(theory.has_bot(), theory.has_top()).1;
-        for side in [self.side, self.side.flip()].into_iter().take(if has_extreme { 1 } else { 2 })
-        {
+        let has_extreme = preferred.orient(theory.has_bot(), theory.has_top()).1;
+        let sides = [preferred, preferred.flip()];
+        for &side in if has_extreme { &sides[..1] } else { &sides } {
             let cursor = &mut self.cursors.agenda[side as usize];
             while let Some(&(unknown, bounded_from)) = state.agenda.get(*cursor) {
                 *cursor += 1;
-                let is_due = bounded_from == side || self.is_breadth_first && !has_extreme;
+                let is_due = bounded_from == side || is_breadth_first && !has_extreme;
                 if is_due && state.facts(unknown).value.is_none() {
-                    return Some(Target { unknown, side: self.side, must_be_base: false });
+                    return Some(Target { unknown, side: preferred, must_be_base: false });
                 }
             }
         }
         None
     }
 
-    /// Chooses for one input of a gate, or with all of them known gives its output a value.
-    fn evaluate(
-        &mut self,
-        gate: &Gate,
-        mut why: Why,
-        before: Cursors,
-    ) -> Result<Option<Blame>, Stop> {
+    /// Chooses for one operand of a meet or join, or with all of them known gives it its value.
+    /// At a dead end it says what is to blame.
+    fn evaluate(&mut self, operation: &Operation, mut why: Why) -> Result<Option<Blame>, Halt> {
         let mut bases: SmallVec<[Option<Base>; 2]> = SmallVec::new();
-        for &input in &gate.inputs {
+        for &input in &operation.inputs {
             let state = &mut self.propagator.state;
             let (value, reason) = state.resolve(input);
             why = state.reasons.both(why, reason);
             if let Some(unknown) = state.open(value) {
-                return self.choose(
-                    Target { unknown, side: self.side, must_be_base: true },
-                    why,
-                    before,
-                );
+                let target = Target { unknown, side: self.strategy.side, must_be_base: true };
+                return self.choose(target, why);
             }
             bases.push(state.store.class(value).and_then(|class| state.store.classes.base(class)));
         }
         let store = &mut self.propagator.state.store;
-        let nearest = bases.into_iter().map(SmallVec::<[Base; 4]>::from_iter);
         let order = store.classes.theory.order();
-        let nearest =
-            nearest.reduce(|a, b| order.nearest_common(&a, &b, gate.direction)).unwrap_or_default();
+        let operands = bases.into_iter().map(SmallVec::<[Base; 4]>::from_iter);
+        let nearest = operands.reduce(|a, b| order.nearest_common(&a, &b, operation.direction));
         let mut blame = Blame::default();
-        self.cursors.gate += 1;
-        if let [base] = nearest[..] {
+        self.cursors.operation += 1;
+        if let Some(&[base]) = nearest.as_deref() {
             let value = store.compose(store.classes.of_base(base), Parts::new());
-            if self.attempt((gate.output, value), before, &mut blame)? {
+            if self.attempt((operation.output, value), &mut blame)? {
                 return Ok(None);
             }
         }
@@ -188,44 +202,57 @@ impl<'s, 'a> Search<'s, 'a> {
         Ok(Some(blame))
     }
 
-    /// Takes the first value that propagation accepts, or says why there is none.
-    fn choose(&mut self, target: Target, why: Why, before: Cursors) -> Result<Option<Blame>, Stop> {
-        let (id, mut blame) =
-            (self.propagator.state.store.identity(target.unknown).id, Blame::default());
+    /// Takes the first value that propagation accepts. At a dead end it says what is to blame.
+    fn choose(&mut self, target: Target, why: Why) -> Result<Option<Blame>, Halt> {
+        let mut blame = Blame::default();
         let nearest = self.propagator.classes(target, false);
+        if self.attempt_classes(target, &nearest, &mut blame)? {
+            return Ok(None);
+        }
         // The cone of all classes can be large, and is seldom needed.
-        for all in [false, true] {
-            let mut classes =
-                if all { self.propagator.classes(target, true) } else { nearest.clone() };
-            classes.retain(|class| !all || !nearest.contains(class));
-            for class in classes {
-                let values = self.propagator.values(target, class);
-                blame.is_limited |= !values.is_complete;
-                for value in values.types {
-                    if self.attempt((id, value), before, &mut blame)? {
-                        return Ok(None);
-                    }
-                }
-            }
+        let mut others = self.propagator.classes(target, true);
+        others.retain(|class| !nearest.contains(class));
+        if self.attempt_classes(target, &others, &mut blame)? {
+            return Ok(None);
+        }
+        if blame.grounds.is_limited
+            && let Some(proved) = self
+                .propagator
+                .blame_by_descent(target.unknown, &mut self.strategy.steps_for_proofs)?
+        {
+            return Ok(Some(proved));
         }
         let confinement = self.propagator.confinement(target.unknown);
-        let reasons = &mut self.propagator.state.reasons;
-        let why = reasons.both(why, confinement);
-        blame.levels.extend(reasons.blame(why));
+        let why = self.propagator.both(why, confinement);
+        blame.levels.extend(self.propagator.state.reasons.blame(why));
         Ok(Some(blame))
     }
 
-    /// Makes a choice if it can be made, and else adds to `blame` why not.
-    fn attempt(
+    /// [`attempt`](Self::attempt)s the values of these classes in turn, until one stands.
+    fn attempt_classes(
         &mut self,
-        decision: Decision,
-        cursors: Cursors,
+        target: Target,
+        classes: &[Class],
         blame: &mut Blame,
-    ) -> Result<bool, Stop> {
+    ) -> Result<bool, Halt> {
+        let id = self.propagator.state.store.identity(target.unknown).id;
+        for &class in classes {
+            let values = self.propagator.values(target, class);
+            blame.grounds.is_limited |= !values.is_complete;
+            for value in values.types {
+                if self.attempt((id, value), blame)? {
+                    return Ok(true);
+                }
+            }
+        }
+        Ok(false)
+    }
+
+    /// Makes a choice if it can stand, and else adds to `blame` why not. Says which.
+    fn attempt(&mut self, decision: Decision, blame: &mut Blame) -> Result<bool, Halt> {
         self.propagator.step()?;
-        if let Some(known) = self.forbidden(decision) {
-            blame.levels.extend(known.levels);
-            blame.is_limited |= known.is_limited;
+        if let Some(known) = self.nogoods.against(decision, &self.levels) {
+            blame.add(known);
             return Ok(false);
         }
         let (mark, level) = (self.propagator.state.mark(), self.stack.len());
@@ -233,48 +260,42 @@ impl<'s, 'a> Search<'s, 'a> {
         self.propagator.push(Job::Equal(decision.0, decision.1), why);
         match self.propagator.run() {
             Ok(()) => {
-                self.stack.push(Choice { decision, mark, cursors });
+                self.stack.push(Choice { decision, mark, cursors: self.cursors_before });
                 self.levels.insert(decision, level);
                 Ok(true)
             }
-            Err(Stop::Clash(_, why)) => {
+            Err(Halt::Clash(_, why)) => {
                 let levels = self.propagator.state.reasons.blame(why);
                 blame.levels.extend(levels.into_iter().filter(|&other| other != level));
                 self.propagator.state.undo(mark);
                 Ok(false)
             }
-            Err(stop) => Err(stop),
+            Err(halt) => Err(halt),
         }
-    }
-
-    /// The choices that have been made of a nogood which this one would complete.
-    fn forbidden(&self, decision: Decision) -> Option<Blame> {
-        self.nogoods_with.get(&decision)?.iter().rev().find_map(|&nogood| {
-            let Nogood { decisions, is_limited } = &self.nogoods[nogood];
-            let others = decisions.iter().filter(|&&other| other != decision);
-            let levels =
-                others.map(|other| self.levels.get(other).copied()).collect::<Option<_>>()?;
-            Some(Blame { levels, is_limited: *is_limited })
-        })
-    }
-
-    fn learn(&mut self, Blame { mut levels, is_limited }: Blame) {
-        levels.sort_unstable();
-        levels.dedup();
-        let decisions: Vec<Decision> =
-            levels.iter().map(|&level| self.stack[level].decision).collect();
-        for &decision in &decisions {
-            self.nogoods_with.entry(decision).or_default().push(self.nogoods.len());
-        }
-        self.nogoods.push(Nogood { decisions, is_limited });
     }
 
     /// Takes back the choice at this level, and all later ones.
     fn jump_back(&mut self, level: usize) {
         self.propagator.state.undo(self.stack[level].mark);
         self.cursors = self.stack[level].cursors;
+        self.postponed = self.postponed.filter(|&postponed| postponed < level);
         for choice in self.stack.drain(level..) {
             self.levels.remove(&choice.decision);
         }
+    }
+}
+
+/// What a dead end shows where no choice is to blame.
+fn verdict(culprit: Culprit, grounds: Grounds) -> NoModel {
+    match (culprit, grounds.endless) {
+        _ if grounds.is_limited => NoModel::Limited,
+        (Culprit::Operation(operation), _) => {
+            NoModel::Refuted(Cause::NoBound { operation, operand: None })
+        }
+        (_, Some((term, cycle))) => NoModel::Refuted(Cause::Occurs { term, cycle }),
+        (Culprit::Unknown(unknown), None) => {
+            Halt::Clash(Fault::NoType(unknown), Reasons::given()).into()
+        }
+        (Culprit::Cycle(unknown, why), None) => Halt::Clash(Fault::Occurs(unknown), why).into(),
     }
 }

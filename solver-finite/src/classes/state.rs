@@ -4,9 +4,9 @@ use smallvec::SmallVec;
 use solver_core::Direction;
 use solver_core::util::Map;
 
-use super::class::Floor;
+use super::class::AntichainId;
 use super::reasons::{Reasons, Why};
-use super::store::{Store, TypeId, UnknownId};
+use super::store::{Store, Type, TypeId, UnknownId};
 
 /// This many of an unknown's bounds on one side are searched. Only later ones need a table.
 const FEW_BOUNDS: usize = 8;
@@ -26,8 +26,8 @@ pub(super) struct Spreading {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Facts {
     pub(super) value: Option<Fact>,
-    /// With none, it can still be `Bot` if that exists.
-    pub(super) floor: Option<(Floor, Why)>,
+    /// The most specific classes that it can have. With none, it can still be `Bot` if that exists.
+    pub(super) lowest: Option<(AntichainId, Why)>,
     /// A scope narrower than it was made with.
     pub(super) scope: Option<(u32, Why)>,
     /// Its upper and its lower bounds, indexed by [`Direction`].
@@ -47,11 +47,11 @@ pub(super) enum Goal {
     Equal(TypeId, TypeId),
 }
 
-/// What it takes to undo a change. The old floors, scopes and new goals have logs of their own,
+/// What it takes to undo a change. The old lowest classes, scopes and new goals have logs of their own,
 /// which keeps this small.
 enum Change {
     Value(UnknownId),
-    Floor(UnknownId),
+    Lowest(UnknownId),
     Scope(UnknownId),
     Bound(UnknownId, Direction),
     Spreading(UnknownId),
@@ -61,7 +61,7 @@ enum Change {
 #[derive(Default)]
 struct Trail {
     changes: Vec<Change>,
-    floors: Vec<Option<(Floor, Why)>>,
+    lowest: Vec<Option<(AntichainId, Why)>>,
     scopes: Vec<Option<(u32, Why)>>,
     goals: Vec<Goal>,
 }
@@ -115,6 +115,15 @@ impl State {
         self.facts(unknown).scope.unwrap_or((self.store.identity(unknown).scope, Reasons::given()))
     }
 
+    /// A scope that has every variable that a type has, or can come to have.
+    #[inline]
+    pub(super) fn widest_scope(&self, id: TypeId) -> u32 {
+        match self.store.get(id) {
+            Type::Known(known) => known.scope,
+            &Type::Unknown(unknown) => self.scope(unknown).0,
+        }
+    }
+
     /// The unknown that a type is, if it has no value yet.
     #[inline]
     pub(super) fn open(&self, id: TypeId) -> Option<UnknownId> {
@@ -147,10 +156,10 @@ impl State {
         self.trail.changes.push(Change::Value(unknown));
     }
 
-    pub(super) fn set_floor(&mut self, unknown: UnknownId, floor: Floor, why: Why) {
-        let old = self.facts[unknown.index()].floor.replace((floor, why));
-        self.trail.floors.push(old);
-        self.trail.changes.push(Change::Floor(unknown));
+    pub(super) fn set_lowest(&mut self, unknown: UnknownId, lowest: AntichainId, why: Why) {
+        let old = self.facts[unknown.index()].lowest.replace((lowest, why));
+        self.trail.lowest.push(old);
+        self.trail.changes.push(Change::Lowest(unknown));
     }
 
     pub(super) fn set_scope(&mut self, unknown: UnknownId, scope: u32, why: Why) {
@@ -227,21 +236,22 @@ impl State {
 
     /// Keeps the values for good, and forgets the way to them.
     pub(super) fn commit(&mut self) {
-        let Trail { changes, floors, scopes, goals } = &mut self.trail;
+        let Trail { changes, lowest, scopes, goals } = &mut self.trail;
         goals.drain(..).for_each(|goal| _ = self.goals.remove(&goal));
         changes.clear();
-        floors.clear();
+        lowest.clear();
         scopes.clear();
         self.agenda.clear();
+        self.reasons.suspects.clear();
     }
 
     pub(super) fn undo(&mut self, mark: Mark) {
-        let Trail { changes, floors, scopes, goals } = &mut self.trail;
+        let Trail { changes, lowest, scopes, goals } = &mut self.trail;
         for change in changes.drain(mark.trail..).rev() {
             match change {
                 Change::Value(unknown) => self.facts[unknown.index()].value = None,
-                Change::Floor(unknown) => {
-                    self.facts[unknown.index()].floor = floors.pop().flatten()
+                Change::Lowest(unknown) => {
+                    self.facts[unknown.index()].lowest = lowest.pop().flatten()
                 }
                 Change::Scope(unknown) => {
                     self.facts[unknown.index()].scope = scopes.pop().flatten()

@@ -4,7 +4,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use smallvec::SmallVec;
-use solver_core::util::{Hasher, Map, deep};
+use solver_core::util::{Hasher, Map, ShortMap, deep};
 use solver_core::{Direction, Head, Key, Term, Terms, Var, View, define_id};
 
 use super::class::{Class, Classes};
@@ -30,6 +30,8 @@ pub(super) struct Known {
     pub(super) parts: Parts,
     /// Whether it has no unknown and no universal variable.
     pub(super) is_constant: bool,
+    /// The widest scope among its universal variables and its unknowns, as those were made.
+    pub(super) scope: u32,
     /// Whether it has no unknown that the search made.
     pub(super) is_given: bool,
 }
@@ -38,7 +40,8 @@ pub(super) struct Known {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Identity {
     pub(super) id: TypeId,
-    /// The unknown, knot, meet or join of the problem that it is, or is a part of.
+    /// The unknown, knot, meet or join of the problem that it is, or is a part of. `Top` if it is a
+    /// [placeholder](Store::placeholder), or a part of one.
     pub(super) term: Term,
     pub(super) scope: u32,
     pub(super) owner: Option<UnknownId>,
@@ -46,9 +49,9 @@ pub(super) struct Identity {
 
 /// An unknown that stands for a meet or a join.
 #[derive(Clone, Debug)]
-pub(super) struct Gate {
+pub(super) struct Operation {
     pub(super) output: TypeId,
-    pub(super) operation: Term,
+    pub(super) written: Term,
     pub(super) direction: Direction,
     pub(super) inputs: SmallVec<[TypeId; 2]>,
 }
@@ -59,8 +62,8 @@ pub(super) struct Store {
     unknowns: Vec<Identity>,
     /// The unknowns that stand for recursive types, with their bodies.
     pub(super) knots: Vec<(UnknownId, TypeId)>,
-    /// Those imported since they were last taken, each after the gates among its inputs.
-    pub(super) gates: Vec<Gate>,
+    /// Those imported since they were last taken, each after the operations among its inputs.
+    pub(super) operations: Vec<Operation>,
     /// The known types, each with its hash.
     interned: HashTable<(u32, TypeId)>,
     imported: Map<Term, TypeId>,
@@ -69,26 +72,25 @@ pub(super) struct Store {
     bounds: Map<Var, TypeId>,
     views: Map<(TypeId, Class), TypeId>,
     arguments: Map<(UnknownId, Class, Key), TypeId>,
+    placeholders: Vec<UnknownId>,
 }
 
 impl Store {
     pub(super) fn new(terms: &Terms) -> Self {
-        let (types, unknowns, knots, gates, interned, imported, labels, bounds, views, arguments) =
-            Default::default();
-        let (classes, variables) = (Classes::new(terms), vec![None; terms.variables().len()]);
         let mut store = Store {
-            classes,
-            types,
-            unknowns,
-            knots,
-            gates,
-            interned,
-            imported,
-            variables,
-            labels,
-            bounds,
-            views,
-            arguments,
+            classes: Classes::new(terms),
+            types: Vec::new(),
+            unknowns: Vec::new(),
+            knots: Vec::new(),
+            operations: Vec::new(),
+            interned: HashTable::new(),
+            imported: Map::default(),
+            variables: vec![None; terms.variables().len()],
+            labels: Vec::new(),
+            bounds: Map::default(),
+            views: Map::default(),
+            arguments: Map::default(),
+            placeholders: Vec::new(),
         };
         store.note_labels(terms);
         if let Some(hierarchy) = terms.theory().hierarchy().filter(|it| it.has_labels()) {
@@ -185,15 +187,20 @@ impl Store {
             return id;
         }
         let (mut is_constant, mut is_given) = (!matches!(class, Class::Universal(_)), true);
+        let mut scope = self.classes.scope(class);
         for &(_, part) in &parts {
-            let (constant, given) = match self.get(part) {
-                Type::Known(known) => (known.is_constant, known.is_given),
-                &Type::Unknown(unknown) => (false, self.identity(unknown).owner.is_none()),
+            let (constant, given, own_scope) = match self.get(part) {
+                Type::Known(known) => (known.is_constant, known.is_given, known.scope),
+                &Type::Unknown(unknown) => {
+                    let identity = self.identity(unknown);
+                    (false, identity.owner.is_none(), identity.scope)
+                }
             };
             (is_constant, is_given) = (is_constant && constant, is_given && given);
+            scope = scope.max(own_scope);
         }
         let id = TypeId::new(self.types.len());
-        self.types.push(Type::Known(Known { class, parts, is_constant, is_given }));
+        self.types.push(Type::Known(Known { class, parts, is_constant, scope, is_given }));
         self.interned.insert_unique(widened(hash), (hash, id), |entry| widened(entry.0));
         id
     }
@@ -207,6 +214,20 @@ impl Store {
         let (id, _) = self.add_unknown(term, scope, Some(owner));
         self.arguments.insert((owner, class, key), id);
         id
+    }
+
+    /// An unknown that is no part of the problem and sees every variable, for an argument on the side.
+    pub(super) fn placeholder(&mut self, number: usize) -> UnknownId {
+        while self.placeholders.len() <= number {
+            let (_, unknown) = self.add_unknown(Term::TOP, u32::MAX, None);
+            self.placeholders.push(unknown);
+        }
+        self.placeholders[number]
+    }
+
+    /// Whether an unknown is a placeholder, or a part of one.
+    pub(super) fn is_placeholder(&self, unknown: UnknownId) -> bool {
+        self.identity(unknown).term == Term::TOP
     }
 
     pub(super) fn import(&mut self, terms: &Terms, term: Term) -> TypeId {
@@ -227,7 +248,7 @@ impl Store {
                 self.compose(class, parts)
             }
             (None, View::Rec(body)) => {
-                let (id, unknown) = self.add_unknown(term, u32::MAX, None);
+                let (id, unknown) = self.add_unknown(term, terms.scope(term), None);
                 self.imported.insert(term, id);
                 let body = self.import(terms, body);
                 self.knots.push((unknown, body));
@@ -239,7 +260,7 @@ impl Store {
                 let inputs =
                     terms.parts(term).iter().map(|&part| self.import(terms, part)).collect();
                 let (output, _) = self.add_unknown(term, 0, None);
-                self.gates.push(Gate { output, operation: term, direction, inputs });
+                self.operations.push(Operation { output, written: term, direction, inputs });
                 output
             }
         });
@@ -265,7 +286,8 @@ impl Store {
                 let theory = self.classes.theory.clone();
                 let hierarchy = theory.hierarchy()?;
                 let arguments = self.known(id)?.parts.clone();
-                self.instantiate(hierarchy.terms(), hierarchy.step(named, ancestor)?, &arguments)?
+                let template = hierarchy.step(named, ancestor)?;
+                self.instantiate(hierarchy.terms(), template, &arguments, &mut ShortMap::default())?
             }
             _ => return None,
         };
@@ -274,15 +296,27 @@ impl Store {
         Some(view)
     }
 
-    /// The right of a rule, with these arguments for its parameters.
-    fn instantiate(&mut self, rules: &Terms, template: Term, arguments: &Parts) -> Option<TypeId> {
+    /// The right of a rule, with these arguments for its parameters. `made` has the parts so far, which
+    /// an alias can repeat exponentially often.
+    fn instantiate(
+        &mut self,
+        rules: &Terms,
+        template: Term,
+        arguments: &Parts,
+        made: &mut ShortMap<Term, TypeId>,
+    ) -> Option<TypeId> {
         if let Some(parameter) = template.as_var() {
             return arguments.get(parameter.index()).map(|argument| argument.1);
         }
+        if let Some(known) = made.get(template) {
+            return Some(known);
+        }
         let mut parts = Parts::new();
         for (key, part) in rules.keyed_parts(template) {
-            parts.push((key, deep(|| self.instantiate(rules, part, arguments))?));
+            parts.push((key, deep(|| self.instantiate(rules, part, arguments, made))?));
         }
-        Some(self.compose(self.classes.of(rules, template)?, parts))
+        let whole = self.compose(self.classes.of(rules, template)?, parts);
+        made.insert(template, whole);
+        Some(whole)
     }
 }

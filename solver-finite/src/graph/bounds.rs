@@ -3,16 +3,17 @@
 use std::rc::Rc;
 
 use smallvec::SmallVec;
-use solver_core::Direction;
 use solver_core::util::deep;
 use solver_core::util::graph::{Adjacency, Components};
+use solver_core::{Direction, Meter};
 
-use super::{Graph, NodeId, SetId, Sets};
+use super::{Graph, NodeId, Overrun, SetId, Sets};
 
 /// The nearest nodes that are no unknowns, in one direction from each unknown. They are worked out
 /// on demand, once for each cycle of unknowns.
 pub(crate) struct Bounds<'g> {
     graph: &'g Graph,
+    meter: &'g Meter,
     side: Direction,
     cycles: Rc<Components>,
     known: Vec<Option<SetId>>,
@@ -20,7 +21,7 @@ pub(crate) struct Bounds<'g> {
 
 impl<'g> Bounds<'g> {
     /// The upper and the lower bounds, indexed by [`Direction`].
-    pub(crate) fn both(graph: &'g Graph) -> [Self; 2] {
+    pub(crate) fn both(graph: &'g Graph, meter: &'g Meter) -> [Self; 2] {
         let mut links = Adjacency::with_capacity(graph.node_count(), 0);
         for node in graph.nodes() {
             links.push_with(|list| {
@@ -34,6 +35,7 @@ impl<'g> Bounds<'g> {
         let cycles = Rc::new(Components::new(&links));
         [Direction::Up, Direction::Down].map(|side| Bounds {
             graph,
+            meter,
             side,
             cycles: cycles.clone(),
             known: vec![None; cycles.members.keys()],
@@ -48,10 +50,10 @@ impl<'g> Bounds<'g> {
         nodes: &[NodeId],
         sets: &mut Sets,
         shorten: &impl Fn(&mut Sets, NodeId, SetId) -> SetId,
-    ) -> SetId {
+    ) -> Result<SetId, Overrun> {
         match *nodes {
             [only] if self.graph.node(only).is_unknown() => self.of_unknown(only, sets, shorten),
-            [_] => sets.intern(nodes),
+            [_] => Ok(sets.intern(nodes)),
             _ => self.of_several(nodes, sets, shorten),
         }
     }
@@ -61,15 +63,16 @@ impl<'g> Bounds<'g> {
         nodes: &[NodeId],
         sets: &mut Sets,
         shorten: &impl Fn(&mut Sets, NodeId, SetId) -> SetId,
-    ) -> SetId {
+    ) -> Result<SetId, Overrun> {
         let (mut inherited, mut direct) = (SmallVec::<[_; 16]>::new(), SmallVec::<[_; 16]>::new());
         for &node in nodes {
             match self.graph.node(node).is_unknown() {
-                true => inherited.push(self.of_unknown(node, sets, shorten)),
+                true => inherited.push(self.of_unknown(node, sets, shorten)?),
                 false => direct.push(node),
             }
         }
-        sets.union(&mut inherited, &direct)
+        let union = sets.union(&mut inherited, &direct);
+        sets.charge(self.meter, 0).map(|()| union)
     }
 
     #[inline]
@@ -78,10 +81,10 @@ impl<'g> Bounds<'g> {
         node: NodeId,
         sets: &mut Sets,
         shorten: &impl Fn(&mut Sets, NodeId, SetId) -> SetId,
-    ) -> SetId {
+    ) -> Result<SetId, Overrun> {
         let cycle = self.cycles.of[node.index()];
         if let Some(set) = self.known[cycle as usize] {
-            return set;
+            return Ok(set);
         }
         let mut outside = SmallVec::<[NodeId; 16]>::new();
         for &member in self.cycles.members.of(cycle) {
@@ -91,7 +94,7 @@ impl<'g> Bounds<'g> {
                 }
             }
         }
-        let set = deep(|| self.of_several(&outside, sets, shorten));
-        *self.known[cycle as usize].insert(shorten(sets, node, set))
+        let set = deep(|| self.of_several(&outside, sets, shorten))?;
+        Ok(*self.known[cycle as usize].insert(shorten(sets, node, set)))
     }
 }

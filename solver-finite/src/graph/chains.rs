@@ -1,6 +1,8 @@
 //! The forest that universal variables form when one is the bound of another.
 
-use solver_core::{Error, ErrorKind, Subject, Term, Terms, Var};
+use solver_core::{Error, Term, Terms, Var};
+
+use crate::task::refuse_unknown_bounds;
 
 #[derive(Clone, Copy)]
 struct Link {
@@ -56,19 +58,4 @@ impl Chains {
     pub(super) fn end_bound(&self, terms: &Terms, var: Var) -> Option<Term> {
         terms.bound(self.end(var)).map(|bound| terms.unfold(bound))
     }
-}
-
-/// Refuses a bound that gives its variable no known structure.
-pub(crate) fn refuse_unknown_bounds(terms: &Terms) -> Result<(), Error> {
-    for &var in terms.universals() {
-        let bound = terms.bound(var).map(|bound| terms.unfold(bound));
-        if let Some(bound) = bound.filter(|&bound| terms.is_unknown(bound)) {
-            let (var, bound) = (terms.show(var.into()), terms.show(bound));
-            let message = format!(
-                "the bound of {var} is just the unknown {bound}; a bound needs a known outermost constructor"
-            );
-            return Err(Error::new(ErrorKind::Unsupported, message).about(Subject::Prefix));
-        }
-    }
-    Ok(())
 }

@@ -4,22 +4,22 @@ mod bounds;
 mod chains;
 mod node;
 mod parts;
+mod prefetch;
 mod sets;
 
 use petgraph::Direction::{Incoming, Outgoing};
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
-use solver_core::util::{Map, Set, ShortMap, warm};
+use solver_core::util::{Map, Set, ShortMap};
 use solver_core::{Direction, Error, Head, Key, Term, Terms, Var, View};
 
 pub(crate) use bounds::Bounds;
 use chains::Chains;
-pub(crate) use chains::refuse_unknown_bounds;
 pub(crate) use node::{
-    EdgeId, Kind, Loan, Mode, Node, NodeId, Part, Shape, ShapeId, Slot, SlotId, Source,
+    Child, EdgeId, Kind, Mode, Node, NodeId, Shape, ShapeId, Sharing, Slot, SlotId, Source,
 };
-pub(crate) use sets::{SetId, Sets};
+pub(crate) use sets::{Overrun, SetId, Sets};
 
-/// Lists up to this long are searched. Longer ones get a table.
+/// Lists of edges or slots up to this long are searched, which is quicker than a table would be.
 const SHORT: u8 = 8;
 
 /// The variables come first, then the compound terms, then whatever else is needed.
@@ -173,6 +173,11 @@ impl Graph {
         self.inner.edge_count()
     }
 
+    /// Its nodes and edges, the measure of allowances that are linear.
+    pub(crate) fn size(&self) -> usize {
+        self.node_count() + self.edge_count()
+    }
+
     pub(crate) fn memory(&self) -> usize {
         // The later phases take as much again.
         2 * (self.node_count() * (size_of::<Node>() + 8)
@@ -200,12 +205,6 @@ impl Graph {
             (_, Some(index)) => NodeId::new(self.first_compound + index),
             _ => self.constants.get(term).expect("a constant is added before its node is read"),
         }
-    }
-
-    /// Brings into the cache the nodes with these indices. A variable's node has its index.
-    #[inline]
-    pub(crate) fn warm(&self, indices: impl Iterator<Item = usize>) {
-        warm(self.inner.raw_nodes(), indices);
     }
 
     /// The problem's own unknown that a node is, if it is one.

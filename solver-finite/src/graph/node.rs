@@ -121,13 +121,13 @@ pub(crate) enum Source {
 /// How a slot's node stands to the part that it represents.
 ///
 /// A part whose only bound on one side is some node can be that node: no other choice suits the
-/// bounds on its other side better. So it *borrows* the node until a second bound arrives.
+/// bounds on its other side better. So it *shares* the node until a second bound arrives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Loan {
+pub(crate) enum Sharing {
     /// The node is the part.
     Exact,
     /// The node is the same part of a type that lies in this direction.
-    From(Direction),
+    With(Direction),
 }
 
 /// A forced part of an unknown.
@@ -136,19 +136,20 @@ pub(crate) struct Slot {
     pub(crate) owner: NodeId,
     pub(crate) key: Key,
     pub(crate) node: NodeId,
-    /// The edge that forced the part, and over which the node is borrowed if it is.
+    /// The edge that forced the part, and over which the node is shared if it is.
     pub(crate) from: EdgeId,
     pub(super) previous: Option<SlotId>,
-    pub(crate) loan: Loan,
+    pub(crate) sharing: Sharing,
     /// Whether the node was made for this slot.
     pub(crate) is_own: bool,
+    /// How often it has been given a bound's node.
     pub(crate) renewals: u8,
 }
 
-/// A part of any node. Those of known types are exact, and have no slot.
+/// A part of any node, as its child in the graph. Those of known types are exact, and have no slot.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Part {
+pub(crate) struct Child {
     pub(crate) node: NodeId,
-    pub(crate) loan: Loan,
+    pub(crate) sharing: Sharing,
     pub(crate) slot: Option<SlotId>,
 }

@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 use solver_core::{Key, Terms};
 
-use super::{EdgeId, Graph, Kind, Loan, NodeId, Part, SHORT, Slot, SlotId};
+use super::{Child, EdgeId, Graph, Kind, NodeId, SHORT, Sharing, Slot, SlotId};
 
 impl Graph {
     #[inline]
@@ -28,13 +28,13 @@ impl Graph {
         std::iter::successors(last, move |(_, slot)| slot.previous.map(get))
     }
 
-    /// A slot that borrows `lender` as if it were the part.
+    /// A new slot, whose part is exactly `part`.
     pub(crate) fn add_slot(
         &mut self,
         owner: NodeId,
         key: Key,
         from: EdgeId,
-        lender: NodeId,
+        part: NodeId,
     ) -> SlotId {
         let id = SlotId::new(self.slots.len());
         let node = self.node_mut(owner);
@@ -44,10 +44,10 @@ impl Graph {
         self.slots.push(Slot {
             owner,
             key,
-            node: lender,
+            node: part,
             from,
             previous,
-            loan: Loan::Exact,
+            sharing: Sharing::Exact,
             is_own: false,
             renewals: 0,
         });
@@ -63,21 +63,21 @@ impl Graph {
 
     /// The part of a node at `key`, if it has one.
     #[inline]
-    pub(crate) fn part(&self, terms: &Terms, node: NodeId, key: Key) -> Option<Part> {
+    pub(crate) fn part(&self, terms: &Terms, node: NodeId, key: Key) -> Option<Child> {
         let owner = self.node(node);
         let slot = match owner.kind {
             Kind::Leaf => return None,
             Kind::Known => {
                 let node = self.node_of(terms, terms.part_at(owner.term, key)?);
-                return Some(Part { node, loan: Loan::Exact, slot: None });
+                return Some(Child { node, sharing: Sharing::Exact, slot: None });
             }
             Kind::Unknown if owner.slots <= SHORT => {
                 self.slots_of(node).find(|(_, slot)| slot.key == key)?.0
             }
             Kind::Unknown => *self.slots_of_wide_nodes.get(&(node, key))?,
         };
-        let Slot { node, loan, .. } = *self.slot(slot);
-        Some(Part { node, loan, slot: Some(slot) })
+        let Slot { node, sharing, .. } = *self.slot(slot);
+        Some(Child { node, sharing, slot: Some(slot) })
     }
 
     /// Gives `visit` each part that a node has so far.

@@ -1,8 +1,8 @@
 //! Interned sets of nodes.
 
-use solver_core::define_id;
 use solver_core::util::Map;
 use solver_core::util::graph::Adjacency;
+use solver_core::{Meter, Unknown, define_id};
 
 use super::NodeId;
 
@@ -15,6 +15,16 @@ define_id!(
 /// near members, and there a search does not wait for memory as one in a large table does.
 const MOST_LISTED: usize = 12;
 
+/// What a set takes beside its members, with the tables that its users keep for it.
+const BYTES_PER_SET: usize = 96;
+
+/// Why work on sets has stopped.
+pub(crate) enum Overrun {
+    /// It has passed its caller's allowance. Another way may be cheaper.
+    Allowance,
+    Budget(Unknown),
+}
+
 pub(crate) struct Sets {
     members: Adjacency<NodeId>,
     /// For each node, the latest set that is listed at it.
@@ -25,20 +35,31 @@ pub(crate) struct Sets {
     scratch: Vec<NodeId>,
     /// How many members have been gone through, which is also the most that are kept.
     pub(crate) work: usize,
+    most_work: usize,
 }
 
 impl Sets {
-    /// For sets of the first so many nodes.
-    pub(crate) fn new(nodes: usize) -> Self {
+    /// For sets of the first so many nodes, with an allowance of [`work`](Self::work).
+    pub(crate) fn new(nodes: usize, most_work: usize) -> Self {
         let (earlier, unlisted, scratch) = Default::default();
         let (members, latest) = (Adjacency::with_capacity(0, 0), vec![None; nodes]);
-        let mut sets = Sets { members, latest, earlier, unlisted, scratch, work: 0 };
+        let mut sets = Sets { members, latest, earlier, unlisted, scratch, work: 0, most_work };
         sets.add(&[], None);
         sets
     }
 
     pub(crate) fn count(&self) -> usize {
         self.earlier.len()
+    }
+
+    /// Charges the sets to the allowance, and to the budget with `other_bytes` beside them.
+    #[inline]
+    pub(crate) fn charge(&self, meter: &Meter, other_bytes: usize) -> Result<(), Overrun> {
+        if self.work > self.most_work {
+            return Err(Overrun::Allowance);
+        }
+        let bytes = self.count() * BYTES_PER_SET + self.work * size_of::<NodeId>() + other_bytes;
+        meter.hold(bytes, "the model").map_err(Overrun::Budget)
     }
 
     /// Ascending.
@@ -105,7 +126,7 @@ mod tests {
     #[test]
     fn equal_sets_have_one_id_however_many_share_a_member() {
         let subset = |bits: usize| (0..7).filter(move |at| bits >> at & 1 == 1).map(NodeId::new);
-        let mut sets = Sets::new(7);
+        let mut sets = Sets::new(7, usize::MAX);
         let ids = Vec::from_iter((0..128).map(|bits| sets.intern(&Vec::from_iter(subset(bits)))));
         for (a, b) in (0..128).flat_map(|a| (0..128).map(move |b| (a, b))) {
             assert_eq!(sets.union(&mut [ids[a], ids[b]], &[]), ids[a | b]);

@@ -1,10 +1,10 @@
 //! What the closure leaves: a flat problem over the nodes that must be base types.
 
 use smallvec::SmallVec;
-use solver_core::util::RUN;
-use solver_core::{Failure, Meter, Prefer, Term, Terms, Var};
+use solver_core::{Failure, Task, Term, Terms, Var};
 use solver_helly::{Circuit, Flat, FlatFailure};
 
+use super::scope;
 use crate::graph::{EdgeId, Graph, Kind, NodeId, Shape};
 use crate::trace::Trace;
 
@@ -47,21 +47,16 @@ impl Atoms<'_> {
     }
 }
 
-pub(crate) fn solve(
-    graph: &Graph,
-    terms: &Terms,
-    prefer: Prefer,
-    meter: &Meter,
-) -> Result<Leaves, Failure> {
+/// Checks the scopes, and then solves the flat problem: all that a closed graph can still fail on,
+/// if its types are finite or may be recursive.
+pub(crate) fn solve(graph: &Graph, task: &Task<'_>) -> Result<Leaves, Failure> {
+    let (terms, prefer, meter) = (&*task.terms, task.prefer, task.meter);
+    tracing::trace_span!("scope").in_scope(|| scope::check(graph, terms))?;
     let unknowns = vec![None; graph.node_count()];
     let mut atoms = Atoms { graph, terms, unknowns, nodes: Vec::new() };
     let mut edges = Vec::with_capacity(graph.edge_count());
     for edge in (0..graph.edge_count()).map(EdgeId::new) {
-        if edge.index() % RUN == 0 {
-            let run = edge.index()..graph.edge_count().min(edge.index() + RUN);
-            let ends = run.flat_map(|edge| <[NodeId; 2]>::from(graph.ends(EdgeId::new(edge))));
-            graph.warm(ends.map(NodeId::index));
-        }
+        graph.prefetch_ends(edge.index());
         let (sub, sup) = graph.ends(edge);
         if graph.shape(sup) == Some(Shape::Base)
             && graph.node(sup).rigid.is_none()

@@ -3,20 +3,32 @@
 //! Each test looks for a cycle that goes into a part at least once, in a graph whose moves say
 //! "if this state's type exists, so does that one's". Going round it gives ever smaller parts of
 //! one finite type, which cannot be. So a cycle is a proof, at any stage of the closure.
+//!
+//! This relies on related types having one head. Among classes they need not, so the search for
+//! classes has checks of its own.
 
 use solver_core::util::graph::{Adjacency, Components};
 use solver_core::util::{Map, deep};
 use solver_core::{Direction, Failure, Head, Meter, Terms, Unknown, Variance};
 
-use crate::graph::{Graph, Kind, Loan, NodeId, Shape, SlotId};
+use crate::graph::{Graph, Kind, NodeId, Shape, Sharing, SlotId};
 use crate::trace::{Between, Move, Trace};
 
 const SIDES: [Direction; 2] = [Direction::Up, Direction::Down];
 
+/// The quick test goes this many parts deep: further than the types of most programs, and well
+/// within any stack.
+const DEEPEST: u32 = 48;
+
+/// The search of pairs may make this many moves for each node and edge, which keeps it linear.
+const MOVES_FOR_PAIRS: usize = 8;
+
+/// Moves that it may make on top of that, so that in a small graph it sees every pair.
+const FREE_MOVES: usize = 1 << 16;
+
 /// Whether a search that goes only a few parts deep shows that no node is among its own parts.
 /// Written types are finite, so each cycle would pass a slot.
 pub(crate) fn is_plainly_finite(graph: &Graph, terms: &Terms) -> bool {
-    const DEEPEST: u32 = 48;
     fn ends(graph: &Graph, terms: &Terms, node: NodeId, depth: u32, done: &mut [bool]) -> bool {
         let mut all_end = depth < DEEPEST;
         graph.each_child(terms, node, |child| {
@@ -35,7 +47,7 @@ pub(crate) fn is_plainly_finite(graph: &Graph, terms: &Terms) -> bool {
 }
 
 /// `None` if every node's value can be put together from its parts in finitely many steps.
-/// Otherwise the borrowed parts on cycles: such a cycle may be the fault of borrowing alone.
+/// Otherwise the shared parts on cycles: such a cycle may be the fault of sharing alone.
 pub(crate) fn shared_parts_on_cycles(graph: &Graph, terms: &Terms) -> Option<Vec<SlotId>> {
     let mut children = Adjacency::with_capacity(graph.node_count(), 2 * graph.node_count());
     for node in graph.nodes() {
@@ -48,22 +60,22 @@ pub(crate) fn shared_parts_on_cycles(graph: &Graph, terms: &Terms) -> Option<Vec
     });
     let mut cyclic = cyclic.peekable();
     cyclic.peek()?;
-    Some(cyclic.filter(|(_, slot)| slot.loan != Loan::Exact).map(|(id, _)| id).collect())
+    Some(cyclic.filter(|(_, slot)| slot.sharing != Sharing::Exact).map(|(id, _)| id).collect())
 }
 
 /// Fails if the graph as it stands shows that some type must be infinite.
 pub(crate) fn check(graph: &Graph, terms: &Terms, meter: &Meter) -> Result<(), Failure> {
     let (top, bot) = (terms.theory().has_top(), terms.theory().has_bot());
-    let search = Search { graph, terms, meter, top, bot };
+    let check = OccursCheck { graph, terms, meter, top, bot };
     let tests: [Test; 5] = [
-        |search| search.containing_itself(),
-        |search| search.beyond_one_type(Direction::Up),
-        |search| search.of_one_shape(),
-        |search| search.beyond_one_type(Direction::Down),
-        |search| search.between_two_types(),
+        |check| check.containing_itself(),
+        |check| check.beyond_one_type(Direction::Up),
+        |check| check.of_one_shape(),
+        |check| check.beyond_one_type(Direction::Down),
+        |check| check.between_two_types(),
     ];
     for test in tests {
-        if let Some(cycle) = test(&search)?.cycle() {
+        if let Some(cycle) = test(&check)?.cycle() {
             return Err(Trace::new(graph, terms).occurs(&cycle).into());
         }
     }
@@ -71,9 +83,9 @@ pub(crate) fn check(graph: &Graph, terms: &Terms, meter: &Meter) -> Result<(), F
 }
 
 /// Makes one graph in which to look for a cycle.
-type Test = fn(&Search<'_>) -> Result<Moves, Unknown>;
+type Test = fn(&OccursCheck<'_>) -> Result<Moves, Unknown>;
 
-struct Search<'a> {
+struct OccursCheck<'a> {
     graph: &'a Graph,
     terms: &'a Terms,
     meter: &'a Meter,
@@ -92,7 +104,7 @@ fn only(node: NodeId, side: Direction) -> Between {
     on_each_side(|own| (own == side).then_some(node))
 }
 
-impl Search<'_> {
+impl OccursCheck<'_> {
     /// No type is a part of itself.
     fn containing_itself(&self) -> Result<Moves, Unknown> {
         let mut moves = Moves::default();
@@ -100,8 +112,8 @@ impl Search<'_> {
             self.meter.tick()?;
             let is_known = self.graph.node(node).kind == Kind::Known;
             self.graph.each_part(self.terms, node, |key, part| {
-                let loan = || self.graph.part(self.terms, node, key).map(|part| part.loan);
-                if is_known || loan() == Some(Loan::Exact) {
+                let sharing = || self.graph.part(self.terms, node, key).map(|part| part.sharing);
+                if is_known || sharing() == Some(Sharing::Exact) {
                     moves.link(node, part, Move::Into(only(node, Direction::Up), key));
                 }
             });
@@ -152,7 +164,7 @@ impl Search<'_> {
     /// and the search may stop short. It gets more room each time the graph has grown.
     fn between_two_types(&self) -> Result<Moves, Unknown> {
         let endless = self.endless_bounds()?;
-        let room = 8 * (self.graph.edge_count() + self.graph.node_count()) + (1 << 16);
+        let room = MOVES_FOR_PAIRS * self.graph.size() + FREE_MOVES;
         let (mut moves, mut numbers) = (Moves::default(), Map::<Between, u32>::default());
         let mut stack: Vec<(Between, u32)> = Vec::new();
         let mut number = |state: Between, stack: &mut Vec<(Between, u32)>| {
@@ -251,11 +263,11 @@ impl Search<'_> {
                 continue;
             }
             for key in graph.keys(terms, node) {
-                // A node borrowed from the other side bounds the part the wrong way.
+                // A node shared with the other side bounds the part the wrong way.
                 let parts = on_each_side(|side| {
                     let bound = state[side as usize].filter(|&it| graph.head(it) == Some(head))?;
                     let part = graph.part(terms, bound, key)?;
-                    (part.loan != Loan::From(side.flip())).then_some(part.node)
+                    (part.sharing != Sharing::With(side.flip())).then_some(part.node)
                 });
                 let next = match head.variance(terms.theory(), key) {
                     _ if parts[side as usize].is_none() => continue,
@@ -333,7 +345,7 @@ mod tests {
     use solver_core::{Budget, Theory};
 
     use super::*;
-    use crate::phases::Closure;
+    use crate::phases::closure::Closure;
 
     #[test]
     fn a_cycle_of_fields_is_forced_only_from_above() {

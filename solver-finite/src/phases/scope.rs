@@ -28,7 +28,7 @@ mod tests {
     use solver_core::{Budget, Theory};
 
     use super::*;
-    use crate::phases::Closure;
+    use crate::phases::closure::Closure;
 
     #[test]
     fn a_bounded_variable_gives_way_to_its_bound_but_not_from_above() {

@@ -1,7 +1,5 @@
 //! Merging the bounds of an unknown that lie on one side and have one head.
 
-use std::collections::VecDeque;
-
 use smallvec::SmallVec;
 use solver_core::util::{Map, Set};
 use solver_core::{Direction, Features, Head, Key, Term};
@@ -10,7 +8,7 @@ use solver_structural::Lattice;
 use super::Simplifier;
 use super::survey::Survey;
 
-/// Bounds are compared with this many of those kept so far.
+/// Bounds are compared with this many of those kept so far, since all pairs would be quadratic.
 const MOST_COMPARED: usize = 16;
 
 type Group = SmallVec<[Term; 2]>;
@@ -61,15 +59,9 @@ impl Simplifier<'_> {
 
     /// The meet of upper bounds or the join of lower ones, if they are constants and have one.
     fn exact_bound(&mut self, group: &[Term], side: Direction) -> Option<Term> {
-        let mut lattice = Lattice::of(self.terms.theory());
+        let mut lattice = Lattice::of(self.terms.theory()).within(self.meter);
         group.iter().all(|&bound| self.is_constant(bound)).then_some(())?;
-        // Combining in rounds keeps many records from being copied once for each.
-        let mut queue: VecDeque<Term> = group.iter().copied().collect();
-        while queue.len() > 1 {
-            let (a, b) = (queue.pop_front()?, queue.pop_front()?);
-            queue.push_back(lattice.combine(self.terms, a, b, side.flip())?);
-        }
-        queue.pop_front().filter(|_| !lattice.has_guessed())
+        lattice.combine_all(self.terms, group, side.flip()).filter(|_| !lattice.has_guessed())
     }
 
     /// The bounds that do not follow from another.

@@ -15,6 +15,7 @@ use solver_core::{
     Direction, Draft, Features, Head, Meter, Substitution, Term, Terms, View, operands,
 };
 use solver_structural::Lattice;
+use tracing::{trace, trace_span};
 
 use survey::Survey;
 
@@ -29,15 +30,17 @@ struct Simplifier<'a> {
     terms: &'a mut Terms,
     draft: &'a mut Draft,
     lattice: Lattice,
+    meter: &'a Meter,
     /// The constraints with a meet or join that cannot be split. That needs a value whatever it is
     /// compared with, so they stay as they are, and so do their variables.
     frozen: Vec<(Term, Term)>,
 }
 
 pub(crate) fn simplify(terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
+    let _span = trace_span!("simplify", constraints = draft.constraints.len()).entered();
     let mut fuel = PASSES * (draft.constraints.len() + 8);
-    let lattice = Lattice::of(terms.theory());
-    let mut simplifier = Simplifier { terms, draft, lattice, frozen: Vec::new() };
+    let lattice = Lattice::of(terms.theory()).within(meter);
+    let mut simplifier = Simplifier { terms, draft, lattice, meter, frozen: Vec::new() };
     let mut survey = Survey::default();
     while simplifier.decompose()
         && (!simplifier.draft.constraints.is_empty() || simplifier.has_both_extremes())
@@ -51,6 +54,7 @@ pub(crate) fn simplify(terms: &mut Terms, draft: &mut Draft, meter: &Meter) {
         }
     }
     simplifier.draft.constraints.append(&mut simplifier.frozen);
+    trace!(constraints = simplifier.draft.constraints.len(), "simplified");
 }
 
 impl Simplifier<'_> {

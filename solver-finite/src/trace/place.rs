@@ -1,6 +1,6 @@
 //! Where in the types of the constraints a failing edge lies.
 //!
-//! A part that borrows its node has no edges of its own, so the edge at hand may tell only the last
+//! A part that shares its node has no edges of its own, so the edge at hand may tell only the last
 //! step of the place. The rest is told by the deepest of the edges that gave its ends their parts.
 
 use solver_core::util::{Map, deep};

@@ -35,14 +35,20 @@ const AGAINST_READING: [Row; 20] = [
 /// These are solved with `--keep-going`.
 const MANY_CONFLICTS: [&str; 2] = ["mistakes", "python-stdlib"];
 
-const GROWING: [Row; 9] = [
+const GROWING: [Row; 15] = [
     ("fields", 200_000),
     ("selections", 200_000),
     ("wide-program", 10_000),
     ("principals", 10_000),
     ("objects", 500_000),
+    ("tags", 100_000),
+    ("cells", 100_000),
+    ("conses", 100_000),
+    ("machine", 10_000),
     ("entries", 400_000),
     ("retries", 100_000),
+    ("ring", 30_000),
+    ("nesting", 100_000),
     ("overloads", 20_000),
     ("preferences", 300_000),
 ];

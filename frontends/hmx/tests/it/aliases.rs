@@ -226,8 +226,8 @@ fn an_argument_that_is_left_out_is_not_printed() {
 fn rules_may_use_aliases() {
     let mut problem = read(json!({
         "constructors": {"Map": ["+", "+"], "Iterable": ["+"]},
-        "aliases": doubling(12),
-        "inherits": ["Map['k, 'v] <: Iterable[D12['k * 'v]]"],
+        "aliases": doubling(40),
+        "inherits": ["Map['k, 'v] <: Iterable[D40['k * 'v]]"],
         "constraints": ["Map[Int, Str] <: Iterable['x]"],
     }));
     assert!(dump(&problem).len() < 10_000);

@@ -130,7 +130,7 @@ impl Chooser<'_> {
         let (hierarchy, [a, b]) = (&*self.hierarchy, views.map(|view| self.terms.show(view)));
         let (name, ancestor) = (hierarchy.order.name(class), class_name(&self.terms, views[0]));
         let message = format!(
-            "{name} is both a {a} and a {b}, and neither is below the other; a class may inherit from {ancestor} in several ways only if one is below all the rest"
+            "{name} is both a {a} and a {b}, and neither is below the other; a class may inherit from {ancestor} in only one way, or in several of which one is below all the rest"
         );
         let is_own =
             |rule: &(Term, Term)| hierarchy.class_of(&hierarchy.terms, rule.0) == Some(class);

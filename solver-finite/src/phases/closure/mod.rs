@@ -11,20 +11,25 @@ use std::collections::VecDeque;
 
 use solver_core::util::Set;
 use solver_core::{
-    Direction, Failure, Features, Key, Meter, Refutation, Term, Terms, Unknown, View,
+    Direction, Failure, Features, Key, Meter, Refutation, Task, Term, Terms, Unknown, View,
 };
 
 use crate::graph::{EdgeId, Graph, Kind, Mode, NodeId, Shape, ShapeId, Source};
+use crate::task::Inequality;
 use crate::trace::Trace;
 use passing::Passing;
 
-/// The budget is looked at once in so many steps.
+/// The budget is looked at once in so many steps, since that reads the clock.
 const STEPS_PER_CHARGE: usize = 128;
 
 pub(crate) struct Closure<'a> {
     pub(crate) graph: Graph,
-    /// Whether parts may borrow nodes.
-    pub(crate) sharing: bool,
+    /// Whether a part may share the node of its only bound.
+    pub(crate) may_share: bool,
+    /// A [`run`](Self::run) stops soon after a part is made that lies deeper than this.
+    pub(crate) most_depth: u16,
+    /// The depth of the deepest part.
+    depth: u16,
     terms: &'a Terms,
     meter: &'a Meter,
     top: bool,
@@ -42,7 +47,9 @@ impl<'a> Closure<'a> {
     pub(crate) fn new(graph: Graph, terms: &'a Terms, meter: &'a Meter) -> Self {
         Closure {
             graph,
-            sharing: true,
+            may_share: true,
+            most_depth: u16::MAX,
+            depth: 0,
             terms,
             meter,
             top: terms.theory().has_top(),
@@ -51,6 +58,27 @@ impl<'a> Closure<'a> {
             searched: Set::default(),
             steps: 0,
         }
+    }
+
+    /// A closure that has all meets and joins, and no inequality yet. The unknowns at the depth
+    /// `passing_from` and deeper are passing.
+    pub(crate) fn begin(
+        task: &'a Task<'_>,
+        inequalities: &[Inequality],
+        passing_from: Option<u16>,
+    ) -> Result<Self, Failure> {
+        let graph = Graph::new(task.terms, inequalities.len())?;
+        let mut closure = Closure::new(graph, task.terms, task.meter);
+        if let Some(depth) = passing_from {
+            closure.pass_from(depth);
+        }
+        if task.features.contains(Features::MEETS_AND_JOINS) {
+            for &(index, sub, sup) in inequalities {
+                closure.assume_operations(index, sub);
+                closure.assume_operations(index, sup);
+            }
+        }
+        Ok(closure)
     }
 
     /// Adds an inequality of the constraint with this index.
@@ -67,7 +95,7 @@ impl<'a> Closure<'a> {
 
     /// Requires each meet and join in a side of a constraint to have a value. Its operands must
     /// then be base types, so each is made equal to a leaf.
-    pub(crate) fn assume_operations(&mut self, index: u32, side: Term) {
+    fn assume_operations(&mut self, index: u32, side: Term) {
         let (terms, mut pending) = (self.terms, vec![side]);
         while let Some(term) = pending.pop() {
             let may_lead_to_one = Features::MEETS_AND_JOINS | Features::FORALL;
@@ -110,6 +138,9 @@ impl<'a> Closure<'a> {
             self.steps += 1;
             if self.steps.is_multiple_of(STEPS_PER_CHARGE) {
                 self.charge()?;
+                if self.depth > self.most_depth {
+                    return Ok(false);
+                }
             }
             if self.graph.edge_count() > most_edges {
                 return Ok(false);

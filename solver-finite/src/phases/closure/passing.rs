@@ -33,7 +33,7 @@ pub(super) struct Passing {
 
 impl Closure<'_> {
     /// Makes the unknowns at this depth and deeper passing. Call it before any edge is added.
-    pub(crate) fn pass_from(&mut self, from_depth: u16) {
+    pub(super) fn pass_from(&mut self, from_depth: u16) {
         self.passing = Some(Passing { from_depth, lower: Vec::new(), listed: FixedBitSet::new() });
         for node in self.graph.nodes().filter(|_| from_depth == 0) {
             if self.graph.node(node).is_unknown() {
@@ -45,6 +45,7 @@ impl Closure<'_> {
     pub(super) fn new_part(&mut self, owner: NodeId) -> NodeId {
         let part = self.graph.add_part(self.terms, owner);
         let node = self.graph.node_mut(part);
+        self.depth = self.depth.max(node.depth);
         if self.passing.as_ref().is_some_and(|passing| node.depth >= passing.from_depth) {
             node.mode = Mode::Passing;
         }

@@ -13,44 +13,76 @@ use smallvec::SmallVec;
 use solver_core::util::graph::Adjacency;
 use solver_core::util::{Map, deep};
 use solver_core::{
-    Base, Direction, Failure, Head, Key, Knots, Meter, Model, Prefer, Progress, Task, Term, Terms,
-    Unknown, Variance,
+    Base, Direction, Head, Key, Knots, Meter, Model, Progress, Task, Term, Terms, Unknown, Variance,
 };
 
-use crate::graph::{Bounds, Graph, Mode, NodeId, SetId, Sets, Shape};
+use crate::graph::{Bounds, Graph, Mode, NodeId, Overrun, SetId, Sets, Shape};
+use crate::task::{assemble, preferred_side};
 
 /// Sets may cost this many times the size of the graph. After that, large ones are cut short, since
 /// a chain in which each unknown has one more bound than the last would be quadratic.
 const WORK_FOR_SETS: usize = 64;
+
+/// A set of up to this many members is never cut short: those together are linear in the graph.
 const LARGE_SET: usize = 64;
 
-/// `None` if two base types have several nearest common bounds.
-pub(crate) fn from_bounds(graph: &Graph, task: &mut Task<'_>) -> Result<Option<Model>, Failure> {
+/// Joins may go through this many times as many bounds as the graph has nodes and edges. Where
+/// objects meet in groups of modest size they need about one, and where sets multiply no factor
+/// would do.
+const WORK_FOR_JOINS: usize = 4;
+
+/// Work that any problem may take on top of that, so that a small one gets its least model.
+const FREE_WORK: usize = 1 << 18;
+
+/// Why the joins of the lower bounds give no model.
+pub(crate) enum NoJoins {
+    /// Two base types have several nearest common bounds.
+    Ambiguous,
+    /// They are far larger than the graph.
+    TooLarge,
+    Budget(Unknown),
+}
+
+impl From<Overrun> for NoJoins {
+    fn from(overrun: Overrun) -> Self {
+        match overrun {
+            Overrun::Allowance => NoJoins::TooLarge,
+            Overrun::Budget(unknown) => NoJoins::Budget(unknown),
+        }
+    }
+}
+
+/// With `is_frugal`, it gives up on a model that is far larger than the graph.
+pub(crate) fn from_bounds(
+    graph: &Graph,
+    task: &mut Task<'_>,
+    is_frugal: bool,
+) -> Result<Model, NoJoins> {
     let _span = tracing::trace_span!("model").entered();
     let terms = &mut *task.terms;
-    let side = if task.prefer == Prefer::Least { Direction::Down } else { Direction::Up };
+    let side = preferred_side(task.prefer);
+    let most_joined =
+        if is_frugal { WORK_FOR_JOINS * graph.size() + FREE_WORK } else { usize::MAX };
     let mut builder = Builder {
         graph,
         side,
         extreme: graph.node_of(terms, side.flip().orient(Term::BOT, Term::TOP).1),
-        bounds: Bounds::both(graph),
-        sets: Sets::new(graph.node_count()),
+        bounds: Bounds::both(graph, task.meter),
+        sets: Sets::new(graph.node_count(), most_joined.saturating_mul(WORK_FOR_SETS)),
         studies: Vec::new(),
         turns: leads_to_a_turn(graph, terms, side),
         between: Map::default(),
         knots: Knots::default(),
         is_ambiguous: false,
+        joins_left: most_joined,
+        term_bytes_before: terms.memory(),
         meter: task.meter,
     };
-    let mut values = Vec::with_capacity(terms.variables().len());
-    for var in terms.variables() {
-        let node = [NodeId::new(var.index())];
-        let is_unknown = graph.node(node[0]).is_unknown();
-        values.push(if is_unknown { builder.value(terms, &node, &node)? } else { Term::TOP });
-    }
+    let values = builder.values_of_variables(terms);
     let Builder { mut knots, is_ambiguous, .. } = { builder };
     knots.finish(terms);
-    Ok((!is_ambiguous).then(|| super::assemble(terms, values)))
+    let values = values?;
+    if is_ambiguous { Err(NoJoins::Ambiguous) } else { Ok(assemble(terms, values)) }
 }
 
 /// (lower bounds, upper bounds), without the latter where they make no difference.
@@ -81,31 +113,44 @@ struct Builder<'a> {
     between: Map<State, Progress>,
     knots: Knots,
     is_ambiguous: bool,
+    /// How many more bounds joins may go through.
+    joins_left: usize,
+    term_bytes_before: usize,
     meter: &'a Meter,
 }
 
 impl Builder<'_> {
+    fn values_of_variables(&mut self, terms: &mut Terms) -> Result<Vec<Term>, Overrun> {
+        let mut values = Vec::with_capacity(terms.variables().len());
+        for var in terms.variables() {
+            let node = [NodeId::new(var.index())];
+            let is_unknown = self.graph.node(node[0]).is_unknown();
+            values.push(if is_unknown { self.value(terms, &node, &node)? } else { Term::TOP });
+        }
+        Ok(values)
+    }
+
     /// The type that lies above all of `near` and below all of `far`.
     fn value(
         &mut self,
         terms: &mut Terms,
         near: &[NodeId],
         far: &[NodeId],
-    ) -> Result<Term, Unknown> {
-        let state = self.state(near, far);
+    ) -> Result<Term, Overrun> {
+        let state = self.state(near, far)?;
         if let Progress::Done(value) = *progress(&mut self.studies, &mut self.between, state) {
             return Ok(value);
         }
         self.build(terms, state)
     }
 
-    fn build(&mut self, terms: &mut Terms, state: State) -> Result<Term, Unknown> {
+    fn build(&mut self, terms: &mut Terms, state: State) -> Result<Term, Overrun> {
         let own = progress(&mut self.studies, &mut self.between, state);
         if let Some(value) = self.knots.reach(terms, own) {
             return Ok(value);
         }
-        let bytes = self.sets.count() * 96 + self.between.len() * 32 + self.sets.work * 4;
-        self.meter.hold(bytes, "the model")?;
+        let states = self.between.len() * 2 * size_of::<(State, Progress)>();
+        self.sets.charge(self.meter, states + terms.memory() - self.term_bytes_before)?;
         let near = SmallVec::<[NodeId; 16]>::from_slice(self.sets.members(state.0));
         let built = match (&near[..], near.first().and_then(|&first| self.graph.shape(first))) {
             ([], _) => self.side.orient(Term::BOT, Term::TOP).1,
@@ -133,10 +178,10 @@ impl Builder<'_> {
     }
 
     #[inline]
-    fn state(&mut self, near: &[NodeId], far: &[NodeId]) -> State {
+    fn state(&mut self, near: &[NodeId], far: &[NodeId]) -> Result<State, Overrun> {
         let (graph, side, extreme) = (self.graph, self.side, self.extreme);
         let neutral = side.orient(Shape::Bot, Shape::Top).1;
-        let allowance = WORK_FOR_SETS * (graph.node_count() + graph.edge_count());
+        let allowance = WORK_FOR_SETS * graph.size();
         let shorten = |sets: &mut Sets, id: NodeId, set: SetId| {
             let node = graph.node(id);
             match node.shape {
@@ -154,24 +199,24 @@ impl Builder<'_> {
         let counts = |node: &NodeId| graph.shape(*node) != Some(neutral);
         let bounds = &mut self.bounds[side as usize];
         let mut near = match near.iter().all(counts) {
-            true => bounds.of(near, &mut self.sets, &shorten),
+            true => bounds.of(near, &mut self.sets, &shorten)?,
             false => {
                 let others = Vec::from_iter(near.iter().copied().filter(counts));
-                bounds.of(&others, &mut self.sets, &shorten)
+                bounds.of(&others, &mut self.sets, &shorten)?
             }
         };
         if !self.study(near).has_one_shape {
             near = self.sets.intern(&[extreme]);
         }
         if !self.study(near).turns {
-            return (near, None);
+            return Ok((near, None));
         }
         let opposite = &mut self.bounds[side.flip() as usize];
-        (near, Some(opposite.of(far, &mut self.sets, &|_, _, set| set)))
+        Ok((near, Some(opposite.of(far, &mut self.sets, &|_, _, set| set)?)))
     }
 
     /// A known type, with values for its unknowns.
-    fn copy(&mut self, terms: &mut Terms, head: Head, node: NodeId) -> Result<Term, Unknown> {
+    fn copy(&mut self, terms: &mut Terms, head: Head, node: NodeId) -> Result<Term, Overrun> {
         let mut values: SmallVec<[(Key, Term); 4]> = SmallVec::new();
         for (key, part) in self.graph.parts(terms, node) {
             values.push((key, self.value(terms, &[part], &[part])?));
@@ -185,7 +230,8 @@ impl Builder<'_> {
         head: Head,
         near: &[NodeId],
         far: Option<SetId>,
-    ) -> Result<Term, Unknown> {
+    ) -> Result<Term, Overrun> {
+        self.joins_left = self.joins_left.checked_sub(near.len()).ok_or(Overrun::Allowance)?;
         let near_parts = self.parts_by_key(terms, near);
         let far_parts = self.parts_by_key(terms, far.map_or(&[], |far| self.sets.members(far)));
         let (mut own, mut opposite) = (SmallVec::<[_; 16]>::new(), SmallVec::<[_; 16]>::new());
@@ -205,7 +251,7 @@ impl Builder<'_> {
                 Variance::Covariant => self.value(terms, &own, &opposite)?,
                 Variance::Contravariant => self.value(terms, &opposite, &own)?,
                 // An upper bound has made the parts equal. Without one, they may differ.
-                Variance::Invariant if opposite.is_empty() && !self.are_one_state(&own) => {
+                Variance::Invariant if opposite.is_empty() && !self.are_one_state(&own)? => {
                     return Ok(self.graph.node(self.extreme).term);
                 }
                 Variance::Invariant => self.value(terms, &own[..1], &own[..1])?,
@@ -224,9 +270,14 @@ impl Builder<'_> {
         parts
     }
 
-    fn are_one_state(&mut self, nodes: &[NodeId]) -> bool {
-        let first = self.state(&nodes[..1], &nodes[..1]);
-        nodes[1..].iter().all(|&node| self.state(&[node], &[node]) == first)
+    fn are_one_state(&mut self, nodes: &[NodeId]) -> Result<bool, Overrun> {
+        let first = self.state(&nodes[..1], &nodes[..1])?;
+        for &node in &nodes[1..] {
+            if self.state(&[node], &[node])? != first {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     fn join_of_bases(&mut self, terms: &Terms, nodes: &[NodeId]) -> Term {

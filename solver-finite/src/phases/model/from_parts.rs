@@ -5,6 +5,7 @@
 //! see the join of a node's lower bounds, and that may replace the plain value if it is below it
 //! and in scope: it is still above every lower bound, and lowering a node cannot break an upper one.
 //! With `prefer: greatest`, a node that is `Bot` takes the meet of its upper bounds in the same way.
+//! Joins can be far larger than the graph, so they have an allowance. Beyond it values stay plain.
 //!
 //! Nearly every value is found by a short descent into what it needs. Only what that gives up on,
 //! at a cycle or far down, is sorted into components.
@@ -12,16 +13,26 @@
 use smallvec::SmallVec;
 use solver_core::util::deep;
 use solver_core::util::graph::{Adjacency, Components};
-use solver_core::{
-    Direction, Failure, Features, Key, Knots, Model, Prefer, Progress, Task, Term, Terms,
-};
+use solver_core::{Direction, Failure, Features, Key, Knots, Model, Progress, Task, Term, Terms};
 use solver_structural::Lattice;
 
 use crate::graph::{Graph, Kind, Mode, NodeId, Shape};
-use crate::phases::Leaves;
+use crate::phases::leaves::Leaves;
+use crate::task::{assemble, preferred_side};
 
-/// How far a descent goes.
+/// How far a descent goes: further than the types of most programs, and well within any stack.
 const DEEPEST: u32 = 40;
+
+/// Joins may work on one pair of types for each node, which covers joining each type once, and on so
+/// many for each bound that they join: for the join, for copying wide types, and for the comparison.
+const PAIRS_PER_BOUND: usize = 4;
+
+/// Pairs that any problem may take on top of that, so that a small one gets all its joins.
+const FREE_PAIRS: usize = 1 << 17;
+
+/// Once a join has run out of work, later ones are granted work for only so many bounds. They are
+/// likely to fail too, and only small ones are still worth a try.
+const FEW_BOUNDS: usize = 16;
 
 pub(crate) fn from_parts(
     graph: &Graph,
@@ -37,12 +48,15 @@ pub(crate) fn from_parts(
         roles: Vec::new(),
         knots: Knots::default(),
         shapeless: if terms.theory().has_top() { Term::TOP } else { terms.tuple(&[]) },
-        side: if task.prefer == Prefer::Least { Direction::Down } else { Direction::Up },
-        lattice: Lattice::of(terms.theory()),
+        side: preferred_side(task.prefer),
+        lattice: Lattice::of(terms.theory()).within(task.meter),
+        has_run_out: false,
     };
+    builder.lattice.allow(graph.node_count() + FREE_PAIRS);
     builder.roles = graph.nodes().map(|node| builder.role(terms, node)).collect();
     let before = terms.memory();
     let charge = |builder: &Builder<'_>, terms: &Terms| {
+        builder.lattice.finished()?;
         task.meter.hold(terms.memory() - before + builder.lattice.memory(), "the model")
     };
     let mut is_complete = true;
@@ -68,7 +82,7 @@ pub(crate) fn from_parts(
     }
     let value = |var| builder.value(NodeId::new(var)).unwrap_or(builder.shapeless);
     let values = (0..terms.variables().len()).map(value).collect();
-    Ok(super::assemble(terms, values))
+    Ok(assemble(terms, values))
 }
 
 /// For each node, whether the value of a variable depends on it. Most upper bounds are not wanted.
@@ -109,6 +123,8 @@ struct Builder<'a> {
     /// Where the bounds lie that a node would rather be close to.
     side: Direction,
     lattice: Lattice,
+    /// Whether some join has used up the allowance.
+    has_run_out: bool,
 }
 
 impl Builder<'_> {
@@ -393,12 +409,12 @@ impl Builder<'_> {
             self.bounds(node).filter_map(|bound| self.value(bound)).for_each(|it| bounds.push(it));
         }
         let (scope, toward) = (self.scope(terms, outermost), self.side.flip());
-        let nearest = match bounds.split_first() {
-            Some((&first, rest)) => rest.iter().try_fold(first, |nearest, &bound| {
-                self.lattice.combine(terms, nearest, bound, toward)
-            }),
-            None if self.side == Direction::Up => greatest_type(terms),
-            None => None,
+        self.has_run_out |= self.lattice.is_exhausted();
+        let granted = if self.has_run_out { bounds.len().min(FEW_BOUNDS) } else { bounds.len() };
+        self.lattice.allow(PAIRS_PER_BOUND * granted);
+        let nearest = match bounds[..] {
+            [] if self.side == Direction::Up => greatest_type(terms),
+            _ => self.lattice.combine_all(terms, &bounds, toward),
         };
         let nearest = nearest.and_then(|it| self.lattice.eliminate(terms, it, scope, toward));
         let plain = self.plain(terms, outermost, &mut Self::finished);

@@ -101,6 +101,39 @@ fn a_type_that_must_be_infinite_is_found_through_the_hierarchy() {
     }
 }
 
+const GIVES: &str = r#""order": {"A": [], "B": []}, "constructors": {"Gives": ["+"], "Takes": ["-"], "Pair": ["+", "+"]},
+    "prefix": ["forall 'p <: Gives['p]", "forall 'q <: Gives['q]", "exists *"],
+    "inherits": ["A <: Gives[A]", "B <: Gives[B]"]"#;
+
+/// Each is satisfiable with `recursive`, so nothing but finiteness is in the way.
+#[test]
+fn bounds_that_come_back_as_a_part_of_themselves_need_an_infinite_type() {
+    for constraints in [
+        &["'p <: 'x", "'q <: 'x"][..],
+        &["A <: 'x", "Gives[Gives[B]] <: 'y", "'y <: 'x"],
+        &["'x <: Takes['x]"],
+        &["('x -> A) <: 'x"],
+        &["'x <: Pair[A, 'x]"],
+        &["{f: 'p} <: 'x", "{f: 'q} <: 'x", "'x <: {f: 'y}"],
+    ] {
+        let problem = |keys| read(&format!("{{{GIVES}, {keys} \"constraints\": {constraints:?}}}"));
+        let answer = solve(&mut problem(""));
+        let conflict = answer.conflict().unwrap_or_else(|| panic!("{constraints:?}"));
+        assert_eq!((conflict.cause.reason(), conflict.minimal), (Reason::Occurs, true));
+        assert!(solve(&mut problem(r#""recursive": true,"#)).model().is_some(), "{constraints:?}");
+    }
+}
+
+#[test]
+fn an_undecided_problem_says_what_may_settle_it() {
+    let mut problem = read(
+        r#"{"order": {"B": [], "D": []}, "constructors": {"Box": ["+"], "Bag": ["+"], "Seq": ["+"]},
+            "inherits": ["Bag['t] <: Seq['t]", "B <: Seq[D]"], "constraints": ["Box['y] <: 'x", "'y <: Bag['x]"]}"#,
+    );
+    let Ok(hmx::Answer::Unknown(unknown)) = hmx::solve(&mut problem) else { panic!("decided") };
+    assert!(unknown.message.contains(r#""top" or "recursive" may settle it"#), "{unknown}");
+}
+
 #[test]
 fn a_bad_declaration_is_refused_with_its_class_and_its_place() {
     for (rules, words) in [

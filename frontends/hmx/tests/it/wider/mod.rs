@@ -3,6 +3,7 @@
 mod classes;
 mod lattices;
 mod sample;
+mod scale;
 mod search;
 mod shapes;
 mod views;
@@ -79,7 +80,7 @@ fn compare_with_the_search(usual: u64, with_classes: bool) {
         "{solved} solved, {confirmed} confirmed, {abandoned} searches abandoned, {unknown} unknown"
     );
     assert!(solved > tried / 10 && confirmed > tried / 10);
-    assert!(abandoned <= confirmed / 10 && unknown <= confirmed / 100);
+    assert!(abandoned <= confirmed / 10 && unknown <= (solved + confirmed) / 500);
     // The generator reaches models that need a cycle in each theory, with a prefix and without.
     assert!(with_classes || cyclic.len() == 8, "{cyclic:?}");
 }

@@ -44,6 +44,14 @@ fn models_are_those_that_a_person_would_pick() {
 }
 
 #[test]
+fn unknowns_without_known_bounds_are_folded_only_if_they_are_linked() {
+    let constraints = ["'b <: 'a", "'b <: 'b -> 'c", "'a -> 'c <: 'a", "'c <: Int -> 'a"];
+    let mut problem = problem(r#""recursive": true,"#, &constraints);
+    let answer = solve(&mut problem);
+    assert_eq!(value(&problem, &answer, "a"), "rec 't. 't -> Int -> 't");
+}
+
+#[test]
 fn each_problem_goes_to_the_back_end_that_is_made_for_it() {
     for (keys, constraint, backend) in [
         ("", "Bot <: 'a", "local"),

@@ -1,10 +1,13 @@
 //! Splitting a problem into connected parts, and telling those that need the search for classes.
+//!
+//! Terms are numbered densely and share their parts, so this joins them directly, where a table of
+//! shared keys would walk and hash each side.
 
 use petgraph::unionfind::UnionFind;
 use solver_core::util::graph::Adjacency;
-use solver_core::{Features, Term, Terms};
+use solver_core::{Base, Direction, Features, Term, Terms};
 
-use crate::phases::Inequality;
+use crate::task::Inequality;
 
 pub(super) struct Split {
     /// The inequalities that no class with inheritance can take part in.
@@ -70,6 +73,37 @@ pub(super) fn split(terms: &Terms, inequalities: &[Inequality], self_bounded: bo
             .collect(),
         parts: Adjacency::new(keys.len(), searched.map(|(part, at)| (number(part), at))),
     }
+}
+
+/// Whether some class that the problem names is below another that it names, by way of a rule.
+pub(super) fn uses_a_rule(terms: &Terms, inequalities: &[Inequality]) -> bool {
+    let Some(hierarchy) = terms.theory().hierarchy() else { return false };
+    let order = hierarchy.order();
+    let mut is_named = vec![false; order.bases().len()];
+    let sides = inequalities.iter().flat_map(|&(_, sub, sup)| [sub, sup]);
+    let parts = terms.compounds().flat_map(|term| terms.parts(term).iter().copied());
+    let bounds = terms.universals().iter().filter_map(|&var| terms.bound(var));
+    for class in sides.chain(parts).chain(bounds).filter_map(|term| hierarchy.class_of(terms, term))
+    {
+        // An open theory may have gained bases that no rule knows.
+        is_named.get_mut(class.index()).into_iter().for_each(|is_named| *is_named = true);
+    }
+    let at_or_above = |mut pending: Vec<Base>| {
+        let mut is_reached = vec![false; is_named.len()];
+        while let Some(class) = pending.pop() {
+            if !std::mem::replace(&mut is_reached[class.index()], true) {
+                pending.extend(order.neighbours(class, Direction::Up));
+            }
+        }
+        is_reached
+    };
+    let is_ancestor = at_or_above(order.bases().filter(|class| is_named[class.index()]).collect());
+    let class_of = |term: Term| hierarchy.class_of(hierarchy.terms(), term);
+    let reached_by_a_rule = hierarchy.rules().iter().filter_map(|&(sub, sup)| {
+        class_of(sub).filter(|sub| is_ancestor[sub.index()]).and(class_of(sup))
+    });
+    let is_inherited = at_or_above(reached_by_a_rule.collect());
+    order.bases().any(|class| is_named[class.index()] && is_inherited[class.index()])
 }
 
 /// For each compound term, whether it is in an inequality. Others must not link any unknowns.
