@@ -69,6 +69,10 @@ impl Backend for Subtyping {
         Some(Structural::meaning(self.capabilities()))
     }
 
+    fn admits(&self, terms: &Terms, _: &[Constraint]) -> Result<(), Error> {
+        task::refuse_unknown_bounds(terms)
+    }
+
     fn solve(&self, task: &mut Task<'_>) -> Result<Model, Failure> {
         require_bases(task)?;
         if task.features.intersects(Features::INHERITANCE | Features::SELF_BOUNDS) {

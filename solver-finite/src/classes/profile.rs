@@ -35,7 +35,8 @@ impl Propagator<'_> {
     /// The profile that a type has in the present state, and the reason for it.
     pub(super) fn profile(&mut self, id: TypeId, reading: Reading) -> Result<(Profile, Why), Halt> {
         let (subject, why) = self.state.resolve(id);
-        let mut renamer = Renamer { propagator: self, reading, subject, others: Map::default(), made: 0, why };
+        let mut renamer =
+            Renamer { propagator: self, reading, subject, others: Map::default(), made: 0, why };
         let mut profile = Profile::new();
         for (index, side) in SIDES.into_iter().enumerate() {
             for bound in renamer.known_bounds(side)? {
