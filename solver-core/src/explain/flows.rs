@@ -265,8 +265,10 @@ impl<'a> Flows<'a> {
                 && self.purpose == Purpose::Bounds
                 && self.shortcuts.has_upcasts(terms)
             {
-                let upcast = self.shortcuts.upcast(self.terms.for_building(), sub, sup);
-                parts.extend(upcast.map(|upcast| (upcast, sup, false)));
+                let terms = self.terms.for_building();
+                let upcast = self.shortcuts.upcast(terms, sub, sup).map(|upcast| (upcast, sup));
+                let implied = upcast.or_else(|| self.shortcuts.restate(terms, sub, sup));
+                parts.extend(implied.map(|(low, high)| (low, high, false)));
             }
             self.clashes.extend((outcome == Comparison::Clash).then_some(id));
             if outcome != Comparison::Clash || self.purpose == Purpose::Bounds {

@@ -54,6 +54,14 @@ pub trait Shortcuts {
         None
     }
 
+    /// For an [opaque](Comparison::Opaque) `sub <: sup` with no upcast, another (subtype, supertype)
+    /// that it implies and that leads bounds further. It is asked if there are
+    /// [upcasts](Self::has_upcasts), and must come to an end when it is asked again and again.
+    fn restate(&self, terms: &mut Terms, sub: Term, sup: Term) -> Option<(Term, Term)> {
+        _ = (terms, sub, sup);
+        None
+    }
+
     /// Whether checking a few constraints costs only what they do, however many terms there are. A
     /// session then compares wide types where they lie, and hands the back end only what is left.
     fn checks_in_place(&self) -> bool {

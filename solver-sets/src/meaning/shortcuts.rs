@@ -5,7 +5,7 @@
 use solver_core::util::Set;
 use solver_core::{
     Budget, Comparison, Constraint, Direction, Features, Hierarchy, Label, Model, Shortcuts, Term,
-    Terms, Variance, View, Violation,
+    Terms, Variance, View, Violation, operands,
 };
 
 use super::SetMeaning;
@@ -19,6 +19,9 @@ const MOST_BYTES: usize = 1 << 17;
 
 /// A class with more views than this is left to the back end.
 const MOST_VIEWS: usize = 256;
+
+/// A bound is led back through tests until it is a union of so many members. Their subsets are many.
+const MOST_MEMBERS: usize = 4;
 
 type Follows<'a> = &'a mut dyn FnMut(Term, Term, bool);
 
@@ -64,6 +67,13 @@ impl Shortcuts for SetMeaning {
         terms.record(&fields).ok()
     }
 
+    fn restate(&self, terms: &mut Terms, sub: Term, sup: Term) -> Option<(Term, Term)> {
+        if (terms.features(sub) | terms.features(sup)).contains(Features::DYNAMIC) {
+            return None;
+        }
+        if terms.is_meet(sub) { undo_narrowing(terms, sub, sup) } else { Some((sub, only_member_met(terms, sub, sup)?)) }
+    }
+
     fn checks_in_place(&self) -> bool {
         true
     }
@@ -78,15 +88,45 @@ impl Shortcuts for SetMeaning {
     }
 }
 
+/// `'x & ~A <: B` says that `'x <: B | A`, where `A` is made of base types.
+fn undo_narrowing(terms: &mut Terms, sub: Term, sup: Term) -> Option<(Term, Term)> {
+    let of_bases = Features::BASES | Features::MEETS_AND_JOINS | Features::SET_TERMS;
+    let (tests, others): (Vec<Term>, Vec<Term>) =
+        operands(terms, sub, false).into_iter().partition(|&it| of_bases.contains(terms.features(it)));
+    let narrowed = only(others.into_iter())?;
+    let mut members = operands(terms, sup, true).to_vec();
+    for test in tests {
+        members.push(if let View::Not(excluded) = terms.view(test) { excluded } else { terms.not(test) });
+    }
+    members.sort_unstable();
+    members.dedup();
+    (members.len() <= MOST_MEMBERS).then(|| (narrowed, terms.join(&members)))
+}
+
+/// The member of a union that a type must be below, since it has no value in the others.
+fn only_member_met(terms: &mut Terms, sub: Term, union: Term) -> Option<Term> {
+    let members = operands(terms, union, true);
+    if !(2..=MOST_PARTS).contains(&members.len()) {
+        return None;
+    }
+    let may_meet = |&member: &Term| {
+        let outside = terms.not(member);
+        ask_the_checker(terms, sub, outside) != Some(Comparison::Reduced)
+    };
+    only(members.into_iter().filter(may_meet))
+}
+
 /// The verdict on two types without variables, if that is cheap.
 fn compare_known(terms: &Terms, sub: Term, sup: Term) -> Option<Comparison> {
     let is_small_and_known = |side: Term| {
         !terms.features(side).intersects(Features::VARIABLES)
             && terms.parts(side).len() <= MOST_PARTS
     };
-    if !is_small_and_known(sub) || !is_small_and_known(sup) {
-        return None;
-    }
+    (is_small_and_known(sub) && is_small_and_known(sup)).then(|| ask_the_checker(terms, sub, sup))?
+}
+
+/// With no model, it takes an unknown for a set about which nothing is known.
+fn ask_the_checker(terms: &Terms, sub: Term, sup: Term) -> Option<Comparison> {
     let meter = Budget::default().with_memory(MOST_BYTES).start();
     match check(terms, &[Constraint::subtype(sub, sup)], &Model::default(), &meter) {
         Ok(()) => Some(Comparison::Reduced),
