@@ -111,6 +111,64 @@ const DECLARED: &[Rule] = &[
     ('^', &["Int", "@", "?", "~^", "{x?: ^}", "Cell[^..^]", "(^ & ^)", "(^ | ^)", "Two[^]"]),
 ];
 
+const SETS: &[Rule] = &[
+    (
+        '^',
+        &[
+            "",
+            r#""prefer": "greatest", "#,
+            r#""prefix": ["forall 'c <: Seq['c] | Int", "exists *"], "#,
+            r#""prefix": ["exists 'a", "forall 'c", "exists *"], "#,
+        ],
+    ),
+    ('#', &["Int", "'t", "Seq['t] | None", "Cell['t]", "Seq[Seq['t]]", "Tree['t]", "~'t"]),
+    (
+        '%',
+        &[
+            r#""'a <: 'a""#,
+            r#""@ <: @""#,
+            r#""'a <: @", "@ <: 'b", %"#,
+            r#""@ <: 'a", %"#,
+            r#""@ = @", %"#,
+            r#""meetable(@, @)", %"#,
+            r#"{"any": ["@ <: 'a", "'a <: @"]}, %"#,
+        ],
+    ),
+    (
+        '@',
+        &[
+            "'a",
+            "'b",
+            "'c",
+            "'a",
+            "Int",
+            "Nat",
+            "None",
+            "Bool",
+            "Top",
+            "Bot",
+            "?",
+            "{}",
+            "~@",
+            "(@ | @)",
+            "(@ & @)",
+            "(@ & ~@)",
+            "(@ * @)",
+            "(@ -> @)",
+            "((@, @) -> @)",
+            "{x: @}",
+            "{x?: @, y: @}",
+            "[x: @, y: @]",
+            "Seq[@]",
+            "Cell[@]",
+            "Cell[@..@]",
+            "Tree[@]",
+            "(rec 'r. @ | @ * 'r)",
+            "(rec 'r. ~{x: 'r} & @)",
+        ],
+    ),
+];
+
 const PROGRAM: &[Rule] = &[
     (
         '~',
@@ -191,6 +249,17 @@ pub fn declared_problem(bytes: &[u8]) -> String {
     let form = r#"{"constructors": {"Seq": ["+"], "Cell": ["="]},
         "aliases": ["One = @", "Two['t] = @"], !}"#;
     expand(DECLARED, form, bytes)
+}
+
+/// A problem with sets that is likely to be valid.
+pub fn sets(bytes: &[u8]) -> String {
+    let form = r#"{"sets": true, ^
+        "order": {"Nat": ["Int"], "None": [], "True": ["Nat"], "False": ["Nat"]},
+        "constructors": {"Seq": ["+"], "Cell": ["="]}, "interfaces": ["Seq"], "final": ["None"],
+        "aliases": ["Bool = True | False", "Tree['t] = 't | Seq[Tree['t]]"],
+        "inherits": ["Cell['t] <: Seq['t]", "Cell['t] <: {x: #, y: # -> #}"],
+        "constraints": [%, %, %]}"#;
+    expand(SETS, form, bytes)
 }
 
 /// An ML program that is likely to parse.

@@ -102,6 +102,9 @@ pub(crate) struct Solve {
     /// Report every conflict, blame one constraint for each, and solve the rest
     #[arg(long)]
     pub(crate) keep_going: bool,
+    /// For a problem with `sets`, list every solution, as bounds on the unknowns
+    #[arg(long)]
+    pub(crate) all: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

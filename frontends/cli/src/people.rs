@@ -4,6 +4,7 @@ mod evidence;
 
 use std::io::{self, Write};
 
+use hmx::sets::Solution;
 use hmx::{
     Bounds, Conflict, Diagnosis, Model, Printer, Problem, Report, Selection, Support, Term,
     UnknownReason, printable,
@@ -13,6 +14,9 @@ use crate::output::{Status, count, faint};
 
 /// A longer list of constraints loses its middle.
 const MOST_STEPS: usize = 60;
+
+/// A bound of a solution is cut after so many bytes.
+const LONGEST_BOUND: usize = 10_000;
 
 pub(crate) struct Page<'a> {
     pub(crate) problem: &'a Problem,
@@ -135,6 +139,25 @@ impl Page<'_> {
             None,
             support.unfinished,
         )
+    }
+
+    /// Starts on a line of its own. A large term is cut short, since `$1` may be the model's.
+    pub(crate) fn solutions(&self, out: &mut impl Write, solutions: &[Solution]) -> io::Result<()> {
+        let printer = Printer::new(self.problem).cut_after(LONGEST_BOUND);
+        for (number, solution) in (1..).zip(solutions) {
+            writeln!(out, "Solution {number} of {}:", solutions.len())?;
+            if solution.bounds.is_empty() {
+                writeln!(out, "  any values")?;
+            }
+            for between in &solution.bounds {
+                let lower = (between.lower != Term::BOT).then_some(between.lower);
+                let upper = (between.upper != Term::TOP).then_some(between.upper);
+                let chain = [lower, Some(between.unknown.into()), upper].into_iter().flatten();
+                let chain = Vec::from_iter(chain.map(|term| printer.term(term)));
+                writeln!(out, "  {}", printable(&chain.join(" <: ")))?;
+            }
+        }
+        Ok(())
     }
 
     /// Starts on a line of its own.

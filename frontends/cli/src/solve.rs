@@ -5,7 +5,8 @@ use std::path::Path;
 use std::time::{Duration, Instant};
 
 use hmx::json::MeteredText;
-use hmx::json::requests::decide;
+use hmx::json::requests::{decide, decide_with_solutions};
+use hmx::sets::Solution;
 use hmx::{Answer, Bounds, Budget, Diagnosis, Problem, Support, Term, printable};
 use rayon::prelude::*;
 
@@ -84,6 +85,7 @@ struct Solved {
     diagnosis: Option<Diagnosis>,
     why: Option<(Term, Support)>,
     bounds: Option<Bounds>,
+    solutions: Option<Vec<Solution>>,
     budget: Budget,
     reading: Duration,
     solving: Duration,
@@ -95,13 +97,21 @@ impl Job<'_> {
         let source = Source::read(path)?;
         let mut problem = source.problem(&self.arguments.overrides)?;
         let reading = start.elapsed();
+        let mut solutions = None;
         let mut solve = || {
             let variable = |name: &Option<String>| {
                 name.as_ref().map(|name| input::variable(&problem, name)).transpose()
             };
             let (why, bounds) = (variable(&self.arguments.why)?, variable(&self.arguments.bounds)?);
             let backend = solver.backend_for(&problem)?.name().to_owned();
-            let (answer, diagnosis) = decide(&solver, &mut problem, self.arguments.keep_going)?;
+            let (answer, diagnosis);
+            let keep_going = self.arguments.keep_going;
+            if self.arguments.all {
+                (answer, diagnosis, solutions) =
+                    decide_with_solutions(&solver, &mut problem, keep_going, &budget)?;
+            } else {
+                (answer, diagnosis) = decide(&solver, &mut problem, keep_going)?;
+            }
             let why = why.zip(answer.model()).map(|(variable, model)| {
                 solver.why(&mut problem, model, variable).map(|why| (variable, why))
             });
@@ -122,6 +132,7 @@ impl Job<'_> {
             diagnosis,
             why,
             bounds,
+            solutions,
             budget,
             reading,
             solving: start.elapsed() - reading,
@@ -137,6 +148,7 @@ impl Job<'_> {
             Err(unknown) => {
                 solved.answer = Answer::Unknown(unknown);
                 (solved.diagnosis, solved.why, solved.bounds) = (None, None, None);
+                solved.solutions = None;
                 let mut text = Vec::new();
                 Ok((self.write(solved, file, &mut text)?, text))
             }
@@ -160,6 +172,7 @@ impl Job<'_> {
             writer.file = file;
             writer.trees = self.arguments.terms == TermForm::Tree;
             writer.why = solved.why.as_ref().map(|(variable, support)| (*variable, support));
+            writer.solutions = solved.solutions.as_deref();
             writer.bounds = solved.bounds.as_ref();
             match &solved.diagnosis {
                 Some(diagnosis) => writer.diagnosis(out, problem, &solved.backend, diagnosis)?,
@@ -190,6 +203,7 @@ impl Job<'_> {
                 let dropped = rest.map_or(Vec::new(), Diagnosis::dropped);
                 page.evidence(out, model, &dropped, self.arguments.evidence)?;
             }
+            solved.solutions.iter().try_for_each(|all| page.solutions(out, all))?;
             solved.bounds.iter().try_for_each(|bounds| page.bounds(out, bounds))?;
         }
         if let Some(model) = answer.model() {

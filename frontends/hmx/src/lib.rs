@@ -26,6 +26,7 @@
 //! | ask what flows into an unknown | [`Solver::bounds`] |
 //! | type check as you walk a program | [`tutorial`], [`Session`], [`Scheme`] |
 //! | resolve type classes, and pass dictionaries | [`traits::Traits`], [`traits::Evidence`] |
+//! | ask about unions, or list every solution | [`sets::Algebra`], [`sets::solutions`] |
 //! | infer types by equality alone | [`equality::Unifier`] |
 //! | infer type arguments at a call | [`local::Kernel`] |
 //! | summarise boolean constraints | [`strictness::Summary`] |
@@ -33,6 +34,7 @@
 //! | add a theory or a decision procedure | [`backend::Meaning`], [`backend::Backend`] |
 
 pub mod json;
+pub mod sets;
 mod solver;
 pub mod syntax;
 mod text;
@@ -130,4 +132,5 @@ pub fn solve(problem: &mut Problem) -> Result<Answer, Error> {
 #[doc = include_str!("../../../docs/choices.md")]
 #[doc = include_str!("../../../docs/classes.md")]
 #[doc = include_str!("../../../docs/traits.md")]
+#[doc = include_str!("../../../docs/sets.md")]
 struct Manual;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use hmx::json::requests::{self, Task, rank, read_file, variable_name};
 use hmx::json::{MeteredText, Writer};
-use hmx::{Answer, Bounds, Error, Model, Prefer, Printer, Problem, Term};
+use hmx::{Answer, Bounds, Error, Model, Prefer, Printer, Problem, Term, sets};
 use hmx_picture::{Format, draw_conflict, draw_problem};
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
@@ -46,13 +46,14 @@ pub(crate) fn solve(
     backend: Option<String>,
     greatest: Option<bool>,
     keep_going: bool,
+    all: bool,
     timeout: Option<f64>,
 ) -> Call<Outcome> {
     let source = Source::new(problem)?;
     let prefer = greatest.map(|greatest| if greatest { Prefer::Greatest } else { Prefer::Least });
     elsewhere(py, timeout, move |budget| {
         let (problem, outcome) =
-            Task { backend, prefer, keep_going, budget }.run(&source.text()?)?;
+            Task { backend, prefer, keep_going, budget }.run_for(&source.text()?, all)?;
         Ok(Outcome::new(Store::new(State::Solved(Box::new(problem))), outcome))
     })
 }
@@ -77,6 +78,9 @@ pub(crate) fn both_sides(store: &Store, problem: &Problem, bounds: &Bounds) -> B
     };
     (side(&bounds.lower), side(&bounds.upper), bounds.stopped.is_none())
 }
+
+/// An unknown as it is written, its lower bound and its upper bound.
+type Between = (String, Handle, Handle);
 
 /// A group, its entries, the numbers of its cores, the groups to remove with it, and its cost.
 type Suspect = (usize, Vec<usize>, Vec<usize>, Vec<usize>, f64);
@@ -225,6 +229,18 @@ impl Outcome {
         self.read(py, |problem| {
             let all = self.outcome.model().map_or(Vec::new(), |model| model.witnesses(problem));
             all.into_iter().map(|(index, term)| (index, self.store.handle(problem, term))).collect()
+        })
+    }
+
+    fn solutions(&self, py: Python<'_>) -> Call<Option<Vec<Vec<Between>>>> {
+        self.read(py, |problem| {
+            let (printer, handle) =
+                (Printer::new(problem), |term| self.store.handle(problem, term));
+            let between = |it: &sets::Between| {
+                (printer.term(it.unknown.into()), handle(it.lower), handle(it.upper))
+            };
+            let solutions = self.outcome.solutions.as_ref()?.iter();
+            Some(solutions.map(|solution| solution.bounds.iter().map(between).collect()).collect())
         })
     }
 

@@ -1,8 +1,8 @@
 //! A session. Its methods are the pipe's requests, and the builders of terms.
 
 use hmx::json::requests::{
-    Addition, Check, Dialogue, Phrase, Requirement, SchemeId, Ticket, Use, dump, origin_from_json,
-    scheme_text,
+    Addition, Check, Dialogue, Finding, Phrase, Question, Requirement, SchemeId, Ticket, Use, dump,
+    origin_from_json, scheme_text,
 };
 use hmx::{Alternative, Budget, Choice, Constraint, Error, Relation, Scheme, Term, Terms, View};
 use pyo3::prelude::*;
@@ -32,6 +32,15 @@ type Alternatives = Vec<(Vec<Triple>, u32)>;
 
 /// A scheme's variables, body, constraints, choices, and wishes with their weights.
 type SchemeParts = (Vec<Handle>, Handle, Vec<Triple>, Vec<Alternatives>, Vec<(Alternatives, u32)>);
+
+/// What a direct call gives.
+#[derive(IntoPyObject)]
+enum Found {
+    Holds(bool),
+    Type(Handle),
+    /// The reason, and the message.
+    Unknown(String, String),
+}
 
 #[pyclass(frozen, module = "hmx._native")]
 pub(crate) struct Session(Store);
@@ -397,6 +406,25 @@ impl Session {
         timeout: Option<f64>,
     ) -> Call<Ranked> {
         suspects(py, self.0.clone(), groups, weights, timeout)
+    }
+
+    fn ask(
+        &self,
+        py: Python<'_>,
+        name: &str,
+        types: Vec<Handle>,
+        timeout: Option<f64>,
+    ) -> Call<Found> {
+        let named = Question::ALL.into_iter().find(|named| named.0 == name);
+        let (_, question) = named.ok_or_else(|| invalid(format!("unknown question {name}")))?;
+        let types: Vec<Term> = types.iter().map(|it| self.0.own(it)).collect::<Result<_, _>>()?;
+        self.solving(py, timeout, move |store, dialogue, budget| {
+            Ok(match dialogue.ask(question, &types, budget)? {
+                Finding::Holds(holds) => Found::Holds(holds),
+                Finding::Type(term) => Found::Type(store.handle(dialogue.problem(), term)),
+                Finding::Unknown(it) => Found::Unknown(it.reason.to_string(), it.message),
+            })
+        })
     }
 
     fn push(&self, py: Python<'_>) -> Call<u64> {

@@ -71,7 +71,11 @@ impl Shortcuts for SetMeaning {
         if (terms.features(sub) | terms.features(sup)).contains(Features::DYNAMIC) {
             return None;
         }
-        if terms.is_meet(sub) { undo_narrowing(terms, sub, sup) } else { Some((sub, only_member_met(terms, sub, sup)?)) }
+        if terms.is_meet(sub) {
+            undo_narrowing(terms, sub, sup)
+        } else {
+            Some((sub, only_member_met(terms, sub, sup)?))
+        }
     }
 
     fn checks_in_place(&self) -> bool {
@@ -91,12 +95,17 @@ impl Shortcuts for SetMeaning {
 /// `'x & ~A <: B` says that `'x <: B | A`, where `A` is made of base types.
 fn undo_narrowing(terms: &mut Terms, sub: Term, sup: Term) -> Option<(Term, Term)> {
     let of_bases = Features::BASES | Features::MEETS_AND_JOINS | Features::SET_TERMS;
-    let (tests, others): (Vec<Term>, Vec<Term>) =
-        operands(terms, sub, false).into_iter().partition(|&it| of_bases.contains(terms.features(it)));
+    let (tests, others): (Vec<Term>, Vec<Term>) = operands(terms, sub, false)
+        .into_iter()
+        .partition(|&it| of_bases.contains(terms.features(it)));
     let narrowed = only(others.into_iter())?;
     let mut members = operands(terms, sup, true).to_vec();
     for test in tests {
-        members.push(if let View::Not(excluded) = terms.view(test) { excluded } else { terms.not(test) });
+        members.push(if let View::Not(excluded) = terms.view(test) {
+            excluded
+        } else {
+            terms.not(test)
+        });
     }
     members.sort_unstable();
     members.dedup();
@@ -122,7 +131,8 @@ fn compare_known(terms: &Terms, sub: Term, sup: Term) -> Option<Comparison> {
         !terms.features(side).intersects(Features::VARIABLES)
             && terms.parts(side).len() <= MOST_PARTS
     };
-    (is_small_and_known(sub) && is_small_and_known(sup)).then(|| ask_the_checker(terms, sub, sup))?
+    (is_small_and_known(sub) && is_small_and_known(sup))
+        .then(|| ask_the_checker(terms, sub, sup))?
 }
 
 /// With no model, it takes an unknown for a set about which nothing is known.

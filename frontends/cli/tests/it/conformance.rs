@@ -33,6 +33,7 @@ case_files! {
     ml: "ml.jsonl",
     prefix: "prefix.jsonl",
     recursive: "recursive.jsonl",
+    sets: "sets.jsonl",
     shapes: "shapes.jsonl",
     strictness: "strictness.jsonl",
     strictness_programs: "strictness-programs.jsonl",
@@ -88,6 +89,42 @@ fn same_function(a: &str, b: &str) -> bool {
     hmx::solver().check(&mut problem, &hmx::Model::default()).unwrap().is_none()
 }
 
+/// The expected values must be the same sets, and no longer to read where they are under `prints`.
+/// Each of the `samples` must be within the bounds of some solution.
+fn check_sets(case: &Value, answer: &Value) -> bool {
+    let holds = |constraints: Vec<String>| {
+        let mut problem = hmx::json::read_problem(&case["problem"].to_string()).unwrap();
+        problem = problem.restricted_to(&[]);
+        for constraint in constraints {
+            let constraint = hmx::syntax::constraint(&mut problem, &constraint).unwrap();
+            problem.add(constraint);
+        }
+        hmx::solve(&mut problem).unwrap().model().is_some()
+    };
+    let equations = |values: &Value| {
+        Vec::from_iter(entries(values).map(|(name, value)| format!("{name} = {}", text(value))))
+    };
+    let size = |value: &Value| {
+        let words = text(value).split(|c: char| !c.is_alphanumeric());
+        words.filter(|word| !word.is_empty()).count()
+    };
+    let is_within = |sample: &Value, solution: &Value| {
+        let bounds = entries(solution).flat_map(|(name, it)| {
+            [
+                format!("{} <: {name}", text(&it["lower"])),
+                format!("{name} <: {}", text(&it["upper"])),
+            ]
+        });
+        holds(bounds.chain(equations(sample)).collect())
+    };
+    let (expect, model) = (&case["expect"], &answer["model"]);
+    holds([model, &expect["model"], &expect["prints"]].map(equations).concat())
+        && entries(&expect["prints"]).all(|(name, most)| size(&model[name]) <= size(most))
+        && expect["samples"].as_array().into_iter().flatten().all(|sample| {
+            answer["solutions"].as_array().unwrap().iter().any(|it| is_within(sample, it))
+        })
+}
+
 fn check_problem(case: &Value, answer: &Value) -> bool {
     let mut problem = hmx::json::read_problem(&case["problem"].to_string());
     let expected_value = |(name, expected): (&String, &Value)| match answer["backend"]
@@ -101,6 +138,7 @@ fn check_problem(case: &Value, answer: &Value) -> bool {
         }
     };
     match text(&answer["status"]) {
+        "sat" if answer["backend"] == "sets" => check_sets(case, answer),
         "sat" => entries(&case["expect"]["model"]).all(expected_value),
         "unsat" => {
             let conflicts = answer["conflicts"].as_array().map_or(&[][..], Vec::as_slice);

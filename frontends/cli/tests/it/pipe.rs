@@ -267,3 +267,40 @@ fn close_frees_a_session() {
     }
     assert!(resident_pages[39] < resident_pages[3] * 3 / 2, "{resident_pages:?}");
 }
+
+#[test]
+fn direct_calls_answer_questions_about_sets() {
+    let mut pipe = Pipe::open(json!({"sets": true, "order": {"Cat": ["Pet"], "None": []}}));
+    for (op, types, key, expected) in [
+        ("is_below", json!(["Cat", {"not": "None"}]), "holds", json!(true)),
+        ("is_empty", json!(["Pet & ~Cat"]), "holds", json!(false)),
+        ("are_disjoint", json!(["Pet", "None"]), "holds", json!(true)),
+        ("union", json!(["Cat", "Pet", "Bot"]), "value", json!("Pet")),
+        ("intersection", json!([]), "value", json!("Top")),
+        ("difference", json!(["Cat | None", "Pet"]), "value", json!("None")),
+        ("simplify", json!(["Pet & Cat"]), "value", json!("Cat")),
+    ] {
+        assert_eq!(pipe.ok(json!({"op": op, "types": types}))[key], expected, "{op}");
+    }
+    // A bad request leaves no variable behind.
+    for types in [json!(["'new"]), json!(["'new", "Dog"]), json!("'new")] {
+        assert_eq!(pipe.ask(json!({"op": "is_below", "types": types}))["status"], "error");
+    }
+    assert!(!pipe.op("dump").to_string().contains("'new"));
+    let refusal = Pipe::open(json!({})).ask(json!({"op": "is_empty", "types": ["Int"]}));
+    assert!(refusal["message"].as_str().unwrap().contains("\"sets\""), "{refusal}");
+}
+
+#[test]
+fn solve_lists_all_solutions_of_sets_alone() {
+    let mut pipe = Pipe::new();
+    let mut all = |sets: bool, constraint: Value| {
+        let problem = json!({"sets": sets, "constraints": [constraint]});
+        pipe.ask(json!({"op": "solve", "all": true, "problem": problem}))
+    };
+    let bounds = json!([{"'x": {"lower": "Int", "upper": "Top"}}]);
+    assert_eq!(all(true, json!("Int <: 'x"))["solutions"], bounds);
+    assert_eq!(all(true, json!("Int <: Str"))["solutions"], json!([]));
+    assert_eq!(all(false, json!("Int <: 'x"))["status"], "error");
+    assert_eq!(all(true, json!({"any": ["Int <: 'x"]}))["status"], "error");
+}

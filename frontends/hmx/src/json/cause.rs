@@ -110,7 +110,7 @@ fn step(terms: &Terms, step: Step) -> (&'static str, Detail<'_>) {
 
 impl Writer<'_> {
     /// Writes the key `cause`, where that says more than the core does: for a failed choice, with
-    /// each rejected alternative, and for a fault that is a meaning's own.
+    /// each rejected alternative, for a fault that is a meaning's own, and for the missing part of a set.
     pub(super) fn cause(
         &self,
         out: &mut impl Write,
@@ -118,7 +118,8 @@ impl Writer<'_> {
         conflict: &Conflict,
         report: &Report<'_>,
     ) -> io::Result<()> {
-        if !matches!(conflict.cause, Cause::NoAlternative { .. } | Cause::Own(_)) {
+        let says_more = matches!(conflict.cause, Cause::NoAlternative { .. } | Cause::Own(_));
+        if !says_more && !problem.theory().has_sets() {
             return Ok(());
         }
         let printer = Printer::sharing(problem, conflict.cause.terms());

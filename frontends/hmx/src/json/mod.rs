@@ -25,6 +25,7 @@ pub mod requests;
 mod scan;
 mod scheme;
 mod sections;
+mod solutions;
 mod theory;
 mod tree;
 mod write;

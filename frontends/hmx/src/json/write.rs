@@ -12,7 +12,9 @@ use super::emit::{
     PIECE, PIECES_AT_ONCE, escape_unprintable, fill_piece, list, list_in_pieces, origin, quoted,
     separated, string, string_of, write_numbers,
 };
+use super::solutions::printer_with_solutions;
 use super::tree::Tree;
+use crate::sets::Solution;
 use crate::{
     Answer, Bound, Bounds, Conflict, Diagnosis, Error, Model, Printer, Problem, Report, Selection,
     Support, Term,
@@ -30,6 +32,8 @@ pub struct Writer<'a> {
     pub why: Option<(Term, &'a Support)>,
     /// The bounds of a variable, to give under the key `bounds`.
     pub bounds: Option<&'a Bounds>,
+    /// Every solution of a problem with sets, to give under the key `solutions`.
+    pub solutions: Option<&'a [Solution]>,
     /// The `id` of the request that is answered, as JSON.
     pub(super) id: Option<&'a str>,
     /// Whether a model's values are left out.
@@ -152,7 +156,8 @@ impl Writer<'_> {
     ) -> io::Result<()> {
         let reason = conflict.cause.reason().to_string();
         self.start(out, &[("status", "unsat"), ("backend", backend), ("reason", &reason)])?;
-        self.conflict(out, problem, conflict)
+        self.conflict(out, problem, conflict)?;
+        self.all_solutions(out, problem, &Printer::new(problem))
     }
 
     fn conflict(
@@ -257,7 +262,7 @@ impl Writer<'_> {
         let ((values, common_types), printer) = parallel::join(
             is_large,
             || (model.values(problem), model.witnesses(problem)),
-            || model.printer(problem),
+            || printer_with_solutions(problem, model, self.solutions),
         );
         let mut witnesses: Vec<(String, Term)> = Vec::new();
         for of_entry in common_types.chunk_by(|a, b| a.0 == b.0) {
@@ -278,6 +283,10 @@ impl Writer<'_> {
                 }
             })
         })?;
+        // An unsat answer has written its own, which are none.
+        if self.solutions.is_some_and(|all| !all.is_empty()) {
+            self.all_solutions(out, problem, &printer)?;
+        }
         self.shared(out, problem, &printer)?;
         if let Some(evidence) = &model.evidence {
             self.evidence(out, (problem, &printer), evidence, &model.goals(problem, dropped))?;

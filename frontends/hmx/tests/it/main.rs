@@ -15,6 +15,7 @@ mod oracle;
 mod orders;
 mod search;
 mod session;
+mod sets;
 mod strictness;
 mod structure;
 mod suspects;

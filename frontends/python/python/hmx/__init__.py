@@ -13,11 +13,12 @@ A `Session` takes constraints as a checker walks a program, with rollback and le
 
 from ._answer import Answer, Model, Support, solve
 from ._constraints import Alternative, Constraint, equal, holds, joinable, meetable, subtype
-from ._errors import InputError
+from ._errors import InputError, Undecided
 from ._explanations import Bound, Bounds, Cause, Conflict, Ranking, Rejection, Suspect
 from ._native import __version__
 from ._scheme import Scheme
 from ._session import Attempt, Level, Session
+from ._sets import Between
 from ._terms import (
     App,
     Base,
@@ -48,6 +49,7 @@ __all__ = [
     "App",
     "Attempt",
     "Base",
+    "Between",
     "Bit",
     "Bot",
     "Bound",
@@ -79,6 +81,7 @@ __all__ = [
     "TermLike",
     "Top",
     "Tuple",
+    "Undecided",
     "Var",
     "Variant",
     "__version__",

@@ -12,6 +12,7 @@ from . import _native
 from ._errors import InputError
 from ._explanations import Bounds, Conflict, Ranking, rank, read_bounds, read_conflict
 from ._json import ProblemLike, reading_problem
+from ._sets import Between
 from ._terms import Term, wrap, wrap_optional
 
 # A `repr` shows at most this many values.
@@ -23,13 +24,15 @@ def solve(
     *,
     backend: str | None = None,
     keep_going: bool = False,
+    all: bool = False,
     timeout: float | None = None,
     prefer: Literal["least", "greatest"] | None = None,
 ) -> Answer:
     """Decides a problem, which is a dict, JSON text or a path, as the `solve` command does.
 
     `backend` and `prefer` override the problem's own. `keep_going` finds every conflict, and solves
-    the rest. After `timeout` seconds the answer is unknown. Other threads run meanwhile.
+    the rest. With `sets`, `all` lists every solution. After `timeout` seconds the answer is
+    unknown. Other threads run meanwhile.
 
     Raises `InputError` if the problem is malformed, or no back end can take it.
     """
@@ -39,7 +42,7 @@ def solve(
     name = backend.lower() if isinstance(backend, str) else backend
 
     def run(source: bytes | str) -> _native.Outcome:
-        return _native.solve(source, name, greatest, bool(keep_going), timeout)
+        return _native.solve(source, name, greatest, bool(keep_going), bool(all), timeout)
 
     return Answer(reading_problem(problem, run))
 
@@ -222,6 +225,17 @@ class Answer:
         """The index and the common type of each `joinable` or `meetable` constraint."""
         found, dropped = self._of_a_problem("witnesses").witnesses(), set(self.dropped)
         return [(index, wrap(term)) for index, term in found if index not in dropped]
+
+    @property
+    def solutions(self) -> list[dict[str, Between]]:
+        """With `all`, bounds on some unknowns, by their names such as `"'x"`.
+
+        Any values within one entry are a model, and every model is within some entry.
+        """
+        found = self._outcome.solutions()
+        if found is None:
+            raise InputError("solutions need hmx.solve(problem, all=True), and a verdict")
+        return [{name: Between(wrap(low), wrap(high)) for name, low, high in it} for it in found]
 
     @property
     def warnings(self) -> list[str]:

@@ -1,4 +1,4 @@
-"""Bad input."""
+"""Bad input, and a direct call that has no answer."""
 
 import sys
 
@@ -19,3 +19,20 @@ class InputError(ValueError):
         self.column = column
         if line is not None and sys.version_info >= (3, 11):
             self.add_note(f"at line {line}, column {column}")
+
+
+class Undecided(RuntimeError):
+    """A direct call, such as `Session.is_below`, has run out of time or memory.
+
+    `reason` says which, as `Answer.reason` does. The session stays usable.
+    """
+
+    __module__ = "hmx"
+
+    def __init__(self, reason: str, message: str) -> None:
+        super().__init__(reason, message)
+        self.reason = reason
+        self.message = message
+
+    def __str__(self) -> str:
+        return self.message

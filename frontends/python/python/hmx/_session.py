@@ -9,7 +9,7 @@ from typing import Any
 
 from . import _native
 from ._answer import Answer
-from ._builder import Builder, price, text
+from ._builder import price, text
 from ._constraints import (
     Alternative,
     AlternativeLike,
@@ -23,15 +23,17 @@ from ._explanations import Bounds, Ranking, rank, read_bounds
 from ._json import ProblemLike, reading, reading_problem
 from ._origins import Origins
 from ._scheme import Scheme
+from ._sets import Algebra
 from ._terms import Term, TermLike, Var, wrap
 
 
-class Session(Builder):
+class Session(Algebra):
     """A problem that grows as a type checker walks a program.
 
     It starts from a problem as `solve` takes it, whose `constraints` may be left out. The keys may
     also be keyword arguments: `Session(order={"Int": ["Real"]}, top=True)`. Its back end is
-    `backend`, or else the problem's, or else `finite`. As a context manager, it closes itself.
+    `backend`, or else the problem's, or else `finite`, or `sets` for a problem with that key. As a
+    context manager, it closes itself.
 
     Each constraint has an index, from 0 in order of addition, and may have an `origin`: any
     object, which conflicts hand back as itself. Use a session from one thread at a time.

@@ -14,9 +14,11 @@ mod server;
 mod suspects;
 
 pub use crate::syntax::scheme::{scheme_text, term_text};
-pub use dialogue::{Addition, Derived, Dialogue, Requirement, SchemeId, Ticket, Use};
+pub use dialogue::{
+    Addition, Derived, Dialogue, Finding, Question, Requirement, SchemeId, Ticket, Use,
+};
 pub use file::{read_file, read_limited};
-pub use outcome::{Check, Outcome, Task, budget, decide};
+pub use outcome::{Check, Outcome, Task, budget, decide, decide_with_solutions};
 pub use phrase::{Phrase, origin_from_json, variable_name};
 pub use server::{Server, dump};
 pub use solver_core::util::attended;

@@ -7,6 +7,7 @@ use solver_core::util::Instant;
 
 use super::invalid;
 use crate::json::{Writer, locate, read_problem};
+use crate::sets::{self, Solution};
 use crate::{Answer, Budget, Conflict, Diagnosis, Error, Model, Prefer, Problem, Solver};
 
 /// The budget of a request that may take so many seconds from now.
@@ -41,6 +42,32 @@ pub fn decide(
     }
 }
 
+/// [`decide`], and every solution if there is a verdict. A list that does not end within the
+/// `budget` makes the answer unknown.
+///
+/// # Errors
+/// As for [`sets::solutions`].
+pub fn decide_with_solutions(
+    solver: &Solver,
+    problem: &mut Problem,
+    keep_going: bool,
+    budget: &Budget,
+) -> Result<(Answer, Option<Diagnosis>, Option<Vec<Solution>>), Error> {
+    sets::admit(problem)?;
+    let (answer, diagnosis) = decide(solver, problem, keep_going)?;
+    Ok(match answer {
+        Answer::Sat(_) => match sets::solutions(problem, budget)? {
+            Ok(solutions) => (answer, diagnosis, Some(solutions)),
+            Err(mut unknown) => {
+                unknown.message = format!("there is a model, but no list of all: {unknown}");
+                (Answer::Unknown(unknown), None, None)
+            }
+        },
+        Answer::Unsat(_) => (answer, diagnosis, Some(Vec::new())),
+        Answer::Unknown(_) => (answer, diagnosis, None),
+    })
+}
+
 pub(super) fn split(diagnosis: Diagnosis) -> (Answer, Option<Diagnosis>) {
     (diagnosis.answer(), Some(diagnosis).filter(|it| !it.conflicts.is_empty()))
 }
@@ -73,15 +100,36 @@ impl Task {
     /// # Errors
     /// If the text is no problem that a back end can take. The error is placed in the text.
     pub fn run(self, text: &str) -> Result<(Problem, Outcome), Error> {
+        self.run_for(text, false)
+    }
+
+    /// [`run`](Self::run), with every solution if `all` are wanted.
+    ///
+    /// # Errors
+    /// As for [`run`](Self::run), or if the solutions of such a problem cannot be listed.
+    pub fn run_for(self, text: &str, all: bool) -> Result<(Problem, Outcome), Error> {
         let mut problem = read_problem(text)?;
         problem.backend = self.backend.or(problem.backend);
         problem.prefer = self.prefer.unwrap_or(problem.prefer);
-        let (solver, placed) = (crate::solver().with_budget(self.budget), |it| locate(text, it));
+        let (solver, placed) =
+            (crate::solver().with_budget(self.budget.clone()), |it| locate(text, it));
         let backend = solver.backend_for(&problem).map_err(placed)?.name().to_owned();
-        let (answer, diagnosis) = decide(&solver, &mut problem, self.keep_going).map_err(placed)?;
+        let decided = if all {
+            decide_with_solutions(&solver, &mut problem, self.keep_going, &self.budget)
+        } else {
+            decide(&solver, &mut problem, self.keep_going).map(|it| (it.0, it.1, None))
+        };
+        let (answer, diagnosis, solutions) = decided.map_err(placed)?;
         Ok((
             problem,
-            Outcome { backend, answer, diagnosis, shows_model: true, shows_choices: true },
+            Outcome {
+                backend,
+                answer,
+                diagnosis,
+                solutions,
+                shows_model: true,
+                shows_choices: true,
+            },
         ))
     }
 }
@@ -95,6 +143,8 @@ pub struct Outcome {
     pub answer: Answer,
     /// Every conflict, if they were asked for and there are any.
     pub diagnosis: Option<Diagnosis>,
+    /// Every solution, if they were asked for and there is a verdict.
+    pub solutions: Option<Vec<Solution>>,
     /// False for a session's check, whose values are asked for one by one.
     pub(super) shows_model: bool,
     /// False if it is to leave out `choices`, `dropped` and `cost`.
@@ -127,7 +177,9 @@ impl Outcome {
         problem: &Problem,
     ) -> io::Result<()> {
         let omits_model = writer.omits_model || !self.shows_model;
-        let writer = Writer { omits_model, omits_dropped: !self.shows_choices, ..*writer };
+        let solutions = self.solutions.as_deref().filter(|_| !omits_model);
+        let writer =
+            Writer { omits_model, solutions, omits_dropped: !self.shows_choices, ..*writer };
         match &self.diagnosis {
             Some(diagnosis) => writer.diagnosis(out, problem, &self.backend, diagnosis),
             None => writer.answer(out, problem, &self.backend, &self.answer),

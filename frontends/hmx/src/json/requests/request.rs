@@ -1,5 +1,6 @@
 //! Reading one line of the pipe.
 
+use super::dialogue::Question;
 use super::dialogue::{SchemeId, Use};
 use super::invalid;
 use super::phrase::{Phrase, origin_from_json, plain_json};
@@ -32,6 +33,7 @@ pub(super) enum SessionOp {
     Enter,
     Retract,
     Dump,
+    Ask(Question),
     Scheme(SchemeOp),
 }
 
@@ -53,7 +55,7 @@ const fn of_schemes(op: SchemeOp) -> Op {
 const OPS: &[(&str, Op, &[&str])] = &[
     ("open", Op::Open, &["problem"]),
     ("close", Op::Close, &[]),
-    ("solve", Op::Solve, &["problem", "keep_going", "timeout", "terms"]),
+    ("solve", Op::Solve, &["problem", "keep_going", "all", "timeout", "terms"]),
     ("add", Op::InSession(SessionOp::Add), &["constraints"]),
     ("forall", Op::InSession(SessionOp::Forall), &["variable", "bound", "given"]),
     ("check", Op::InSession(SessionOp::Check), &["keep_going", "choices", "timeout"]),
@@ -74,6 +76,9 @@ const OPS: &[(&str, Op, &[&str])] = &[
     ("subsume", of_schemes(SchemeOp::Subsume), &["scheme", "declared", "origin", "trusted"]),
     ("dump", Op::InSession(SessionOp::Dump), &[]),
 ];
+
+/// The same for each [`Question`].
+const KEYS_OF_A_QUESTION: &[&str] = &["types", "timeout", "terms"];
 
 const EXPECTED: &str = "a request, which is an object such as {\"op\": \"check\"}";
 
@@ -120,10 +125,11 @@ impl<'a> Request<'a> {
 
     /// The operation, once the line is known to have only its keys.
     pub(super) fn op(&self) -> Result<Op, Error> {
-        let names = Vec::from_iter(OPS.iter().map(|op| op.0));
+        let asking = |(name, it)| (name, Op::InSession(SessionOp::Ask(it)), KEYS_OF_A_QUESTION);
+        let mut ops = OPS.iter().copied().chain(Question::ALL.map(asking));
+        let names = Vec::from_iter(ops.clone().map(|op| op.0));
         let name = self.optional("op", |mut it| it.string("a string")?.keyword("op", &names))?;
-        let &(_, op, keys) =
-            OPS.iter().find(|op| Some(op.0) == name).ok_or_else(|| missing("op"))?;
+        let (_, op, keys) = ops.find(|op| Some(op.0) == name).ok_or_else(|| missing("op"))?;
         self.placed(self.sections.check_keys(&[keys, &["op", "id", "session"]].concat()))?;
         Ok(op)
     }
@@ -152,6 +158,15 @@ impl<'a> Request<'a> {
 
     pub(super) fn term(&self) -> Result<Phrase<'a>, Error> {
         Phrase::term_at(self.required("term")?)
+    }
+
+    pub(super) fn types(&self) -> Result<Vec<Phrase<'a>>, Error> {
+        let mut items = Vec::new();
+        self.placed(self.required("types")?.array("an array of types", |item| {
+            items.push(item.clone());
+            item.skip()
+        }))?;
+        items.into_iter().map(Phrase::term_at).collect()
     }
 
     pub(super) fn bound(&self) -> Result<Option<Phrase<'a>>, Error> {
@@ -202,6 +217,10 @@ impl<'a> Request<'a> {
 
     pub(super) fn flag(&self, key: &str, default: bool) -> Result<bool, Error> {
         Ok(self.placed(self.sections.flag(key))?.unwrap_or(default))
+    }
+
+    pub(super) fn wants_all(&self) -> Result<bool, Error> {
+        Ok(self.optional("all", |mut it| it.parsed("true or false"))?.unwrap_or(false))
     }
 
     pub(super) fn timeout(&self) -> Result<Option<f64>, Error> {

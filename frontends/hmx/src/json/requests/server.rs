@@ -5,7 +5,7 @@ use std::io::{self, BufRead, Read, Write};
 
 use solver_core::util::Map;
 
-use super::dialogue::Dialogue;
+use super::dialogue::{Dialogue, Finding, Question};
 use super::outcome::{Check, Task, budget};
 use super::phrase::plain_json;
 use super::reply::{Failure, Reply};
@@ -100,7 +100,8 @@ impl Server {
                     budget,
                     ..Task::default()
                 };
-                let (problem, outcome) = request.with_problem(|text| task.run(text))?;
+                let all = request.wants_all()?;
+                let (problem, outcome) = request.with_problem(|text| task.run_for(text, all))?;
                 return Ok(outcome.write(&reply.writer, reply.out, &problem)?);
             }
             Op::InSession(op) => {
@@ -185,12 +186,35 @@ fn in_session(
             dialogue.retract(&request.indices()?).map(|()| reply.ok(|_| Ok(())))?
         }
         SessionOp::Scheme(op) => return scheme_replies::obey(dialogue, op, request, budget, reply),
+        SessionOp::Ask(question) => return ask(dialogue, question, request, budget, reply),
         SessionOp::Dump => {
             let problem = dump(dialogue.problem())?;
             reply.ok(|reply| reply.key("problem", problem))
         }
     };
     Ok(written?)
+}
+
+fn ask(
+    dialogue: &mut Dialogue,
+    question: Question,
+    request: &Request<'_>,
+    budget: Budget,
+    reply: &mut Reply<'_, impl Write>,
+) -> Result<(), Failure> {
+    let phrases = request.types()?;
+    dialogue.admit(question, phrases.len())?;
+    let types = dialogue.all_terms(phrases.iter())?;
+    let (finding, problem) = (dialogue.ask(question, &types, budget)?, dialogue.problem());
+    Ok(match finding {
+        Finding::Holds(holds) => reply.ok(|reply| reply.key("holds", holds)),
+        Finding::Type(value) => {
+            reply.ok(|it| it.term("value", problem, &Printer::sharing(problem, [value]), value))
+        }
+        Finding::Unknown(unknown) => {
+            reply.writer.answer(reply.out, problem, dialogue.backend(), &Answer::Unknown(unknown))
+        }
+    }?)
 }
 
 /// Entries whose origins are written alike are one suspect.

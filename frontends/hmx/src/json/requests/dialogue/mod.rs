@@ -2,16 +2,20 @@
 //! and borrows that keep a Rust caller in order.
 
 mod building;
+mod direct;
 mod nesting;
 mod predicates;
 mod schemes;
 mod universals;
+
+pub use direct::{Finding, Question};
 
 use super::invalid;
 use super::outcome::{Check, Outcome, split};
 use super::phrase::Shown;
 use crate::json::scan::Scanner;
 use crate::json::{locate, read_problem};
+use crate::sets::Algebra;
 use crate::{
     Answer, Bounds, Budget, Choice, Constraint, Error, Features, Level, Model, Origin, Problem,
     Session, Solver, Term, Terms, Verdict,
@@ -59,6 +63,7 @@ pub struct Dialogue {
     solver: Solver,
     session: Session,
     shown: Shown,
+    algebra: Algebra,
     schemes: Schemes,
     snapshots: Vec<(Ticket, Pushed)>,
     levels: Vec<(Ticket, Level)>,
@@ -77,7 +82,7 @@ pub struct Dialogue {
 
 impl Dialogue {
     /// Starts on a problem, which may lack `constraints`. The back end is the one given, or else
-    /// the problem's, or else `finite`.
+    /// the problem's, or else `sets` for a theory with those, or else `finite`.
     ///
     /// # Errors
     /// If the text is no problem that this back end takes. The error is placed in the text.
@@ -85,12 +90,14 @@ impl Dialogue {
         let completed = completed(text);
         let text = completed.as_deref().unwrap_or(text);
         let (solver, mut problem) = (crate::solver(), read_problem(text)?);
-        problem.backend = backend.or(problem.backend).or_else(|| Some("finite".into()));
+        let usual = if problem.theory().has_sets() { "sets" } else { "finite" };
+        problem.backend = backend.or(problem.backend).or_else(|| Some(usual.into()));
         let session = solver.session_from(problem).map_err(|error| locate(text, error))?;
         Ok(Dialogue {
             solver,
             session,
             shown: Shown::default(),
+            algebra: Algebra::default(),
             schemes: Schemes::default(),
             snapshots: Vec::new(),
             levels: Vec::new(),
@@ -151,7 +158,14 @@ impl Dialogue {
             (self.satisfied, self.checked) = (Some(self.len()), self.len());
         }
         let backend = self.backend().into();
-        Ok(Outcome { backend, answer, diagnosis, shows_model: false, shows_choices: check.choices })
+        Ok(Outcome {
+            backend,
+            answer,
+            diagnosis,
+            solutions: None,
+            shows_model: false,
+            shows_choices: check.choices,
+        })
     }
 
     /// An answer whose model has no values.
