@@ -8,13 +8,10 @@ use crate::syntax::build::{Builder, Item};
 use crate::syntax::code::Code;
 use crate::syntax::{Fault, Scope};
 use crate::traits::{Traits, build_instance, build_trait};
-use crate::{Error, ErrorKind, Subject, Term, Terms, Theory};
+use crate::{Error, ErrorKind, Term, Terms, Theory};
 
 fn placed(sections: &Sections<'_>, error: Error) -> Fault {
-    let span = match error.subject() {
-        Some(Subject::Declaration(key, index)) => sections.item_span(key, index),
-        _ => None,
-    };
+    let span = error.subject().and_then(|subject| sections.span_of(subject));
     Fault { error, span: span.unwrap_or(0..1) }
 }
 
@@ -70,8 +67,7 @@ pub(in crate::json) fn read_goal(
     scanner.peek();
     let (at, mut code) = (scanner.at, Code::default());
     constraints::entry(scanner, &mut code)?;
-    // A builder goes back to the start of its code only for a term.
-    builder.term(&Code::default(), terms, scope)?;
+    builder.rewind();
     let first = builder.next(&code, terms, scope)?;
     match (first, builder.next(&code, terms, scope)?) {
         (Some(Item::Constraint(constraint)), None) if constraint.goal().is_some() => {

@@ -2,6 +2,7 @@
 
 mod brute;
 mod evidence;
+mod pipe;
 mod refusals;
 mod search;
 mod sessions;

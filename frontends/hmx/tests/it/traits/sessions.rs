@@ -1,6 +1,7 @@
 //! Sessions and schemes with predicates, against solving afresh.
 
 use hmx::equality::Unifier;
+use hmx::json::ExportedScheme;
 use hmx::json::requests::scheme_text;
 use hmx::traits::Basis;
 use hmx::{
@@ -144,6 +145,23 @@ fn the_predicates_of_a_declared_scheme_are_given() {
         assert_eq!(is_sat(&mut read(&dump(session.problem()))), Some(holds));
         session.rollback(before).unwrap();
         assert!(session.givens().is_empty());
+    }
+}
+
+#[test]
+fn an_exported_scheme_keeps_its_predicates() {
+    let mut first = session();
+    let made = scheme(&mut first, "'c -> Str", &["Iterable('c, 'i)", "Show(List['i])"]);
+    let exported = ExportedScheme::new(&first, &made).unwrap();
+    let mut second = session();
+    let imported = ExportedScheme::from_json(exported.as_json()).unwrap().import(&mut second).unwrap();
+    assert_eq!(scheme_text(&second, &imported), scheme_text(&first, &made));
+    for (used, holds) in [("List[Int] -> Str", true), ("List[Int -> Int] -> Str", false)] {
+        let before = second.snapshot();
+        let (offered, used) = (second.instantiate(&imported, None), syntax::term(&mut second, used).unwrap());
+        second.add(Constraint::equal(offered, used));
+        assert_eq!(checks(&mut second), Some(holds));
+        second.forget(before).unwrap();
     }
 }
 
