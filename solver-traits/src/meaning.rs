@@ -8,10 +8,10 @@ use std::sync::Arc;
 use solver_core::util::graph::{Adjacency, Components};
 use solver_core::{
     Basis, Cause, Constraint, Derivation, DerivationId, Evidence, Features, Meaning, Meter, Model,
-    Printer, Problem, Shortcuts, Term, Terms, Violation,
+    Printer, Problem, Shortcuts, Term, Terms, View, Violation,
 };
 
-use crate::declarations::Traits;
+use crate::declarations::{Traits, Types, substitute};
 use crate::miss::Miss;
 
 /// Another meaning, with predicates.
@@ -46,6 +46,45 @@ fn fault(derivation: DerivationId, what: &str) -> Violation {
 
 fn has_goal(constraint: &Constraint) -> bool {
     constraint.goal().is_some()
+}
+
+/// Types for the variables of a declaration, which has terms of its own.
+#[derive(Clone, Copy)]
+struct Filling<'a> {
+    own: &'a Terms,
+    variables: &'a [Term],
+    values: &'a [Term],
+}
+
+/// A pattern is compared in place for so many layers. A deeper one may be far larger as a tree.
+const LAYERS_IN_PLACE: u32 = 4;
+
+impl Filling<'_> {
+    /// Whether a pattern with these types is equal to a term.
+    #[inline]
+    fn gives(self, pattern: Term, terms: &mut Terms, term: Term) -> bool {
+        self.plainly_gives(pattern, terms, term, LAYERS_IN_PLACE) || {
+            let filled = substitute(terms, self.own, pattern, self.variables, self.values);
+            terms.same_unfolding(filled, term)
+        }
+    }
+
+    /// The same in the usual cases, without the cost of making a term. False if it cannot tell.
+    fn plainly_gives(self, pattern: Term, terms: &Terms, term: Term, layers: u32) -> bool {
+        let (patterns, parts) = match (self.own.view(pattern), terms.view(term)) {
+            (View::Var(_), _) => {
+                let at = self.variables.iter().position(|&variable| variable == pattern);
+                return at.and_then(|at| self.values.get(at)) == Some(&term);
+            }
+            (View::Base(a), View::Base(b)) => return a == b,
+            (View::Goal(a, patterns), View::Goal(b, parts)) if a == b => (patterns, parts),
+            (View::App(a, patterns), View::App(b, parts)) if a == b => (patterns, parts),
+            (View::Tuple(patterns), View::Tuple(parts)) => (patterns, parts),
+            _ => return false,
+        };
+        let is_given = |(&pattern, &part)| self.plainly_gives(pattern, terms, part, layers - 1);
+        layers > 0 && patterns.len() == parts.len() && patterns.iter().zip(parts).all(is_given)
+    }
 }
 
 impl Qualified {
@@ -88,27 +127,31 @@ impl Qualified {
         if !step.values.iter().all(is_legal) {
             return Err("gives a variable a type that the theory does not have");
         }
-        let head = instance.apply(terms, instance.head(), step.values);
-        if !is_same(terms, head, step.goal) {
+        let own =
+            Filling { own: instance.terms(), variables: instance.variables(), values: step.values };
+        if !own.gives(instance.head(), terms, step.goal) {
             return Err("is not of the head of its instance");
         }
-        let declared = traits.of_goal(terms, head).ok_or("is of no declared trait")?;
+        let declared = traits.of_goal(terms, step.goal).ok_or("is of no declared trait")?;
         let mut needs = step.needs.iter().map(|&need| evidence.derivation(need).map(|it| it.goal));
         let mut require =
-            |terms: &Terms, wanted: Option<Term>| match (needs.next().flatten(), wanted) {
-                (Some(derived), Some(wanted)) if is_same(terms, derived, wanted) => Ok(()),
+            |filling: Filling<'_>, wanted: Term, terms: &mut Terms| match needs.next().flatten() {
+                Some(derived) if filling.gives(wanted, terms, derived) => Ok(()),
                 _ => Err("lacks the derivation of something that its instance needs"),
             };
         for condition in instance.conditions() {
-            let condition = condition.map(|side| instance.apply(terms, side, step.values));
             match condition.goal() {
-                Some(goal) => require(terms, Some(goal))?,
-                None => plain(condition),
+                Some(goal) => require(own, goal, terms)?,
+                None => plain(condition.map(|side| instance.apply(terms, side, step.values))),
             }
         }
-        for number in 0..declared.supertraits().len() {
-            let supertrait = declared.supertrait_of(terms, head, number);
-            require(terms, supertrait)?;
+        for &supertrait in declared.supertraits() {
+            let (own, values) = (declared.terms(), &Types::from(terms.parts(step.goal)));
+            require(
+                Filling { own, variables: own.parts(declared.head()), values },
+                supertrait,
+                terms,
+            )?;
         }
         match needs.next() {
             Some(_) => Err("lists more than its instance needs"),

@@ -142,7 +142,7 @@ pub(crate) enum Command {
     Infer(Infer),
     /// Answer one JSON request a line from standard input, with sessions, schemes and rollback
     #[command(
-        after_help = "Example:\n  echo '{\"op\": \"solve\", \"problem\": {\"constraints\": [\"A <: B\"]}}' | solve serve\n\nThe ops are open, add, forall, check, value, bounds, suspects, push, pop, commit, enter,\ngeneralise, instantiate, dump, close and solve. --timeout is the default of each request."
+        after_help = "Example:\n  echo '{\"op\": \"solve\", \"problem\": {\"constraints\": [\"A <: B\"]}}' | solve serve\n\nThe ops are open, add, forall, check, value, evidence, bounds, suspects, push, pop, commit,\nenter, generalise, instantiate, dump, close and solve. --timeout is the default of each request."
     )]
     Serve,
     /// Print the JSON Schema of a problem file

@@ -59,9 +59,15 @@ pub struct Evidence {
     values: Vec<Term>,
     needs: Vec<DerivationId>,
     via: Vec<u32>,
+    /// By the number of the written goal, where predicates are many of the terms.
+    dense: Vec<Option<DerivationId>>,
+    /// Those that `dense` has no place for.
     roots: Map<Term, DerivationId>,
     guessed: Set<Term>,
 }
+
+/// With more terms than this for each predicate, a table with a place for each term is mostly waste.
+const SPARSEST: usize = 16;
 
 fn append<T: Copy>(pool: &mut Vec<T>, items: &[T]) -> Range<u32> {
     let start = pool.len() as u32;
@@ -77,7 +83,10 @@ impl Evidence {
     /// The derivation of a predicate with this goal.
     #[inline]
     pub fn of(&self, written: Term) -> Option<DerivationId> {
-        self.roots.get(&written).copied()
+        match written.as_compound().and_then(|index| self.dense.get(index)) {
+            Some(&derivation) => derivation,
+            None => self.roots.get(&written).copied(),
+        }
     }
 
     /// The derivation with this number.
@@ -119,10 +128,11 @@ impl Evidence {
         Derivation { goal: node.goal, basis: node.basis, values, needs, via }
     }
 
-    /// No evidence yet, but room for so many predicates and derivations.
-    pub fn with_capacity(predicates: usize, derivations: usize) -> Self {
-        let roots = Map::with_capacity_and_hasher(predicates, Default::default());
-        Evidence { nodes: Vec::with_capacity(derivations), roots, ..Evidence::default() }
+    /// No evidence yet, but room for so many predicates among `terms`, and derivations.
+    pub fn with_capacity(terms: &Terms, predicates: usize, derivations: usize) -> Self {
+        let places = terms.compounds().len();
+        let dense = vec![None; if places <= SPARSEST * predicates { places } else { 0 }];
+        Evidence { nodes: Vec::with_capacity(derivations), dense, ..Evidence::default() }
     }
 
     /// Adds the next derivation, by an instance. Its `needs` may be added later.
@@ -144,7 +154,10 @@ impl Evidence {
     /// Says which derivation is that of a predicate with this goal.
     #[inline]
     pub fn set(&mut self, written: Term, derivation: DerivationId) {
-        self.roots.insert(written, derivation);
+        match written.as_compound().and_then(|index| self.dense.get_mut(index)) {
+            Some(place) => *place = Some(derivation),
+            None => _ = self.roots.insert(written, derivation),
+        }
     }
 
     /// Says that the predicate with this goal [is guessed](Self::is_guessed).
@@ -162,6 +175,7 @@ impl Evidence {
     /// Forgets which predicates the derivations are those of.
     #[doc(hidden)]
     pub fn clear_roots(&mut self) {
+        self.dense.clear();
         self.roots.clear();
         self.guessed.clear();
     }

@@ -246,7 +246,7 @@ impl Instance {
 
 /// Copies a term of `source`, with the value at the same position for each of `variables`.
 #[inline]
-fn substitute(
+pub(crate) fn substitute(
     target: &mut Terms,
     source: &Terms,
     pattern: Term,

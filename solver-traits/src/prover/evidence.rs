@@ -1,6 +1,6 @@
 //! Writing out the derivations of the goals that hold.
 
-use solver_core::{Basis, DerivationId, Evidence, Term};
+use solver_core::{Basis, DerivationId, Evidence, Term, Terms};
 
 use super::{GoalId, Prover, Rule};
 
@@ -8,9 +8,10 @@ impl Prover<'_> {
     /// The evidence for goals that hold, each given as it is written and as it was proved.
     pub(crate) fn evidence(
         &self,
+        terms: &Terms,
         roots: impl ExactSizeIterator<Item = (Term, GoalId)>,
     ) -> Evidence {
-        let mut evidence = Evidence::with_capacity(roots.len(), self.goals.len());
+        let mut evidence = Evidence::with_capacity(terms, roots.len(), self.goals.len());
         let mut numbers: Vec<Option<DerivationId>> = vec![None; self.goals.len()];
         let (mut found, mut needs) = (Vec::new(), Vec::new());
         let mut number = |goal: GoalId, found: &mut Vec<GoalId>| {

@@ -12,6 +12,7 @@
 
 mod agenda;
 mod branch;
+mod closed;
 mod fit;
 mod fold;
 mod lift;
@@ -139,7 +140,8 @@ impl<'a> Search<'a> {
         let stated = self.mark();
         let doubt = self.propagate_from(&roots).map_err(Stop::into_failure)?;
         let all = self.with_added(&plain.constraints, start);
-        let mut model = match self.oracle.solve(self.terms, &all) {
+        let spared = self.solve_beside_closed(&all);
+        let mut model = match spared.map_or_else(|| self.oracle.solve(self.terms, &all), Ok) {
             Ok(model) => model,
             Err(Failure::Unsat(refutation)) => return Err(self.blame(&plain, *refutation, stated)),
             Err(failure) => return Err(plain.restate(failure)),
@@ -294,7 +296,7 @@ impl<'a> Search<'a> {
             .ok_or_else(|| lost("the instances that were found make no finite derivation"))?;
         let written = |entry: u32| constraints[entry as usize].left();
         let goals = roots.iter().map(|&root| written(self.agenda[root].entry));
-        let mut evidence = self.prover.evidence(goals.zip(proved));
+        let mut evidence = self.prover.evidence(self.terms, goals.zip(proved));
         self.agenda.guessed.iter().for_each(|&entry| evidence.set_guessed(written(entry)));
         Ok(evidence)
     }

@@ -2,10 +2,23 @@
 
 use std::io::{self, Write};
 
-use crate::json::emit::{list, separated, string_of, write_numbers};
+use solver_core::RecentTexts;
+use solver_core::util::Map;
+
+use crate::json::emit::{
+    fill_piece, list, list_in_pieces, quoted, separated, string_of, write_numbers,
+};
 use crate::json::write::Writer;
 use crate::traits::{Basis, Derivation, DerivationId, Evidence, Traits};
 use crate::{Printer, Problem, Term};
+
+/// The texts that derivations repeat.
+#[derive(Default)]
+struct Known {
+    recent: RecentTexts,
+    /// The keys of `with`, by the number of the instance.
+    keys: Map<usize, Vec<String>>,
+}
 
 /// Appends `, "key": [1, 2]`, unless there is no number.
 fn numbers(text: &mut String, key: &str, numbers: impl ExactSizeIterator<Item = usize>) {
@@ -57,23 +70,28 @@ impl Writer<'_> {
             text.push(']');
         })?;
         let ids = Vec::from_iter((0..evidence.derivations().len()).map(DerivationId::new));
-        list(out, "derivations", ['[', ']'], &ids, |text, &id| {
-            evidence
-                .derivation(id)
-                .into_iter()
-                .for_each(|it| self.derivation(text, problem, printer, it));
+        list_in_pieces(out, "derivations", ['[', ']'], &ids, |text, piece| {
+            let mut known = Known::default();
+            let steps = piece.iter().filter_map(|&id| evidence.derivation(id));
+            fill_piece(text, steps, |text, step| {
+                self.derivation(text, (problem, printer), step, &mut known)
+            })
         })
     }
 
     fn derivation(
         &self,
         text: &mut String,
-        problem: &Problem,
-        printer: &Printer<'_>,
+        (problem, printer): (&Problem, &Printer<'_>),
         step: Derivation<'_>,
+        Known { recent, keys }: &mut Known,
     ) {
+        let mut term = |text: &mut String, term| match self.trees {
+            true => self.term(text, problem, printer, term),
+            false => string_of(text, |text| printer.write_among(text, term, recent)),
+        };
         text.push_str("{\"goal\": ");
-        self.term(text, problem, printer, step.goal);
+        term(text, step.goal);
         let (key, index) = match step.basis {
             Basis::Instance(index) => (", \"instance\": ", index),
             Basis::Given(index) => (", \"given\": ", index),
@@ -86,13 +104,18 @@ impl Writer<'_> {
         if !step.values.is_empty()
             && let Some(instance) = Traits::of(problem.theory()).and_then(|it| it.instance(index))
         {
-            let own = Printer::new(instance.terms());
+            let keys = keys.entry(index).or_insert_with(|| {
+                let own = Printer::new(instance.terms());
+                instance
+                    .variables()
+                    .iter()
+                    .map(|&variable| quoted(&own.term(variable)) + ": ")
+                    .collect()
+            });
             text.push_str(", \"with\": {");
-            let pairs = instance.variables().iter().zip(step.values);
-            separated(text, ", ", pairs, |text, (&variable, &value): (&Term, &Term)| {
-                string_of(text, |text| own.write(text, variable));
-                text.push_str(": ");
-                self.term(text, problem, printer, value);
+            separated(text, ", ", keys.iter().zip(step.values), |text, (key, &value)| {
+                text.push_str(key);
+                term(text, value);
             });
             text.push('}');
         }

@@ -60,7 +60,10 @@ fn a_bad_request_changes_nothing() {
         (json!({"op": "evidence", "indices": [3]}), ""),
     ] {
         let reply = ask(server, request);
-        assert!(reply["status"] == "error" && reply["message"].to_string().contains(cause), "{reply}");
+        assert!(
+            reply["status"] == "error" && reply["message"].to_string().contains(cause),
+            "{reply}"
+        );
         assert_eq!(ask(server, json!({"op": "dump"})), before, "{reply}");
     }
 }

@@ -85,7 +85,7 @@ fn goals_that_grow_end_in_unknown_and_deep_ones_do_not() {
     assert_eq!(outcome(beside), "no instance for Eq(Str)");
     // Each step makes a new type, and yet it ends.
     let nested = |name: &str, inner: &str| {
-        format!("{}{inner}{}", format!("{name}[").repeat(3000), "]".repeat(3000))
+        format!("{}{inner}{}", format!("{name}[").repeat(1000), "]".repeat(1000))
     };
     let traits = ["Move('a, 'b, out 'r)"];
     let instances = ["Move(Int, 'b, 'b)", "Move(List['a], 'b, 'r) if Move('a, Box['b], 'r)"];

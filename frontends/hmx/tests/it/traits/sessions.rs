@@ -154,11 +154,13 @@ fn an_exported_scheme_keeps_its_predicates() {
     let made = scheme(&mut first, "'c -> Str", &["Iterable('c, 'i)", "Show(List['i])"]);
     let exported = ExportedScheme::new(&first, &made).unwrap();
     let mut second = session();
-    let imported = ExportedScheme::from_json(exported.as_json()).unwrap().import(&mut second).unwrap();
+    let imported =
+        ExportedScheme::from_json(exported.as_json()).unwrap().import(&mut second).unwrap();
     assert_eq!(scheme_text(&second, &imported), scheme_text(&first, &made));
     for (used, holds) in [("List[Int] -> Str", true), ("List[Int -> Int] -> Str", false)] {
         let before = second.snapshot();
-        let (offered, used) = (second.instantiate(&imported, None), syntax::term(&mut second, used).unwrap());
+        let (offered, used) =
+            (second.instantiate(&imported, None), syntax::term(&mut second, used).unwrap());
         second.add(Constraint::equal(offered, used));
         assert_eq!(checks(&mut second), Some(holds));
         second.forget(before).unwrap();
