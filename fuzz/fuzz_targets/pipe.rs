@@ -9,7 +9,7 @@ const OPEN: &str = r#"{"op": "open", "problem": {"order": {"A": ["B"], "C": []},
 
 /// Random bytes are seldom a request. So a line that starts with a capital stands for one of
 /// these, with the rest of the line in the place of `@`.
-const SHORTHANDS: [&str; 17] = [
+const SHORTHANDS: &[&str] = &[
     r#"{"op": "add", "constraints": ["@"]}"#,
     r#"{"op": "add", "constraints": [@]}"#,
     r#"{"op": "add", "constraints": [{"any": ["@", "'a <: C"], "origin": 1}]}"#,
@@ -27,6 +27,15 @@ const SHORTHANDS: [&str; 17] = [
     r#"{"op": "instantiate", "scheme": @}"#,
     r#"{"op": "evidence", "indices": [@]}"#,
     r#"{"op": "forall", "variable": "'v", "given": ["@"]}"#,
+    r#"{"op": "pop", "forget": true}"#,
+    r#"{"op": "retract", "indices": [@]}"#,
+    r#"{"op": "import", "scheme": "@"}"#,
+    r#"{"op": "import", "scheme": {"forall": ["'a"], "type": "'a", @}}"#,
+    r#"{"op": "export", "scheme": @}"#,
+    r#"{"op": "subsume", "scheme": 0, "declared": @}"#,
+    r#"{"op": "generalise", "term": "'a", "show": ["@"]}"#,
+    r#"{"op": "declare", @}"#,
+    r#"{"op": "declare", "order": {"D": ["A"]}, "constructors": {"G": ["="]}, "inherits": ["@"]}"#,
 ];
 
 fn ask(server: &mut Server, mut line: &[u8]) -> String {

@@ -26,11 +26,11 @@ pub use driver::{
 pub use explain::{Blamed, Bound, Bounds, Ranking, Support, Suspect};
 pub use job::{Decision, Job};
 pub use language::{
-    AliasTable, Aliases, Alternative, Base, Basis, Choice, Constraint, Constructor, Derivation,
-    DerivationId, Direction, Era, Error, ErrorKind, Evidence, Extension, Features, Function, Head,
-    Hierarchy, Inheritance, Key, Knots, Label, Lines, Location, Lookup, Misfit, Model, Order,
-    Origin, PartPair, Predicate, Prefer, Printer, Problem, Progress, RecentTexts, Relation,
-    Selection, Step, Subject, Term, Terms, Theory, TheoryBuilder, Var, Variance, View,
+    AliasTable, Aliases, Alternative, Base, Basis, Choice, Constraint, Constructor, Declarations,
+    Derivation, DerivationId, Direction, Era, Error, ErrorKind, Evidence, Extension, Features,
+    Function, Head, Hierarchy, Inheritance, Key, Knots, Label, Lines, Location, Lookup, Misfit,
+    Model, Order, Origin, PartPair, Predicate, Prefer, Printer, Problem, Progress, RecentTexts,
+    Relation, Selection, Step, Subject, Term, Terms, Theory, TheoryBuilder, Var, Variance, View,
     is_name_char, is_unprintable, nearest, normalise, printable,
 };
 pub use meaning::{
@@ -38,7 +38,7 @@ pub use meaning::{
     Test, Values, Violation,
 };
 pub use search::Diagnosis;
-pub use session::{Findings, Level, Scheme, Session, Snapshot, Verdict};
+pub use session::{Declared, Findings, Level, Scheme, Session, Snapshot, Verdict};
 pub use text::Report;
 pub use types::{Excerpt, Substitution, TermTable, operands};
 pub use util::{Budget, Cancel, Headway, Meter, Unknown, UnknownReason};

@@ -27,6 +27,7 @@
 //! | type check as you walk a program | [`tutorial`], [`Session`], [`Scheme`] |
 //! | resolve type classes, and pass dictionaries | [`traits::Traits`], [`traits::Evidence`] |
 //! | ask about unions, or list every solution | [`sets::Algebra`], [`sets::solutions`] |
+//! | keep a session open in an editor | [`Session::diagnose`], [`Session::forget`], [`json::ExportedScheme`] |
 //! | infer types by equality alone | [`equality::Unifier`] |
 //! | infer type arguments at a call | [`local::Kernel`] |
 //! | summarise boolean constraints | [`strictness::Summary`] |
@@ -46,12 +47,12 @@ use std::sync::LazyLock;
 pub use solver::Solver;
 pub use solver_core::{
     Aliases, Alternative, Answer, Base, Blamed, Bound, Bounds, Budget, Cancel, Cause, Choice,
-    Conflict, Constraint, Constructor, Diagnosis, Direction, Era, Error, ErrorKind, Fault,
-    Features, Findings, Function, Headway, Hierarchy, Inheritance, Label, Level, Lines, Location,
-    Model, Origin, Predicate, Prefer, Printer, Problem, Ranking, Reason, Rejection, Relation,
-    Report, Scheme, Selection, Session, Snapshot, Step, Subject, Substitution, Support, Suspect,
-    Term, Terms, Theory, TheoryBuilder, Unknown, UnknownReason, Var, Variance, Verdict, View,
-    Violation, printable,
+    Conflict, Constraint, Constructor, Declarations, Declared, Diagnosis, Direction, Era, Error,
+    ErrorKind, Fault, Features, Findings, Function, Headway, Hierarchy, Inheritance, Label, Level,
+    Lines, Location, Model, Origin, Predicate, Prefer, Printer, Problem, Ranking, Reason,
+    Rejection, Relation, Report, Scheme, Selection, Session, Snapshot, Step, Subject, Substitution,
+    Support, Suspect, Term, Terms, Theory, TheoryBuilder, Unknown, UnknownReason, Var, Variance,
+    Verdict, View, Violation, printable,
 };
 pub use text::{MAX_INPUT_BYTES, decode};
 pub use warnings::warnings;
@@ -128,6 +129,7 @@ pub fn solve(problem: &mut Problem) -> Result<Answer, Error> {
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../../../docs/embedding.md")]
 #[doc = include_str!("../../../docs/theories.md")]
+#[doc = include_str!("../../../docs/editors.md")]
 #[doc = include_str!("../../../docs/blame.md")]
 #[doc = include_str!("../../../docs/choices.md")]
 #[doc = include_str!("../../../docs/classes.md")]

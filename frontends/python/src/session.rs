@@ -2,7 +2,7 @@
 
 use hmx::json::requests::{
     Addition, Check, Dialogue, Finding, Phrase, Question, Requirement, SchemeId, Ticket, Use, dump,
-    origin_from_json, scheme_text,
+    origin_from_json,
 };
 use hmx::{Alternative, Budget, Choice, Constraint, Error, Relation, Scheme, Term, Terms, View};
 use pyo3::prelude::*;
@@ -367,20 +367,19 @@ impl Session {
         })
     }
 
-    fn check(&self, py: Python<'_>, keep_going: bool, timeout: Option<f64>) -> Call<Outcome> {
+    fn check(
+        &self,
+        py: Python<'_>,
+        keep_going: bool,
+        choices: bool,
+        timeout: Option<f64>,
+    ) -> Call<Outcome> {
         let store = self.0.clone();
         let job = move |budget| {
-            let outcome =
-                store.wait().dialogue()?.check(Check { keep_going, choices: true }, budget)?;
+            let outcome = store.wait().dialogue()?.check(Check { keep_going, choices }, budget)?;
             Ok(Outcome::new(store, outcome))
         };
-        let size = self.with(py, |dialogue| {
-            Ok(if keep_going {
-                dialogue.problem().constraints().len()
-            } else {
-                dialogue.unchecked()
-            })
-        })?;
+        let size = self.with(py, |dialogue| Ok(dialogue.unchecked()))?;
         if size < WORTH_THREADS { here(py, timeout, job) } else { elsewhere(py, timeout, job) }
     }
 
@@ -431,8 +430,28 @@ impl Session {
         self.with(py, |dialogue| Ok(dialogue.push().0))
     }
 
-    fn pop(&self, py: Python<'_>, ticket: Option<u64>) -> Call<()> {
-        self.with(py, |dialogue| dialogue.pop(ticket.map(Ticket), false))
+    fn pop(&self, py: Python<'_>, ticket: Option<u64>, forget: bool) -> Call<()> {
+        self.with(py, |dialogue| {
+            dialogue.pop(ticket.map(Ticket), forget)?;
+            if forget {
+                self.0.note_forgetting(dialogue.problem());
+            }
+            Ok(())
+        })
+    }
+
+    fn retract(&self, py: Python<'_>, indices: Vec<usize>) -> Call<()> {
+        self.with(py, |dialogue| dialogue.retract(&indices))
+    }
+
+    fn trust(&self, py: Python<'_>, index: usize) -> Call<()> {
+        self.0.lock(py)?.dialogue()?.trust(index);
+        Ok(())
+    }
+
+    /// Adds to the theory, and says whether earlier schemes are stale.
+    fn declare_names(&self, py: Python<'_>, json: &str) -> Call<bool> {
+        self.with(py, |dialogue| Ok(dialogue.declare(|it| hmx::json::declare(it, json))?.stale))
     }
 
     fn commit(&self, py: Python<'_>, ticket: Option<u64>) -> Call<()> {
@@ -447,16 +466,19 @@ impl Session {
         Ok(self.0.lock(py)?.dialogue().is_ok_and(|dialogue| dialogue.is_open(Ticket(ticket))))
     }
 
+    /// The scheme's number, and the text of each of `show` in its variables.
     fn generalise(
         &self,
         py: Python<'_>,
         ticket: Option<u64>,
         body: &Handle,
+        show: Vec<Handle>,
         timeout: Option<f64>,
-    ) -> Call<usize> {
-        let body = self.0.own(body)?;
+    ) -> Call<(usize, Vec<String>)> {
+        let (body, show) = (self.0.own(body)?, self.0.own_all(&show)?);
         self.solving(py, timeout, move |_, dialogue, budget| {
-            Ok(dialogue.generalise(ticket.map(Ticket), body, &[], budget)?.0.0)
+            let (id, shown) = dialogue.generalise(ticket.map(Ticket), body, &show, budget)?;
+            Ok((id.0, dialogue.shown_texts(id, &shown)?))
         })
     }
 
@@ -502,9 +524,20 @@ impl Session {
     }
 
     fn scheme_text(&self, py: Python<'_>, scheme: usize) -> Call<String> {
-        self.with(py, |dialogue| {
-            Ok(scheme_text(dialogue.problem(), dialogue.scheme(SchemeId(scheme))?))
-        })
+        self.with(py, |dialogue| dialogue.scheme_text(SchemeId(scheme)))
+    }
+
+    /// A scheme as JSON.
+    fn export(&self, py: Python<'_>, scheme: usize) -> Call<String> {
+        self.with(py, |dialogue| Ok(dialogue.export(SchemeId(scheme))?.to_string()))
+    }
+
+    fn import_json(&self, py: Python<'_>, json: &str) -> Call<usize> {
+        self.with(py, |dialogue| Ok(dialogue.import(json)?.0))
+    }
+
+    fn import_text(&self, py: Python<'_>, text: &str) -> Call<usize> {
+        self.with(py, |dialogue| Ok(dialogue.import_text(text)?.0))
     }
 
     /// The type of one use, and where the indices of its entries start and end.
@@ -522,6 +555,15 @@ impl Session {
                 self.0.handle(dialogue.problem(), body),
                 self.0.handles(dialogue.problem(), &universals),
             ))
+        })
+    }
+
+    /// Where the indices of the entries that it adds start and end.
+    fn subsume(&self, py: Python<'_>, inferred: usize, declared: usize) -> Call<(usize, usize)> {
+        self.with(py, |dialogue| {
+            let added =
+                dialogue.subsume(SchemeId(inferred), SchemeId(declared), &Use::default())?;
+            Ok((added.start, added.end))
         })
     }
 

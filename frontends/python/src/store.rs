@@ -5,7 +5,7 @@ use std::thread;
 use std::time::Duration;
 
 use hmx::json::requests::Dialogue;
-use hmx::{Error, Problem, Terms};
+use hmx::{Era, Error, Problem, Term, Terms};
 use pyo3::prelude::*;
 
 use crate::error::{Call, invalid};
@@ -51,23 +51,37 @@ fn closed() -> Error {
 
 /// No Python object is made or dropped under the lock: a finaliser could ask for it again.
 #[derive(Clone)]
-pub(crate) struct Store(Arc<Mutex<State>>);
+pub(crate) struct Store(Arc<Shared>);
+
+struct Shared {
+    state: Mutex<State>,
+    /// What a session was cut back to when it forgot, but for the cuts that a later one went below.
+    /// It has a lock of its own, since a handle is looked at both inside and outside the other.
+    cuts: Mutex<Vec<Cut>>,
+}
+
+/// The era that began with it, and how many variables and compound terms were kept.
+struct Cut {
+    era: Era,
+    variables: usize,
+    compounds: usize,
+}
 
 impl Store {
     pub(crate) fn new(state: State) -> Self {
-        Store(Arc::new(Mutex::new(state)))
+        Store(Arc::new(Shared { state: Mutex::new(state), cuts: Mutex::default() }))
     }
 
     /// Locks it from a thread that does not hold the GIL.
     pub(crate) fn wait(&self) -> MutexGuard<'_, State> {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+        self.0.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// Locks it, and lets other Python threads run while it waits. The holder may be a job that has
     /// been cancelled and not yet ended, so Ctrl-C ends the wait.
     pub(crate) fn lock(&self, py: Python<'_>) -> Call<MutexGuard<'_, State>> {
         loop {
-            match self.0.try_lock() {
+            match self.0.state.try_lock() {
                 Ok(state) => return Ok(state),
                 Err(TryLockError::Poisoned(poisoned)) => return Ok(poisoned.into_inner()),
                 Err(TryLockError::WouldBlock) => {
@@ -77,6 +91,27 @@ impl Store {
                 }
             }
         }
+    }
+
+    /// Notes that its session has just forgotten all but these terms.
+    pub(crate) fn note_forgetting(&self, terms: &Terms) {
+        let (variables, compounds) = (terms.variables().len(), terms.compounds().len());
+        let mut cuts = self.0.cuts.lock().unwrap_or_else(PoisonError::into_inner);
+        if cuts.last().is_none_or(|last| last.era < terms.era()) {
+            while cuts.pop_if(|it| it.variables >= variables && it.compounds >= compounds).is_some()
+            {
+            }
+            cuts.push(Cut { era: terms.era(), variables, compounds });
+        }
+    }
+
+    /// Whether a term that was made in this era has not been forgotten.
+    pub(crate) fn has_kept(&self, term: Term, era: Era) -> bool {
+        let cuts = self.0.cuts.lock().unwrap_or_else(PoisonError::into_inner);
+        cuts.get(cuts.partition_point(|cut| cut.era <= era)).is_none_or(|deepest| {
+            term.as_var().is_none_or(|var| var.index() < deepest.variables)
+                && term.as_compound().is_none_or(|number| number < deepest.compounds)
+        })
     }
 
     /// Tells this store from every other that is alive.

@@ -3,7 +3,7 @@
 use std::hash::{Hash, Hasher};
 
 use hmx::json::requests::term_text;
-use hmx::{Error, Printer, Term, Terms, View};
+use hmx::{Era, Error, Printer, Term, Terms, View};
 use pyo3::prelude::*;
 
 use crate::error::{Call, invalid};
@@ -15,6 +15,8 @@ use crate::store::{State, Store};
 pub(crate) struct Handle {
     pub(crate) store: Store,
     pub(crate) term: Term,
+    /// When it was made, which tells it from a later term that gets its number.
+    era: Era,
     /// The name of its class in Python.
     #[pyo3(get)]
     kind: &'static str,
@@ -22,7 +24,8 @@ pub(crate) struct Handle {
 
 impl PartialEq for Handle {
     fn eq(&self, other: &Self) -> bool {
-        self.store.own(other) == Ok(self.term)
+        (self.store.address(), self.term, self.era)
+            == (other.store.address(), other.term, other.era)
     }
 }
 
@@ -56,16 +59,19 @@ impl Handle {
             View::Goal(..) => "Goal",
             _ => "Term",
         };
-        Handle { store, term, kind }
+        Handle { store, term, era: terms.era_of(term).unwrap_or_default(), kind }
     }
 
     fn read<T>(&self, py: Python<'_>, read: impl FnOnce(&Terms) -> T) -> Call<T> {
-        Ok(read(self.store.lock(py)?.problem()?))
+        let state = self.store.lock(py)?;
+        self.store.own(self)?;
+        Ok(read(state.problem()?))
     }
 
     /// [`read`](Self::read), for text from which the caller may take the names of variables.
     fn show(&self, py: Python<'_>, show: impl FnOnce(&Terms) -> String) -> Call<String> {
         let mut state = self.store.lock(py)?;
+        self.store.own(self)?;
         if let State::Open(dialogue) = &mut *state {
             dialogue.show(&[self.term]);
         }
@@ -86,6 +92,9 @@ impl Store {
     pub(crate) fn own(&self, handle: &Handle) -> Result<Term, Error> {
         if handle.store.address() != self.address() {
             return Err(invalid("this term belongs to another session or answer"));
+        }
+        if !self.has_kept(handle.term, handle.era) {
+            return Err(invalid("this term has been forgotten"));
         }
         Ok(handle.term)
     }
@@ -145,6 +154,7 @@ impl Handle {
     /// New variables for the type parameters of a function, and the plain function over them.
     fn open(&self, py: Python<'_>) -> Call<(Vec<Handle>, Handle)> {
         let mut state = self.store.lock(py)?;
+        self.store.own(self)?;
         let terms = state.terms()?;
         let binders = terms.binders_for(self.term);
         let places = binders.len()..terms.parts(self.term).len();

@@ -46,7 +46,12 @@ impl<'a> Job<'a> {
             let features = demand.features();
             let choose = |features| demand.choose(features, engines, backend.as_deref());
             let roomy = (!more.is_empty()).then(|| choose(features | more).ok()).flatten();
-            Ok((roomy.map_or_else(|| choose(features), Ok)?, features))
+            let engine = roomy.map_or_else(|| choose(features), Ok)?;
+            // A search may never show the back end an alternative or a wish that it cannot take.
+            if backend.is_some() && !problem.options.is_empty() {
+                engine.backend().admits(terms, constraints)?;
+            }
+            Ok((engine, features))
         })?;
         Ok(Job { run: Run::start(engine, problem, budget), features })
     }

@@ -189,6 +189,11 @@ impl Names {
         self.ends.len() as u32 - 1
     }
 
+    /// Adds the further names of a list that begins with these.
+    pub(crate) fn follow(&mut self, longer: &Names) {
+        (self.len()..longer.len()).for_each(|id| _ = self.push(longer.get(id as u32)));
+    }
+
     /// Drops the names from the id `len` on.
     pub(crate) fn truncate(&mut self, len: usize) {
         for id in len as u32..self.len() as u32 {

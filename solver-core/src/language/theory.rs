@@ -1,15 +1,19 @@
 //! What types there are, and how they are related.
 
+mod growth;
+
 use std::any::Any;
 use std::fmt;
 use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 
+use crate::language::Class;
 use crate::language::{
     AliasTable, Base, Constructor, Direction, Error, ErrorKind, Features, Hierarchy, Inheritance,
     Names, Order, Subject, Terms, nearest,
 };
 use crate::util::Set;
+pub(crate) use growth::Size;
 
 /// How a constructor's argument is related when the whole is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -83,9 +87,8 @@ struct Tables {
     hierarchy: Option<Arc<Hierarchy>>,
     aliases: Option<Arc<AliasTable>>,
     sets: bool,
-    /// Classes of the hierarchy.
-    interfaces: Set<Base>,
-    finals: Set<Base>,
+    interfaces: Set<Class>,
+    finals: Set<Class>,
     /// The labels and predicates of the declarations, with which every arena starts.
     labels: Option<Arc<Names>>,
     extension: Option<Arc<dyn Extension>>,
@@ -153,13 +156,13 @@ impl Theory {
     /// Whether any object may have this [class](Hierarchy::class_of) beside its own.
     #[inline]
     pub fn is_interface(&self, class: Base) -> bool {
-        self.0.interfaces.contains(&class)
+        self.hierarchy().is_some_and(|it| self.0.interfaces.contains(&it.class(class)))
     }
 
     /// Whether the objects of this [class](Hierarchy::class_of) have only its declared interfaces.
     #[inline]
     pub fn is_final(&self, class: Base) -> bool {
-        self.0.finals.contains(&class)
+        self.hierarchy().is_some_and(|it| self.0.finals.contains(&it.class(class)))
     }
 
     /// The generic supertypes, if an [`Inheritance`] has given it any. A theory with sets always
@@ -329,10 +332,11 @@ impl Theory {
             None if self.is_open() => {
                 check_size(self.order().names.len() + 1)?;
                 let tables = Arc::make_mut(&mut self.0);
+                let base = tables.order.add(name, &[]);
                 if let Some(hierarchy) = tables.hierarchy.as_mut().filter(|_| tables.sets) {
-                    Arc::make_mut(hierarchy).add_unrelated(name);
+                    Arc::make_mut(hierarchy).add_unrelated(name, base);
                 }
-                Ok(tables.order.add_unrelated(name))
+                Ok(base)
             }
             None if self.0.constructors.find(name).is_some() => Err(Error::invalid(format!(
                 "{name} is a constructor, and needs its arguments: {name}[...]"
@@ -365,6 +369,8 @@ fn check_size(bases: usize) -> Result<(), Error> {
 #[derive(Clone, Debug, Default)]
 pub struct TheoryBuilder {
     bases: Names,
+    /// Those that were declared by themselves, and not only in an edge.
+    listed: Vec<u32>,
     edges: Vec<(u32, u32)>,
     closed: bool,
     top: bool,
@@ -380,7 +386,7 @@ pub struct TheoryBuilder {
 impl TheoryBuilder {
     /// Declares a base type, and closes the theory.
     pub fn base(&mut self, name: &str) -> &mut Self {
-        self.bases.intern(name);
+        self.listed.push(self.bases.intern(name));
         self.closed()
     }
 
@@ -488,39 +494,7 @@ impl TheoryBuilder {
             labels: None,
             extension: None,
         }));
-        let interfaces =
-            classes(&mut theory, &self.interfaces, "an interface", Subject::Interface)?;
-        let finals = classes(&mut theory, &self.finals, "a final class", Subject::Final)?;
-        if !self.sets {
-            return Ok(theory);
-        }
-        let tables = Arc::make_mut(&mut theory.0);
-        (tables.interfaces, tables.finals) = (interfaces, finals);
-        Inheritance::new(theory).build()
+        theory.mark_classes(self, |_| true)?;
+        if self.sets { Inheritance::new(theory).build() } else { Ok(theory) }
     }
-}
-
-/// The classes with these names, numbered as a [`Hierarchy`] does it.
-fn classes(
-    theory: &mut Theory,
-    names: &[String],
-    what: &str,
-    subject: fn(usize) -> Subject,
-) -> Result<Set<Base>, Error> {
-    let mut classes = Set::default();
-    for (at, name) in names.iter().enumerate() {
-        theory.require_sets(what).map_err(|error| error.about(subject(at)))?;
-        let index = match theory.0.constructors.find(name) {
-            Some(constructor) => constructor as usize,
-            None => {
-                let base = theory.base(name).map_err(|_| {
-                    let known = theory.order().names.iter().chain(theory.0.constructors.iter());
-                    undeclared("class", name, known).about(subject(at))
-                })?;
-                theory.0.constructors.len() + base.index()
-            }
-        };
-        classes.insert(Base::from_index(index));
-    }
-    Ok(classes)
 }

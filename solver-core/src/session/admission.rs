@@ -51,13 +51,7 @@ impl Admission {
         self.universals = self.universals.min(first);
     }
 
-    /// Has the theory looked at again.
-    #[allow(dead_code)]
-    pub(super) fn doubt_theory(&mut self) {
-        self.tried = None;
-    }
-
-    /// [`solve_nothing`], if there is a new feature or a new bound.
+    /// Asks about the new universal variables, and solves nothing if there is a new feature.
     fn try_empty_problem(
         &mut self,
         inquiry: &Inquiry<'_>,
@@ -65,42 +59,48 @@ impl Admission {
         result: Option<Term>,
     ) -> Result<(), Error> {
         let (run, terms) = (inquiry.run, &*inquiry.terms);
-        let new = terms.universals().get(self.universals..).unwrap_or_default();
         let mut features = features | self.tried.unwrap_or_default();
-        features |= if new.is_empty() { Features::empty() } else { Features::FORALL };
-        if self.tried == Some(features) && new.iter().all(|&var| terms.bound(var).is_none()) {
-            self.universals = terms.universals().len();
-            return Ok(());
+        if self.universals < terms.universals().len() || self.tried.is_none() {
+            features |= features_of_prefix(run, terms, self.universals, result)?;
         }
-        if solve_nothing(run, terms, self.universals, features, result)? {
+        if self.tried == Some(features) || solve_nothing(run, terms, features)? {
             (self.universals, self.tried) = (terms.universals().len(), Some(features));
         }
         Ok(())
     }
 }
 
-/// Some refusals come only once a back end solves. So this gives it no constraints, but `features`,
-/// and the universal variables from the number `first` on. Says false if the budget ended first.
-pub(super) fn solve_nothing(
+/// Fails if the back end cannot take the theory, or a universal variable from the number `first` on.
+pub(super) fn admit_prefix(run: &Run<'_>, terms: &Terms, first: usize) -> Result<(), Error> {
+    solve_nothing(run, terms, features_of_prefix(run, terms, first, None)?).map(drop)
+}
+
+/// Some refusals come only once a back end solves. So this gives it no constraints, but `features`.
+/// Says false if the budget ended first.
+fn solve_nothing(run: &Run<'_>, terms: &Terms, features: Features) -> Result<bool, Error> {
+    match run.decide(&mut terms.sibling(0), &[], None, features - Features::RESULT) {
+        Err(Failure::Refused(error)) => Err(error),
+        Err(Failure::Unknown(unknown)) => Ok(unknown.reason == UnknownReason::Incomplete),
+        _ => Ok(true),
+    }
+}
+
+/// The features of the theory, the result, and the universal variables from the number `first` on, if
+/// the back end takes them.
+fn features_of_prefix(
     run: &Run<'_>,
     terms: &Terms,
     first: usize,
-    features: Features,
     result: Option<Term>,
-) -> Result<bool, Error> {
+) -> Result<Features, Error> {
     let (mut excerpt, _) = Excerpt::of(terms, &[], &[], &|_| None);
     for &var in terms.universals().get(first..).unwrap_or_default() {
         excerpt.import(terms, var.into(), &|_| None);
     }
     let copy = result.map(|result| excerpt.import(terms, result, &|_| None));
     // The session's own terms have names, which make for a better message.
-    let own = ask(run, &excerpt.terms, &[], copy)
-        .map_err(|error| ask(run, terms, &[], result).err().unwrap_or(error))?;
-    match run.decide(&mut excerpt.terms, &[], copy, features | own) {
-        Err(Failure::Refused(error)) => Err(error),
-        Err(Failure::Unknown(unknown)) => Ok(unknown.reason == UnknownReason::Incomplete),
-        _ => Ok(true),
-    }
+    ask(run, &excerpt.terms, &[], copy)
+        .map_err(|error| ask(run, terms, &[], result).err().unwrap_or(error))
 }
 
 /// The features of some constraints, if the back end takes them.

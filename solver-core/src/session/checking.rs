@@ -2,13 +2,13 @@
 
 use std::hash::Hash;
 
-use super::admission::solve_nothing;
+use super::admission::admit_prefix;
 use super::diagnosis::{Findings, diagnose};
 use super::state::State;
 use super::{Session, Standing, extract};
 use crate::driver::{Conflict, Run};
 use crate::explain::{Groups, Inquiry, Ranking, Stop};
-use crate::language::{Error, Features, Model, Origin, Term, Terms};
+use crate::language::{Error, Model, Origin, Term, Terms};
 use crate::search::{Diagnosis, refute};
 use crate::util::{Budget, Unknown};
 
@@ -160,7 +160,7 @@ impl Session {
             let made = make(terms)?;
             if terms.universals().len() > older {
                 let run = Run { engine, prefer, meter: Budget::default().start() };
-                solve_nothing(&run, terms, older, Features::empty(), None)?;
+                admit_prefix(&run, terms, older)?;
             }
             Ok(made)
         })

@@ -6,6 +6,7 @@
 //! | `value`, `bounds` | `reading` | `values` |
 //! | `snapshot`, `rollback`, `forget`, `retract` | `undoing` | `ledger` |
 //! | `evidence` | `predicates` | `values` |
+//! | `declare` | `declaring` | `language::Declarations` |
 //! | `enter`, `generalise`, `instantiate` | `levels` | `outline`, `sketch`, `condense`, `scheme`, `hover` |
 
 mod admission;
@@ -13,6 +14,7 @@ mod agenda;
 mod canonical;
 mod checking;
 mod condense;
+mod declaring;
 mod diagnosis;
 mod extract;
 mod hover;
@@ -44,6 +46,7 @@ use crate::language::{
 };
 use crate::util::Budget;
 pub use checking::Verdict;
+pub use declaring::Declared;
 pub use diagnosis::Findings;
 pub use levels::Level;
 use marks::Marks;

@@ -48,7 +48,6 @@ impl Solution {
     }
 
     /// Takes away every value. Marks stay good.
-    #[allow(dead_code)]
     pub(super) fn clear(&mut self) {
         self.model = Model::default();
     }

@@ -40,6 +40,7 @@ pub use metered::MeteredText;
 pub use origin::JsonOrigin;
 pub use problem::{locate, read_problem};
 pub use scheme::ExportedScheme;
+pub use theory::declare::declare;
 pub use write::Writer;
 
 /// The JSON Schema of a problem file.

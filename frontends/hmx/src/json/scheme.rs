@@ -84,8 +84,10 @@ impl fmt::Display for ExportedScheme {
 
 /// Each variable of `terms` has a name.
 fn write(terms: &Terms, scheme: &Scheme) -> String {
-    let (printer, Layout { outer, inner }) =
+    let (printer, Layout { mut outer, inner }) =
         (Printer::sharing(terms, scheme.roots()), Layout::of(terms, scheme));
+    // They were made in the order of their letters.
+    outer.sort_unstable();
     let mut json = String::from("{\"forall\": [");
     separated(&mut json, ", ", outer, |json, var| string(json, &printer.term(var.into())));
     if !inner.is_empty() {
@@ -169,6 +171,10 @@ pub(super) fn read(mut scanner: Scanner<'_>) -> Read<WrittenScheme> {
             scheme.shared.push((name.value.to_string(), code, name.span.clone()));
             Ok(())
         })?;
+        // Tools sort the keys of an object, and put `$10` before `$2`.
+        scheme
+            .shared
+            .sort_by_key(|(name, ..)| name.get(1..).and_then(|number| number.parse::<u64>().ok()));
     }
     Ok(scheme)
 }

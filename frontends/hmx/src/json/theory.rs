@@ -1,11 +1,12 @@
 //! Reading the keys that declare a problem's theory.
 
+pub(super) mod declare;
 pub(super) mod traits;
 
 use super::entries::parse_inside;
 use super::scan::{Read, Scanner};
 use super::sections::Sections;
-use crate::syntax::aliases::{Definition, declare};
+use crate::syntax::aliases::{self, Definition};
 use crate::syntax::build::{Builder, Item};
 use crate::syntax::code::Code;
 use crate::syntax::{Fault, RuleScope};
@@ -26,14 +27,7 @@ pub(super) fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
         value => Ok(value == Some(true)),
     };
     theory.sets(sets).top(flag("top")?).bot(flag("bot")?).recursive(flag("recursive")?);
-    read_classes(sections.get("interfaces"), |name| _ = theory.interface(name))?;
-    read_classes(sections.get("final"), |name| _ = theory.final_class(name))?;
-    if let Some(order) = sections.get("order") {
-        read_order(order, theory.closed())?;
-    }
-    if let Some(constructors) = sections.get("constructors") {
-        read_constructors(constructors, &mut theory)?;
-    }
+    read_classes_of(sections, &mut theory)?;
     let placed = |error: Error| {
         let span = match error.subject() {
             Some(subject) => sections.span_of(subject),
@@ -46,9 +40,23 @@ pub(super) fn read_theory(sections: &Sections<'_>) -> Read<Theory> {
         theory = read_aliases(aliases, theory)?;
     }
     if let Some(rules) = sections.get("inherits") {
-        theory = read_rules(rules, theory)?.build().map_err(placed)?;
+        let mut inheritance = Inheritance::new(theory);
+        read_rules(rules, &mut inheritance)?;
+        theory = inheritance.build().map_err(placed)?;
     }
     read_traits(sections, theory)
+}
+
+fn read_classes_of(sections: &Sections<'_>, theory: &mut TheoryBuilder) -> Read {
+    read_classes(sections.get("interfaces"), |name| _ = theory.interface(name))?;
+    read_classes(sections.get("final"), |name| _ = theory.final_class(name))?;
+    if let Some(order) = sections.get("order") {
+        read_order(order, theory.closed())?;
+    }
+    if let Some(constructors) = sections.get("constructors") {
+        read_constructors(constructors, theory)?;
+    }
+    Ok(())
 }
 
 pub(super) fn read_aliases(mut scanner: Scanner<'_>, theory: Theory) -> Read<Theory> {
@@ -60,23 +68,23 @@ pub(super) fn read_aliases(mut scanner: Scanner<'_>, theory: Theory) -> Read<The
         definitions.push(Definition { head, body, span: text.span });
         Ok(())
     })?;
-    declare(theory, &definitions).map_err(|(_, fault)| fault)
+    aliases::declare(theory, &definitions).map_err(|(_, fault)| fault)
 }
 
-fn read_rules(mut scanner: Scanner<'_>, theory: Theory) -> Read<Inheritance> {
-    let (mut rules, mut code) = (Inheritance::new(theory), Code::default());
+fn read_rules(mut scanner: Scanner<'_>, rules: &mut Inheritance) -> Read {
+    let mut code = Code::default();
     scanner.array("an array of rules such as \"Stack['t] <: List['t]\"", |scanner| {
         let rule = scanner.string("a rule such as \"Stack['t] <: List['t]\"")?;
         code.clear();
         parse_inside(scanner.text, &rule, &mut code, |parser| parser.whole_constraint())?;
-        match Builder::default().next(&code, &mut rules, &mut RuleScope)? {
+        match Builder::default().next(&code, rules, &mut RuleScope)? {
             Some(Item::Constraint(it)) if it.relation() == Relation::Subtype => {
                 rules.add(it.left(), it.right()).map_err(|error| Fault { error, span: rule.span })
             }
             _ => Err(rule.fault("a rule of inheritance is written with `<:`")),
         }
     })?;
-    Ok(rules)
+    Ok(())
 }
 
 fn read_classes(list: Option<Scanner<'_>>, mut declare: impl FnMut(&str)) -> Read {

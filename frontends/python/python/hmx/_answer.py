@@ -13,6 +13,7 @@ from ._errors import InputError
 from ._explanations import Bounds, Conflict, Ranking, rank, read_bounds, read_conflict
 from ._json import ProblemLike, reading_problem
 from ._sets import Between
+from ._stored import StoredModel, StoredOutcome, as_text
 from ._terms import Term, wrap, wrap_optional
 
 # A `repr` shows at most this many values.
@@ -112,6 +113,21 @@ class Answer:
             # The session's constraints may change, so all that rests on them is read now.
             self._verdict_json = outcome.verdict_json()
             self._conflicts = self._read_conflicts(origin)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """All that it says, with text for its terms, and without its problem."""
+        said = [] if self._is_of_a_session else self.warnings
+        outcome = StoredOutcome(self.status, self.to_json(), self.to_json(trees=True), said)
+        state = {**vars(self), "_outcome": outcome, "_verdict": self._verdict}
+        state["_conflicts"] = self.conflicts
+        if not self._is_of_a_session:
+            state["model"] = StoredModel({name: str(it) for name, it in self.model.items()})
+            state["result"] = as_text(self.result)
+            state["witnesses"] = [(index, str(it)) for index, it in self.witnesses]
+        return state
+
+    def __copy__(self) -> Answer:
+        return self
 
     @cached_property
     def _verdict(self) -> dict[str, Any]:
@@ -215,12 +231,12 @@ class Answer:
         """From the `local` back end: whether no solution gives a smaller or unrelated result."""
         return self._verdict.get("best")
 
-    @property
+    @cached_property
     def result(self) -> Term | None:
         """The problem's `result`, with the model applied."""
         return wrap_optional(self._of_a_problem("result; use session.value(term)").result())
 
-    @property
+    @cached_property
     def witnesses(self) -> list[tuple[int, Term]]:
         """The index and the common type of each `joinable` or `meetable` constraint."""
         found, dropped = self._of_a_problem("witnesses").witnesses(), set(self.dropped)
@@ -271,7 +287,8 @@ class Answer:
 
     def svg(self) -> str:
         """A picture of the problem, as from `solve graph --svg`; for a session, of the conflict."""
-        if self._is_of_a_session and self.conflicts:
+        is_stored = "model" in vars(self) and isinstance(vars(self)["model"], StoredModel)
+        if (self._is_of_a_session or is_stored) and self.conflicts:
             return self.conflicts[0].svg()
         return self._of_a_problem("picture unless it is unsat").picture().svg()
 

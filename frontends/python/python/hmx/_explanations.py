@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 
 from . import _native
 from ._errors import InputError
+from ._stored import StoredPicture, as_text
 from ._terms import Term, wrap, wrap_all
 
 
@@ -23,6 +24,17 @@ class Cause:
     """Where in the types, outermost step first, such as `("field", "x")`."""
     rejections: tuple[Rejection, ...] = ()
     """For a failed choice, why each alternative does not fit, nearest first."""
+    _texts: dict[str, Any] | None = field(default=None, compare=False, repr=False)
+    """The details as text, which outlives terms that are forgotten."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Cause, (self.kind, self._texts or self.details, self.place, self.rejections)
+
+    def __copy__(self) -> Cause:
+        return self
+
+    def __deepcopy__(self, memo: object) -> Cause:
+        return self
 
 
 @dataclass(frozen=True)
@@ -53,7 +65,10 @@ class Conflict:
     blame: int | None
     """With `keep_going`, the index of the constraint that is dropped for this conflict."""
     cause: Cause
-    _picture: _native.Picture
+    _picture: _native.Picture | StoredPicture
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "_picture": StoredPicture(self.svg())}
 
     @property
     def origin(self) -> Any:
@@ -98,7 +113,9 @@ def read_conflict(
 
 def _cause(parts: _native._Cause, rejections: tuple[Rejection, ...] = ()) -> Cause:
     kind, details, place = parts
-    return Cause(kind, {name: _detail(value) for name, value in details}, tuple(place), rejections)
+    own = {name: _detail(value) for name, value in details}
+    texts = {name: as_text(value) for name, value in own.items()}
+    return Cause(kind, own, tuple(place), rejections, texts)
 
 
 def _detail(value: object) -> object:

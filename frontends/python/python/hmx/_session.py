@@ -56,24 +56,49 @@ class Session(Algebra):
         """The name of its back end."""
         return self._core.backend()
 
-    def _noted(self, index: int, origin: object) -> int:
+    def declare(self, keys: Mapping[str, Any] | None = None, **more: Any) -> bool:
+        """Adds new names to the theory, for good: `declare(order={"Cat": ["Pet"]})`.
+
+        The keys are `order`, `constructors`, `inherits`, `aliases`, `interfaces`, `final`, `traits`
+        and `instances`. It says whether earlier schemes are stale, as they are once a class is
+        below two unrelated old ones.
+        """
+        if not isinstance(keys, Mapping | None):
+            raise InputError(f"declarations are a dict, and this is a {type(keys).__name__}")
+        return reading({**(keys or {}), **more}, self._core.declare_names)
+
+    def _noted(self, index: int, origin: object, trusted: bool = False) -> int:
         if origin is not None:
             self._origins.objects[index] = origin
+        if trusted:
+            self._core.trust(index)
         return index
 
     def subtype(
-        self, sub: TermLike, sup: TermLike, *, origin: object = None, weight: int | None = None
+        self,
+        sub: TermLike,
+        sup: TermLike,
+        *,
+        origin: object = None,
+        weight: int | None = None,
+        trusted: bool = False,
     ) -> int:
-        """Adds `sub <: sup`, and gives its index. With a `weight` it is a wish, as in `add`."""
+        """Adds `sub <: sup`, and gives its index. `weight` and `trusted` are as in `add`."""
         if weight is None and isinstance(sub, Term) and isinstance(sup, Term):
-            return self._noted(self._core.subtype(sub._handle, sup._handle), origin)
-        return self.add(Constraint(sub, "<:", sup), origin=origin, weight=weight)
+            return self._noted(self._core.subtype(sub._handle, sup._handle), origin, trusted)
+        return self.add(Constraint(sub, "<:", sup), origin=origin, weight=weight, trusted=trusted)
 
     def equal(
-        self, left: TermLike, right: TermLike, *, origin: object = None, weight: int | None = None
+        self,
+        left: TermLike,
+        right: TermLike,
+        *,
+        origin: object = None,
+        weight: int | None = None,
+        trusted: bool = False,
     ) -> int:
         """Adds `left = right`, and gives its index."""
-        return self.add(Constraint(left, "=", right), origin=origin, weight=weight)
+        return self.add(Constraint(left, "=", right), origin=origin, weight=weight, trusted=trusted)
 
     def add(
         self,
@@ -81,10 +106,12 @@ class Session(Algebra):
         *,
         origin: object = None,
         weight: int | None = None,
+        trusted: bool = False,
     ) -> int:
         """Adds a `Constraint`, its text, or an entry as a file has it. Gives its index.
 
-        With a `weight` it is a wish, which may be given up at that cost.
+        With a `weight` it is a wish, which may be given up at that cost. One that is `trusted`,
+        such as an annotation, is blamed only for a conflict that has nothing else.
         """
         weight = None if weight is None else price(weight, "weight")
         if isinstance(constraint, str):
@@ -99,21 +126,29 @@ class Session(Algebra):
         else:
             kind = type(constraint).__name__
             raise InputError(f"expected one constraint, found a {kind}; `extend` takes several")
-        return self._noted(index, origin)
+        return self._noted(index, origin, trusted)
 
     def extend(
-        self, constraints: Iterable[ConstraintLike | Mapping[str, Any]], *, origin: object = None
+        self,
+        constraints: Iterable[ConstraintLike | Mapping[str, Any]],
+        *,
+        origin: object = None,
+        trusted: bool = False,
     ) -> list[int]:
         """Adds all of some constraints, or none if one is bad. Gives their indices."""
         if isinstance(constraints, str | Mapping):
             raise InputError("expected several constraints; `add` takes one")
         with self.attempt() as attempt:
-            indices = [self.add(constraint, origin=origin) for constraint in constraints]
+            indices = [self.add(it, origin=origin, trusted=trusted) for it in constraints]
             attempt.commit()
         return indices
 
     def choose(
-        self, *alternatives: AlternativeLike, origin: object = None, weight: int | None = None
+        self,
+        *alternatives: AlternativeLike,
+        origin: object = None,
+        weight: int | None = None,
+        trusted: bool = False,
     ) -> int:
         """Adds a choice, which holds when one alternative does, and gives its index.
 
@@ -121,7 +156,13 @@ class Session(Algebra):
         taken, and with no costs the earliest. `Answer.choices` says which.
         """
         weight = None if weight is None else price(weight, "weight")
-        return self._noted(self._core.add_choice(self._alternatives(alternatives), weight), origin)
+        index = self._core.add_choice(self._alternatives(alternatives), weight)
+        return self._noted(index, origin, trusted)
+
+    def retract(self, indices: int | Iterable[int]) -> None:
+        """Removes constraints, wherever they stand. Other indices stay, and `pop` undoes it."""
+        listed = [indices] if isinstance(indices, int) else list(indices)
+        self._core.retract([self._index(index) for index in listed])
 
     def origin(self, index: int) -> Any:
         """The origin of the constraint with this index, or None."""
@@ -137,13 +178,16 @@ class Session(Algebra):
             raise InputError(f"the session has no constraint {index}")
         return index
 
-    def check(self, *, keep_going: bool = False, timeout: float | None = None) -> Answer:
+    def check(
+        self, *, keep_going: bool = False, choices: bool = True, timeout: float | None = None
+    ) -> Answer:
         """Decides the constraints so far, at about the cost of what has changed.
 
         `keep_going` finds every conflict, removes nothing, and gives `value` a solution of the
         rest. After `timeout` seconds the answer is unknown. The session stays usable in any case.
+        Without `choices`, the answer lacks `choices`, `dropped` and `cost`, which grow with it.
         """
-        outcome = self._core.check(bool(keep_going), timeout)
+        outcome = self._core.check(bool(keep_going), bool(choices), timeout)
         self._origins.label(outcome.in_cores())
         return Answer(outcome, self._origins.get)
 
@@ -169,24 +213,28 @@ class Session(Algebra):
         """
         return rank(self._core, self._origins.get, weight, timeout)
 
-    def attempt(self) -> Attempt:
-        """A block whose constraints are rolled back at its end, unless it is committed."""
-        return Attempt(self, self._core.push())
+    def attempt(self, *, forget: bool = False) -> Attempt:
+        """A block that ends in a `pop` with this `forget`, unless it is committed."""
+        return Attempt(self, self._core.push(), forget)
 
     def push(self) -> None:
         """Takes a snapshot, for `pop` or `commit` to end. `attempt` is the same as a block."""
         self._core.push()
 
-    def pop(self) -> None:
-        """Removes the constraints since the latest snapshot. Terms and schemes stay valid."""
-        self._roll_back(None)
+    def pop(self, *, forget: bool = False) -> None:
+        """Removes the constraints since the latest snapshot, and brings back those retracted.
+
+        Terms and schemes stay valid. With `forget`, those made since are freed, with their names,
+        and using one raises `InputError`.
+        """
+        self._roll_back(None, forget)
 
     def commit(self) -> None:
         """Ends the latest snapshot, and keeps what came after it. An outer one can undo it."""
         self._core.commit(None)
 
-    def _roll_back(self, ticket: int | None) -> None:
-        self._core.pop(ticket)
+    def _roll_back(self, ticket: int | None, forget: bool) -> None:
+        self._core.pop(ticket, bool(forget))
         self._origins.forget_from(self._core.count())
 
     def level(self) -> Level:
@@ -197,12 +245,34 @@ class Session(Algebra):
         """Starts a level, for `generalise` to end. `level` is the same as a block."""
         self._core.enter()
 
-    def generalise(self, body: TermLike, *, timeout: float | None = None) -> Scheme:
+    def generalise(
+        self, body: TermLike, *, show: Iterable[TermLike] = (), timeout: float | None = None
+    ) -> Scheme:
         """Ends the latest level, as `Level.generalise` does."""
-        return self._generalise(None, body, timeout)
+        return self._generalise(None, body, show, timeout)
 
-    def _generalise(self, ticket: int | None, body: TermLike, timeout: float | None) -> Scheme:
-        return Scheme(self._core, self._core.generalise(ticket, self._handle(body), timeout))
+    def _generalise(
+        self, ticket: int | None, body: TermLike, show: Iterable[TermLike], timeout: float | None
+    ) -> Scheme:
+        if isinstance(show, str | Mapping | Term):
+            raise InputError("show is a list of terms, even of one")
+        made = self._core.generalise(ticket, self._handle(body), self._handles(show), timeout)
+        return Scheme(self._core, *made)
+
+    def export(self, scheme: Scheme) -> dict[str, Any]:
+        """A scheme as data, which depends on no name of its variables and nothing else here."""
+        exported: dict[str, Any] = json.loads(self._core.export(self._number(scheme)))
+        return exported
+
+    def import_scheme(self, scheme: Scheme | Mapping[str, Any] | str) -> Scheme:
+        """Makes a scheme here from an export, from its text, or from one of another session."""
+        if isinstance(scheme, Scheme):
+            number = self._core.import_json(scheme._exported())
+        elif isinstance(scheme, str):
+            number = self._core.import_text(text(scheme, "scheme"))
+        else:
+            number = reading(scheme, self._core.import_json)
+        return Scheme(self._core, number)
 
     def scheme(
         self,
@@ -232,11 +302,15 @@ class Session(Algebra):
     def _number(self, scheme: Scheme) -> int:
         if not isinstance(scheme, Scheme):
             raise InputError(f"expected a scheme, found a {type(scheme).__name__}")
+        if scheme._session is None:
+            return self.import_scheme(scheme)._number
         if scheme._session is not self._core:
             raise InputError("this scheme belongs to another session")
         return scheme._number
 
-    def instantiate(self, scheme: Scheme | Term, *, origin: object = None) -> Term:
+    def instantiate(
+        self, scheme: Scheme | Term, *, origin: object = None, trusted: bool = False
+    ) -> Term:
         """The type of one use of a scheme. Its constraints are added, with this origin.
 
         A term counts as the scheme of just that type, so an environment may hold both.
@@ -245,7 +319,7 @@ class Session(Algebra):
             return self.term(scheme)
         handle, start, end = self._core.instantiate(self._number(scheme))
         for index in range(start, end):
-            self._noted(index, origin)
+            self._noted(index, origin, trusted)
         return wrap(handle)
 
     def skolemise(self, declared: Scheme) -> tuple[Term, list[Var]]:
@@ -259,8 +333,9 @@ class Session(Algebra):
 
     def subsume(self, inferred: Scheme | Term, declared: Scheme, *, origin: object = None) -> int:
         """Adds the constraints under which `inferred` is at least as general as `declared`."""
-        required, _ = self.skolemise(declared)
-        return self.subtype(self.instantiate(inferred, origin=origin), required, origin=origin)
+        offered = self.scheme(inferred, forall=[]) if isinstance(inferred, Term) else inferred
+        start, end = self._core.subsume(self._number(offered), self._number(declared))
+        return [self._noted(index, origin) for index in range(start, end)][-1]
 
     def seal_bases(self) -> None:
         """Promises that no universal variable is bounded by a base, which makes schemes simpler."""
@@ -299,17 +374,18 @@ class Session(Algebra):
 class Attempt:
     """A snapshot, from `Session.attempt`. It is rolled back at the end of its block."""
 
-    def __init__(self, session: Session, ticket: int) -> None:
+    def __init__(self, session: Session, ticket: int, forget: bool = False) -> None:
         self._session = session
         self._ticket = ticket
+        self._forget = forget
 
     def commit(self) -> None:
         """Keeps what has been added. An outer attempt can still undo it."""
         self._session._core.commit(self._ticket)
 
     def rollback(self) -> None:
-        """Removes the constraints that have been added. Terms and schemes stay valid."""
-        self._session._roll_back(self._ticket)
+        """Removes the constraints that have been added, as `Session.pop` does."""
+        self._session._roll_back(self._ticket, self._forget)
 
     def __enter__(self) -> Attempt:
         return self
@@ -329,13 +405,15 @@ class Level:
         self._session = session
         self._ticket = ticket
 
-    def generalise(self, body: TermLike, *, timeout: float | None = None) -> Scheme:
+    def generalise(
+        self, body: TermLike, *, show: Iterable[TermLike] = (), timeout: float | None = None
+    ) -> Scheme:
         """Ends the level, and quantifies its variables in `body`, with their constraints.
 
         The constraints also stay in the session, and this does not check them. The scheme is
-        simplified for at most `timeout` seconds.
+        simplified for at most `timeout` seconds. Its `shown` has each of `show` in its variables.
         """
-        return self._session._generalise(self._ticket, body, timeout)
+        return self._session._generalise(self._ticket, body, show, timeout)
 
     def __enter__(self) -> Level:
         return self

@@ -78,7 +78,9 @@ impl Terms {
         exists.then(|| self.eras.start_of(term).era)
     }
 
-    pub(crate) fn era(&self) -> Era {
+    /// The present era.
+    #[doc(hidden)]
+    pub fn era(&self) -> Era {
         self.eras.present().era
     }
 

@@ -9,6 +9,7 @@ mod givens;
 mod index;
 mod intern;
 mod knots;
+mod lending;
 mod prefetch;
 mod variables;
 mod walk;

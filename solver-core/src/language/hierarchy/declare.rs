@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use petgraph::unionfind::UnionFind;
 
-use super::{Hierarchy, class_name, refinement, soundness};
+use super::{Class, Hierarchy, Numbering, class_name, inherits_from_itself, refinement, soundness};
 use crate::language::{
     Base, Direction, Error, Features, Names, Order, Printer, Subject, Term, Terms, Theory, Var,
     Variance, View,
@@ -146,24 +146,48 @@ impl Inheritance {
         if self.rules.is_empty() && !theory.has_sets() {
             return Ok(theory.clone());
         }
-        let (terms, all) = self.canonical_rules();
+        let mut terms = self.terms.sibling(0);
+        let all = self.copy_rules(&mut terms);
         let is_member = |rule: &(Term, Term)| matches!(terms.view(rule.1), View::Record(..));
-        let places: Vec<usize> = (0..all.len()).filter(|&at| !is_member(&all[at])).collect();
         let (member_rules, rules) = all.into_iter().partition(is_member);
         let hierarchy =
             Hierarchy::new(terms, rules, member_rules).map_err(|error| match error.subject() {
-                Some(Subject::Rule(rule)) => error.about(Subject::Rule(places[rule])),
+                Some(Subject::Rule(rule)) => error.about(Subject::Rule(self.place_of_rule(rule))),
                 _ => error,
             })?;
         Ok(theory.with_hierarchy(Some(hierarchy)).with_labels_of(&self.terms))
     }
 
-    /// The rules in an arena whose variables are the parameters, by their positions.
-    fn canonical_rules(&self) -> (Terms, Vec<(Term, Term)>) {
-        let mut terms = self.terms.sibling(0);
+    /// One with no rules, in an arena whose theory has no hierarchy.
+    pub(in crate::language) fn within(terms: Terms) -> Self {
+        Inheritance { terms, rules: Vec::new() }
+    }
+
+    pub(in crate::language) fn into_terms(self) -> Terms {
+        self.terms
+    }
+
+    /// The class on the left of each rule.
+    pub(in crate::language) fn subclasses(&self) -> impl Iterator<Item = Class> {
+        self.rules.iter().filter_map(|rule| self.terms.class(rule.0))
+    }
+
+    pub(in crate::language) fn has_labels(&self) -> bool {
+        self.terms.compounds().any(|term| !self.terms.fields(term).is_empty())
+    }
+
+    /// The place among all rules of the one with this number among those that give no members.
+    pub(super) fn place_of_rule(&self, number: usize) -> usize {
+        let is_member = |at: &usize| matches!(self.terms.view(self.rules[*at].1), View::Record(..));
+        (0..self.rules.len()).filter(|at| !is_member(at)).nth(number).unwrap_or(number)
+    }
+
+    /// Copies the rules to an arena whose variables are the parameters, by their positions.
+    pub(super) fn copy_rules(&self, terms: &mut Terms) -> Vec<(Term, Term)> {
         let count = self.rules.iter().map(|rule| self.terms.parts(rule.0).len()).max().unwrap_or(0);
-        let parameters: Vec<Term> =
-            (0..count).map(|at| terms.new_named_var(&Printer::letter(at), None)).collect();
+        (terms.variables().len()..count)
+            .for_each(|at| _ = terms.new_named_var(&Printer::letter(at), None));
+        let parameters: Vec<Term> = terms.variables().map(Term::from).collect();
         let mut rules = Vec::with_capacity(self.rules.len());
         for &(sub, sup) in &self.rules {
             let own = self.terms.parts(sub);
@@ -172,7 +196,7 @@ impl Inheritance {
             rules
                 .push([sub, sup].map(|side| terms.copy_from(&self.terms, side, &parameter)).into());
         }
-        (terms, rules)
+        rules
     }
 }
 
@@ -190,6 +214,7 @@ impl Hierarchy {
             _ => (constructors + term.as_base().map_or(0, Base::index)) as u32,
         };
         let order = theory.order();
+        let numbering = Numbering::new(constructors, order.bases().len());
         let declared = order.bases().flat_map(|base| {
             order.neighbours(base, Direction::Up).iter().map(move |&sup| (base.into(), sup.into()))
         });
@@ -211,7 +236,7 @@ impl Hierarchy {
             terms,
             rules,
             order,
-            constructors,
+            numbering,
             supertypes,
             refinements: Map::default(),
             related,
@@ -219,7 +244,7 @@ impl Hierarchy {
             member_rules,
             members,
         };
-        soundness::refuse_expansion(&hierarchy)?;
+        soundness::refuse_expansion(&hierarchy, 0)?;
         // As sets, a class may have any views of one name: they are never merged.
         if !hierarchy.terms.theory().has_sets() {
             refinement::choose_lowest_views(&mut hierarchy)?;
@@ -252,9 +277,7 @@ fn refuse_cycles(names: &Names, edges: &[(u32, u32)], rules: usize) -> Result<()
         return Ok(());
     };
     let (sub, sup) = edges[rule];
-    let through = if sub == sup { String::new() } else { format!(", through {}", names.get(sup)) };
-    let message = format!("{} inherits from itself{through}", names.get(sub));
-    Err(Error::invalid(message).about(Subject::Rule(rule)))
+    Err(inherits_from_itself(names.get(sub), names.get(sup)).about(Subject::Rule(rule)))
 }
 
 fn related_classes(count: usize, edges: &[(u32, u32)], rules: usize) -> Vec<bool> {

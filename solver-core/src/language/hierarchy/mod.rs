@@ -5,22 +5,25 @@
 //! views with one name, the lowest counts.
 
 mod declare;
+mod growth;
+mod numbering;
 mod refinement;
 mod soundness;
 
-use crate::language::{Base, Constructor, Order, Parts, Term, Terms, View};
+use crate::language::{Base, Constructor, Error, Order, Parts, Term, Terms, View};
 use crate::util::graph::Adjacency;
 use crate::util::{Map, deep};
 pub use declare::Inheritance;
+pub(crate) use numbering::Class;
+use numbering::Numbering;
 
 /// The classes of a theory, and what each inherits from.
 #[derive(Clone, Debug)]
 pub struct Hierarchy {
     terms: Terms,
     rules: Vec<(Term, Term)>,
-    /// The constructors come first, and then the bases.
     order: Order,
-    constructors: usize,
+    numbering: Numbering,
     /// The right of each rule and each declared supertype, for each class.
     supertypes: Adjacency<Option<Term>>,
     /// For a class that has several views of an ancestor, the supertype that leads to the lowest.
@@ -63,11 +66,6 @@ impl Hierarchy {
         terms.copy_from(&self.terms, template, &|var| arguments.get(var.index()).copied())
     }
 
-    /// Follows an open theory that has gained a base type.
-    pub(super) fn add_unrelated(&mut self, name: &str) {
-        self.order.add_unrelated(name);
-    }
-
     /// The terms of the rules. The variable with the number `n` is a class's parameter `n`.
     pub fn terms(&self) -> &Terms {
         &self.terms
@@ -83,29 +81,41 @@ impl Hierarchy {
     /// The class of a base type or of a constructor's application.
     #[inline]
     pub fn class_of(&self, terms: &Terms, term: Term) -> Option<Base> {
-        match terms.view(term) {
-            View::Base(base) => Some(self.class_of_base(base)),
-            View::App(constructor, _) => Some(Base(constructor.0)),
-            _ => None,
-        }
+        terms.class(term).map(|class| self.number(class))
+    }
+
+    #[inline]
+    pub(crate) fn number(&self, class: Class) -> Base {
+        self.numbering.number(class)
+    }
+
+    #[inline]
+    pub(crate) fn class(&self, number: Base) -> Class {
+        self.numbering.class(number)
     }
 
     /// The class that a base type is.
     #[inline]
     pub fn class_of_base(&self, base: Base) -> Base {
-        Base::from_index(self.constructors + base.index())
+        self.number(Class::Base(base))
     }
 
     /// The base type that a class is, if it is one.
     #[inline]
     pub fn base(&self, class: Base) -> Option<Base> {
-        class.index().checked_sub(self.constructors).map(Base::from_index)
+        match self.class(class) {
+            Class::Base(base) => Some(base),
+            Class::Constructor(_) => None,
+        }
     }
 
     /// The constructor that a class is, if it is one.
     #[inline]
     pub fn constructor(&self, class: Base) -> Option<Constructor> {
-        (class.index() < self.constructors).then_some(Constructor(class.0))
+        match self.class(class) {
+            Class::Base(_) => None,
+            Class::Constructor(constructor) => Some(constructor),
+        }
     }
 
     /// The direct supertype of a class, among [`terms`](Self::terms), that leads to its lowest
@@ -186,4 +196,10 @@ fn class_name(terms: &Terms, term: Term) -> &str {
         View::App(constructor, _) => terms.theory().constructor_name(constructor),
         _ => term.as_base().map_or("", |base| terms.theory().order().name(base)),
     }
+}
+
+/// `supertype` is the direct one through which it does.
+fn inherits_from_itself(class: &str, supertype: &str) -> Error {
+    let through = if class == supertype { String::new() } else { format!(", through {supertype}") };
+    Error::invalid(format!("{class} inherits from itself{through}"))
 }

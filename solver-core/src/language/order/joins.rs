@@ -24,12 +24,12 @@ impl Order {
         if let Some(&known) = self.without_join.get() {
             return Ok(known);
         }
-        let found = Search::new(self, meter).run()?;
+        let found = PairSearch::new(self, meter).run()?;
         Ok(*self.without_join.get_or_init(|| found))
     }
 }
 
-struct Search<'a> {
+struct PairSearch<'a> {
     order: &'a Order,
     meter: &'a Meter,
     /// For each type, the nearest one at or above it that has several direct supertypes.
@@ -39,7 +39,7 @@ struct Search<'a> {
     weights: Vec<f32>,
 }
 
-impl<'a> Search<'a> {
+impl<'a> PairSearch<'a> {
     fn new(order: &'a Order, meter: &'a Meter) -> Self {
         let mut upward: Vec<Base> = order.bases().collect();
         upward.sort_unstable_by_key(|&base| order.height(base, Direction::Up));
@@ -61,7 +61,7 @@ impl<'a> Search<'a> {
                 order.neighbours(base, Direction::Up).iter().map(|parent| weights[parent.index()]);
             weights[base.index()] += above.fold(0.0, f32::max);
         }
-        Search { order, meter, forks, weights }
+        PairSearch { order, meter, forks, weights }
     }
 
     /// It is enough to try pairs that lie directly above one type, `Bot` included (Björner,
@@ -154,6 +154,6 @@ mod tests {
         let edges = (0..100).flat_map(|k| [(k, 100 + k), (k, 200 + k), (100 + k, 300)]);
         let (order, meter) = (order(301, edges.collect()), Budget::default().start());
         let others: Vec<Base> = order.bases().take(99).collect();
-        assert_eq!(Search::new(&order, &meter).rivals(Base(99), &others), Ok(Vec::new()));
+        assert_eq!(PairSearch::new(&order, &meter).rivals(Base(99), &others), Ok(Vec::new()));
     }
 }

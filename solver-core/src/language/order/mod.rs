@@ -1,5 +1,6 @@
 //! The declared order on base types.
 
+mod growth;
 mod joins;
 mod reach;
 
@@ -11,6 +12,7 @@ use smallvec::SmallVec;
 use crate::language::{Base, Error, Names};
 use crate::util::Map;
 use crate::util::graph::{Adjacency, Components};
+use growth::Growth;
 use reach::Reach;
 
 /// Towards supertypes, or towards subtypes.
@@ -45,8 +47,8 @@ impl Direction {
 
 /// A finite partial order of named base types.
 ///
-/// The tables cover the declared types. Those that an open theory adds later are related to
-/// nothing, and lie past the end of every table.
+/// The tables cover the types that it was built with. Those that an open theory or a session adds
+/// later lie past their ends, and are never above an earlier one.
 #[derive(Clone, Debug)]
 pub struct Order {
     pub(crate) names: Names,
@@ -62,6 +64,7 @@ pub struct Order {
     /// For each [`Direction`], whether no type has two neighbours that way.
     unbranched: [bool; 2],
     without_join: OnceLock<Option<(Base, Base)>>,
+    growth: Growth,
 }
 
 impl Order {
@@ -89,6 +92,7 @@ impl Order {
         let unbranched =
             [&parents, &children].map(|graph| graph.lists().all(|list| list.len() < 2));
         Ok(Order {
+            growth: Growth::new(names.len()),
             names,
             neighbours,
             rank,
@@ -98,12 +102,6 @@ impl Order {
             unbranched,
             without_join: OnceLock::new(),
         })
-    }
-
-    pub(crate) fn add_unrelated(&mut self, name: &str) -> Base {
-        let base = Base(self.names.push(name));
-        self.extremes.iter_mut().for_each(|extremes| extremes.push(base));
-        base
     }
 
     /// Every base type, in order of declaration.
@@ -126,6 +124,12 @@ impl Order {
     /// The direct supertypes or subtypes of `base`, as declared.
     #[inline]
     pub fn neighbours(&self, base: Base, direction: Direction) -> &[Base] {
+        if direction == Direction::Down
+            && !self.growth.is_empty()
+            && let Some(subtypes) = self.growth.subtypes.get(&base)
+        {
+            return subtypes;
+        }
         self.neighbours[direction as usize].of(base.0)
     }
 
@@ -139,6 +143,9 @@ impl Order {
     #[doc(hidden)]
     #[inline]
     pub fn sole_extreme(&self, base: Base, direction: Direction) -> Option<Base> {
+        if direction == Direction::Down && !self.growth.is_empty() {
+            return self.search_sole_minimal(base);
+        }
         self.sole_extremes[direction as usize].get(base.index()).copied().unwrap_or(Some(base))
     }
 
@@ -146,19 +153,25 @@ impl Order {
     #[doc(hidden)]
     #[inline]
     pub fn is_tabulated(&self) -> bool {
-        matches!(self.reach, Reach::Matrix { .. })
+        matches!(self.reach, Reach::Matrix { .. }) && self.growth.is_empty()
     }
 
     /// Whether `sub <: sup`.
     #[inline]
     pub fn is_below(&self, sub: Base, sup: Base) -> bool {
+        if !self.growth.is_empty() {
+            return self.is_late_below(sub, sup);
+        }
         self.reach.strictly(self, sub, sup) | (sub == sup)
     }
 
     /// A number that grows along every step in this direction.
     #[inline]
     pub(crate) fn height(&self, base: Base, direction: Direction) -> u32 {
-        let rank = self.rank.get(base.index()).copied().unwrap_or(base.0);
+        // The later that a type was added, the lower it may be.
+        const FIRST_RANK: u32 = 1 << 31;
+        let rank =
+            self.rank.get(base.index()).map_or(FIRST_RANK - 1 - base.0, |rank| FIRST_RANK + rank);
         if direction == Direction::Up { rank } else { !rank }
     }
 

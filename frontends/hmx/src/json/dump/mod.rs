@@ -10,7 +10,9 @@ use solver_core::util::graph::Adjacency;
 use super::emit::{origin, separated, string};
 use super::write::Writer;
 use crate::traits::{Instance, Traits};
-use crate::{Choice, Constraint, Direction, Prefer, Printer, Problem, Term, Terms, Var, Variance};
+use crate::{
+    Choice, Constraint, Direction, Features, Prefer, Printer, Problem, Term, Terms, Var, Variance,
+};
 use aliases::Definitions;
 
 impl Writer<'_> {
@@ -52,7 +54,7 @@ impl Writer<'_> {
             key(&mut text, name, &mut |text| text.push_str("true"));
         }
         let order = theory.order();
-        if !theory.is_open() {
+        if needs_its_order(problem) {
             let supertypes = |base| {
                 order.neighbours(base, Direction::Up).iter().map(|&sup| order.name(sup)).collect()
             };
@@ -125,6 +127,18 @@ impl Writer<'_> {
         crate::text::check_size(text.len()).map_err(io::Error::other)?;
         writeln!(out, "{text}\n}}")
     }
+}
+
+/// Whether the base types have to be listed, which closes the theory. An open one may have gained
+/// supertypes in a session. And a meet or join ranges over all bases, whether or not a constraint that
+/// is left mentions them.
+fn needs_its_order(problem: &Problem) -> bool {
+    let order = problem.theory().order();
+    let features: Features = roots(problem).map(|root| problem.features(root)).collect();
+    !problem.theory().is_open()
+        || order.extremes(Direction::Up).len() < order.bases().len()
+        || order.bases().len() > 0
+            && features & (Features::MEETS_AND_JOINS | Features::BASES) == Features::MEETS_AND_JOINS
 }
 
 /// Each term that is written for the prefix, the constraints and the result.

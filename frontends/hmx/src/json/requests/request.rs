@@ -32,6 +32,7 @@ pub(super) enum SessionOp {
     Commit,
     Enter,
     Retract,
+    Declare,
     Dump,
     Ask(Question),
     Scheme(SchemeOp),
@@ -67,6 +68,7 @@ const OPS: &[(&str, Op, &[&str])] = &[
     ("pop", Op::InSession(SessionOp::Pop), &["forget"]),
     ("commit", Op::InSession(SessionOp::Commit), &[]),
     ("enter", Op::InSession(SessionOp::Enter), &[]),
+    ("declare", Op::InSession(SessionOp::Declare), &crate::json::theory::declare::KEYS),
     ("retract", Op::InSession(SessionOp::Retract), &["indices"]),
     ("generalise", of_schemes(SchemeOp::Generalise), &["term", "show", "timeout", "terms"]),
     ("instantiate", of_schemes(SchemeOp::Instantiate), &["scheme", "origin", "trusted", "terms"]),
@@ -84,8 +86,8 @@ const EXPECTED: &str = "a request, which is an object such as {\"op\": \"check\"
 
 /// A line that is a JSON object. Every error is placed in the line.
 pub(super) struct Request<'a> {
-    line: &'a str,
-    sections: Sections<'a>,
+    pub(super) line: &'a str,
+    pub(super) sections: Sections<'a>,
 }
 
 /// The `id` of a line that is malformed only after it.

@@ -25,7 +25,7 @@ pub(super) fn obey(
         }
         SchemeOp::Import => {
             let id = dialogue.import_at(request.required("scheme")?)?;
-            let text = dialogue.scheme_text(id, &[])?;
+            let text = dialogue.scheme_text(id)?;
             reply.ok(|reply| handle_and_text(reply, id, &text))
         }
         SchemeOp::Skolemise => {
@@ -66,11 +66,7 @@ fn generalise(
     dialogue.require_level()?;
     let terms: Vec<Term> = dialogue.all_terms([&body].into_iter().chain(show.iter().flatten()))?;
     let (id, shown) = dialogue.generalise(None, terms[0], &terms[1..], budget)?;
-    let mut beside = shown.clone();
-    beside.extend(
-        dialogue.scheme(id)?.evidence().into_iter().flat_map(|it| it.types(dialogue.problem())),
-    );
-    let text = dialogue.scheme_text(id, &beside)?;
+    let (text, beside) = (dialogue.scheme_text(id)?, dialogue.beside(id).to_vec());
     let (problem, scheme) = (dialogue.problem(), dialogue.scheme(id)?);
     Ok(reply.ok(|reply| {
         handle_and_text(reply, id, &text)?;

@@ -12,6 +12,7 @@ use super::reply::{Failure, Reply};
 use super::request::{Op, Request, SessionOp, id_of_broken};
 use super::{invalid, rank, scheme_replies};
 use crate::json::scan::Scanner;
+use crate::json::theory::declare::declare_sections;
 use crate::json::{JsonOrigin, Writer};
 use crate::text::check_size;
 use crate::{Answer, Budget, Error, ErrorKind, MAX_INPUT_BYTES, Origin, Printer, Problem};
@@ -184,6 +185,11 @@ fn in_session(
         }
         SessionOp::Retract => {
             dialogue.retract(&request.indices()?).map(|()| reply.ok(|_| Ok(())))?
+        }
+        SessionOp::Declare => {
+            let declared =
+                dialogue.declare(|it| declare_sections(it, &request.sections, request.line))?;
+            reply.ok(|reply| if declared.stale { reply.key("stale", true) } else { Ok(()) })
         }
         SessionOp::Scheme(op) => return scheme_replies::obey(dialogue, op, request, budget, reply),
         SessionOp::Ask(question) => return ask(dialogue, question, request, budget, reply),

@@ -12,7 +12,7 @@ use super::build::{Builder, Item};
 use super::code::Code;
 use super::{DefaultScope, Fault, Scope};
 use crate::{Choice, Constraint, Error, ErrorKind, Scheme, Term, Terms};
-pub(crate) use write::{Layout, in_full, scheme_text_beside};
+pub(crate) use write::{LONGEST_IN_FULL, Layout, in_full, scheme_text_beside};
 pub use write::{scheme_text, term_text};
 
 /// Reads the text of a scheme, as [`scheme_text`] writes it. A variable that it does not quantify is

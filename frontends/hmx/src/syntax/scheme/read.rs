@@ -127,6 +127,13 @@ fn tokens_of(text: &str) -> Vec<Lexeme> {
     loop {
         match next_token(text, at) {
             (Token::End, ..) => return tokens,
+            // A weight or a cost, which the term syntax has no token for.
+            (_, start, _) if text[start..].starts_with(|c: char| c.is_ascii_digit()) => {
+                at = text[start..]
+                    .find(|c: char| !c.is_ascii_digit())
+                    .map_or(text.len(), |length| start + length);
+                tokens.push((Token::Other, start..at));
+            }
             (token, start, end) if token == Token::Unclosed || end <= start => {
                 tokens.push((token, start..text.len()));
                 return tokens;

@@ -5,7 +5,7 @@ use solver_core::util::Set;
 use crate::{Alternative, Choice, Constraint, Printer, Scheme, Term, Terms, Var};
 
 /// A term that is longer than this many bytes is written with its repeated parts named.
-const LONGEST_IN_FULL: usize = 1 << 20;
+pub(crate) const LONGEST_IN_FULL: usize = 1 << 20;
 
 /// A term in full, if that is not too long.
 pub(crate) fn in_full(terms: &Terms, term: Term) -> Option<String> {

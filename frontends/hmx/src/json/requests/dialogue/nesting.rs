@@ -2,7 +2,7 @@
 
 use super::{Dialogue, SchemeId, Ticket};
 use crate::json::requests::invalid;
-use crate::{Budget, Error, Snapshot, Term};
+use crate::{Budget, Declared, Error, Session, Snapshot, Term};
 
 /// A snapshot, and the dialogue's own state then.
 #[derive(Debug)]
@@ -97,7 +97,7 @@ impl Dialogue {
         let (_, level) = take(&mut self.levels, ticket, "level", "enter")?;
         self.session.set_budget(budget);
         let (scheme, shown) = self.session.generalise_showing(level, body, show)?;
-        Ok((self.keep(scheme), shown))
+        Ok((self.keep_beside(scheme, &shown), shown))
     }
 
     /// Ends a level, by default the latest, with no scheme.
@@ -108,6 +108,22 @@ impl Dialogue {
         let (_, level) = take(&mut self.levels, ticket, "level", "enter")?;
         self.session.set_budget(budget);
         self.session.leave(level)
+    }
+
+    /// Lets `add` declare names in the session.
+    ///
+    /// # Errors
+    /// Those of `add`.
+    pub fn declare(
+        &mut self,
+        add: impl FnOnce(&mut Session) -> Result<Declared, Error>,
+    ) -> Result<Declared, Error> {
+        let declared = add(&mut self.session)?;
+        if declared.stale {
+            (self.satisfied, self.kept_going, self.checked) = (None, None, 0);
+            self.snapshots.iter_mut().for_each(|(_, pushed)| pushed.satisfied = None);
+        }
+        Ok(declared)
     }
 
     /// As [`Session::seal_bases`](crate::Session::seal_bases).

@@ -11,9 +11,9 @@ use crate::json::requests::invalid;
 use crate::json::requests::phrase::Understudies;
 use crate::json::scan::Scanner;
 use crate::json::scheme;
-use crate::syntax::scheme::{WrittenScheme, scheme_text_beside};
+use crate::syntax::scheme::{LONGEST_IN_FULL, WrittenScheme, scheme_text_beside};
 use crate::text::check_size;
-use crate::{Error, Origin, Scheme, Term};
+use crate::{Error, Origin, Printer, Scheme, Term};
 
 /// Names a scheme of one session. No number is given out twice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -22,7 +22,8 @@ pub struct SchemeId(pub usize);
 /// The schemes that have not been forgotten, ascending.
 #[derive(Debug, Default)]
 pub(super) struct Schemes {
-    kept: Vec<(SchemeId, Scheme)>,
+    /// Each with the terms that were shown beside it, of which its letters hide no variable.
+    kept: Vec<(SchemeId, Scheme, Vec<Term>)>,
     made: usize,
 }
 
@@ -60,7 +61,7 @@ impl Dialogue {
     /// Keeps a scheme until the session ends, or forgets it.
     pub fn keep(&mut self, scheme: Scheme) -> SchemeId {
         let id = self.schemes.next();
-        self.schemes.kept.push((id, scheme));
+        self.schemes.kept.push((id, scheme, Vec::new()));
         self.schemes.made += 1;
         id
     }
@@ -73,13 +74,43 @@ impl Dialogue {
         self.schemes.get(id)
     }
 
-    /// The text of a scheme, whose letters hide no variable of `beside`.
+    /// [`keep`](Self::keep), for one beside which `shown` and its evidence are written.
+    pub(super) fn keep_beside(&mut self, scheme: Scheme, shown: &[Term]) -> SchemeId {
+        let mut beside = shown.to_vec();
+        beside.extend(scheme.evidence().into_iter().flat_map(|it| it.types(self.problem())));
+        let id = self.keep(scheme);
+        if let Some(kept) = self.schemes.kept.last_mut() {
+            kept.2 = beside;
+        }
+        id
+    }
+
+    /// The terms of which a scheme's letters hide no variable.
+    pub(in crate::json::requests) fn beside(&self, id: SchemeId) -> &[Term] {
+        let at = self.schemes.kept.binary_search_by_key(&id, |kept| kept.0);
+        at.map_or(&[], |at| &self.schemes.kept[at].2)
+    }
+
+    /// The text of a scheme.
     ///
     /// # Errors
     /// If there is no such scheme.
-    pub fn scheme_text(&mut self, id: SchemeId, beside: &[Term]) -> Result<String, Error> {
-        self.show_free_variables(id, beside)?;
-        Ok(scheme_text_beside(&self.session, self.scheme(id)?, beside))
+    pub fn scheme_text(&mut self, id: SchemeId) -> Result<String, Error> {
+        let beside = self.beside(id).to_vec();
+        self.show_free_variables(id, &beside)?;
+        Ok(scheme_text_beside(&self.session, self.scheme(id)?, &beside))
+    }
+
+    /// The terms that were shown beside a scheme, in the letters of its text. A long one is cut off.
+    ///
+    /// # Errors
+    /// If there is no such scheme.
+    pub fn shown_texts(&self, id: SchemeId, shown: &[Term]) -> Result<Vec<String>, Error> {
+        let mut printer = Printer::new(&self.session).cut_after(LONGEST_IN_FULL);
+        if !shown.is_empty() {
+            self.scheme(id)?.name_variables(&self.session, self.beside(id), &mut printer);
+        }
+        Ok(shown.iter().map(|&term| printer.term(term)).collect())
     }
 
     /// A scheme as data.
@@ -177,7 +208,7 @@ impl Dialogue {
         from: &Use,
     ) -> Result<Range<usize>, Error> {
         self.schemes.get(inferred)?;
-        let (first, ticket) = (self.len(), self.push());
+        let (first, variables, ticket) = (self.len(), self.session.variables().len(), self.push());
         let added = self.skolemise(declared).and_then(|(required, _)| {
             let (offered, _) = self.instantiate(inferred, from)?;
             self.add([from
@@ -185,7 +216,9 @@ impl Dialogue {
         });
         match added {
             Ok(last) => self.commit(Some(ticket)).map(|()| first..last.end),
-            Err(error) if self.len() == first => self.commit(Some(ticket)).and(Err(error)),
+            Err(error) if (self.len(), self.session.variables().len()) == (first, variables) => {
+                self.commit(Some(ticket)).and(Err(error))
+            }
             Err(error) => self.pop(Some(ticket), true).and(Err(error)),
         }
     }
