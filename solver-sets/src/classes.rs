@@ -69,10 +69,9 @@ impl Classes {
         if order.is_below(a, b) || order.is_below(b, a) {
             return false;
         }
-        !(self.has_subclasses(a) && self.has_subclasses(b))
-            && !self.is_interface(a)
-            && !self.is_interface(b)
-            || self.exclude_each_other(&[a.min(b), a.max(b)])
+        let may_meet_below =
+            self.is_interface(a) || self.is_interface(b) || [a, b].iter().all(|&it| self.has_subclasses(it));
+        !may_meet_below || self.exclude_each_other(&[a.min(b), a.max(b)])
     }
 
     fn exclude_each_other(&self, classes: &[Base]) -> bool {

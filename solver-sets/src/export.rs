@@ -2,9 +2,12 @@
 
 use smallvec::SmallVec;
 use solver_core::util::{Map, deep};
-use solver_core::{Knots, Label, Prefer, Printer, Progress, Term, Terms, Unknown, Var, Variance};
+use solver_core::{Knots, Label, Prefer, Progress, Term, Terms, Unknown, Var, Variance};
 
 use crate::store::{Has, Kind, List, Shape, Sort, Spare, Store, Ty, WIDE};
+
+/// A type with at most so many parts keeps the form in which it was written, if that is no longer.
+const LONGEST_ORIGINAL: usize = 512;
 
 type Parts = SmallVec<[Term; 8]>;
 
@@ -50,21 +53,28 @@ impl Exporter {
             return Ok(*known);
         }
         let tidy = store.tidy(set)?;
-        match alias(store, terms, set) {
-            Some(alias) if store.has(tidy, Has::CYCLE) => Ok(alias),
-            _ => self.term(store, terms, tidy),
-        }
+        self.term(store, terms, tidy)
     }
 
     fn term(&mut self, store: &mut Store, terms: &mut Terms, set: Ty) -> Result<Term, Unknown> {
-        if let Some(whole) = self.leaf(store, terms, set).or_else(|| alias(store, terms, set)) {
+        if let Some(whole) = self.leaf(store, terms, set) {
             return Ok(whole);
+        }
+        // A printer knows an alias by how it was written, and a recursive one only by its handle.
+        let original = store.originals.get(set.index()).filter(|&it| terms.scope(it) <= store.scope(set));
+        if let Some(knot) = original.filter(|&term| terms.unfold(term) != term) {
+            return Ok(knot);
         }
         if let Some(term) = self.knots.reach(terms, self.progress.entry(set).or_default()) {
             return Ok(term);
         }
         store.tick(terms.memory() / 4)?;
-        let built = deep(|| self.build(store, terms, set))?;
+        let mut built = deep(|| self.build(store, terms, set))?;
+        if let Some(original) = original.filter(|_| !store.has(set, Has::CYCLE))
+            && length(terms, original).zip(length(terms, built)).is_some_and(|(old, new)| old <= new)
+        {
+            built = original;
+        }
         Ok(self.knots.leave(terms, self.progress.entry(set).or_default(), built))
     }
 
@@ -215,9 +225,13 @@ impl Exporter {
     }
 }
 
-/// The recursive alias that a set was read from. A printer knows that only by its handle.
-#[inline]
-fn alias(store: &Store, terms: &Terms, set: Ty) -> Option<Term> {
-    let original = store.has(set, Has::CYCLE).then(|| store.originals.get(&set).copied()).flatten();
-    original.filter(|&term| Printer::new(terms).alias_for(term).is_some())
+/// How many names and constructors a finite term has, unless it is long.
+fn length(terms: &Terms, term: Term) -> Option<usize> {
+    let (mut pending, mut length) = (Parts::from_slice(&[term]), 0);
+    for _ in 0..LONGEST_ORIGINAL {
+        let Some(term) = pending.pop() else { return Some(length) };
+        length += usize::from(!terms.is_join(term) && !terms.is_meet(term));
+        pending.extend(terms.parts(term).iter().copied().take(LONGEST_ORIGINAL));
+    }
+    None
 }

@@ -97,9 +97,12 @@ impl Reader<'_> {
                 let set = self.compound(body, direction);
                 let is_known =
                     || !self.terms.features(term).intersects(Features::EXISTS | Features::DYNAMIC);
-                if body != term && self.parameters.is_none() && is_known() {
-                    self.store.originals.insert(set, term);
-                }
+                if self.parameters.is_none() && is_known() {
+        let original = self.store.originals.entry(set.index());
+        if original.is_none() || body != term {
+            *original = Some(term);
+        }
+    }
                 set
             }
             _ => Ty::EMPTY,

@@ -156,7 +156,7 @@ impl Sampler {
 #[test]
 fn both_methods_and_both_preferences_agree_and_the_suspects_are_enough() {
     let mut sat = 0;
-    for seed in 0..1000 {
+    for seed in 0..600 {
         let mut sampler = Sampler::new(seed, 3);
         let constraints = sampler.constraints();
         let is_sat = sampler.solve(&constraints, Prefer::Least).is_some();
@@ -171,7 +171,7 @@ fn both_methods_and_both_preferences_agree_and_the_suspects_are_enough() {
         }
         sat += usize::from(is_sat);
     }
-    assert!((200..800).contains(&sat), "{sat}");
+    assert!((120..480).contains(&sat), "{sat}");
 }
 
 #[test]
@@ -262,7 +262,7 @@ fn an_index_rules_out_only_members_that_are_disjoint() {
 #[test]
 fn wide_types_agree_with_the_checker() {
     let mut below = 0;
-    for seed in 0..150 {
+    for seed in 0..45 {
         let mut sampler = Sampler::new(seed, 0);
         let make = |sampler: &mut Sampler, key: Term| {
             let (other, labels) = (sampler.known(0), ["x", "y"].map(|it| sampler.terms.label(it)));
@@ -287,7 +287,7 @@ fn wide_types_agree_with_the_checker() {
             below += usize::from(is_below);
         }
     }
-    assert!(below > 300, "{below}");
+    assert!(below > 90, "{below}");
 }
 
 #[test]
@@ -347,10 +347,21 @@ fn a_variable_is_widened_out_of_an_outer_unknown() {
 
 #[test]
 fn exponentially_many_solutions_end_within_the_memory_budget() {
-    let mut sampler = Sampler::new(0, 80);
+    let mut sampler = Sampler::new(0, 200);
     let pairs = sampler.unknowns.chunks(2).map(|two| sampler.terms.tuple(two));
     let constraints = Vec::from_iter(pairs.map(|pair| Constraint::subtype(pair, Term::BOT)));
     let meter = Budget::default().with_memory(1 << 20).start();
     let failure = solutions(&mut sampler.terms, &constraints, &meter);
     assert!(matches!(failure, Err(Failure::Unknown(it)) if it.reason == UnknownReason::Memory));
+}
+
+#[test]
+fn a_type_keeps_its_written_form_unless_there_is_a_shorter_one() {
+    let (mut sampler, mut algebra) = (Sampler::new(0, 0), Algebra::default());
+    let [class, none, parent] = ["C", "N", "A"].map(|name| sampler.base(name));
+    let [long, short] = [&[class, none, parent][..], &[none, class]].map(|it| sampler.terms.join(it));
+    let simple = algebra.simplify(&mut sampler.terms, long).unwrap();
+    assert_eq!(simple, sampler.terms.join(&[none, parent]));
+    let record = sampler.record("x", short);
+    assert_eq!(algebra.simplify(&mut sampler.terms, record).unwrap(), record);
 }

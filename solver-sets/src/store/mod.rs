@@ -150,8 +150,8 @@ pub(crate) struct Store {
     pub(crate) verdicts: Verdicts,
     pub(crate) indexes: Map<Ty, Index>,
     pub(crate) tidied: Map<Ty, Ty>,
-    /// The recursive terms that some sets were read from, which may be aliases.
-    pub(crate) originals: Map<Ty, Term>,
+    /// By the index of a set without unknowns, a term of the problem that it was read from.
+ pub(crate) originals: Table<Option<Term>>,
     /// What the indexes take.
     pub(crate) index_bytes: usize,
     pub(crate) meter: Meter,
@@ -174,7 +174,7 @@ impl Store {
             verdicts: Verdicts::default(),
             indexes: Map::default(),
             tidied: Map::default(),
-            originals: Map::default(),
+            originals: Table::default(),
             index_bytes: 0,
             meter: meter.clone(),
         };
