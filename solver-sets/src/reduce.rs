@@ -4,7 +4,7 @@
 use smallvec::SmallVec;
 use solver_core::util::{ShortMap, deep};
 
-use crate::store::{Kind, List, Shape, Sort, Store, Ty, WIDE};
+use crate::store::{Has, Kind, List, Shape, Sort, Store, Ty, WIDE};
 
 /// A glance takes at most so many steps. This also bounds its depth.
 const GLANCE: u32 = 128;
@@ -56,6 +56,12 @@ impl Store {
         }
     }
 
+    /// Two cycles would use up the glance, and seldom to any purpose.
+    #[inline]
+    fn items_apart(&self, a: Ty, b: Ty, steps: &mut u32) -> bool {
+        a == !b || !(self.has(a, Has::CYCLE) && self.has(b, Has::CYCLE)) && self.apart(a, b, steps)
+    }
+
     fn some_apart(&self, intersection: Ty, other: Ty, steps: &mut u32) -> bool {
         let operands = self.items(intersection);
         operands.binary_search(&!other).is_ok()
@@ -72,7 +78,7 @@ impl Store {
             Sort::Object | Sort::Function => false,
             Sort::Tuple(_) | Sort::Tag(_) => {
                 let mut pairs = self.items(a).iter().zip(self.items(b));
-                pairs.any(|(&x, &y)| x != Ty::FULL && y != Ty::FULL && self.apart(x, y, steps))
+                pairs.any(|(&x, &y)| x != Ty::FULL && y != Ty::FULL && self.items_apart(x, y, steps))
             }
         }
     }
@@ -86,7 +92,7 @@ impl Store {
             }
             Kind::Tuple | Kind::Tag if self.sort(sub) == self.sort(sup) => {
                 let mut pairs = self.items(sub).iter().zip(self.items(sup));
-                pairs.all(|(&x, &y)| self.apart(x, !y, steps))
+                pairs.all(|(&x, &y)| self.items_apart(x, !y, steps))
             }
             _ => false,
         }
