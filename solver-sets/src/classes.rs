@@ -69,8 +69,9 @@ impl Classes {
         if order.is_below(a, b) || order.is_below(b, a) {
             return false;
         }
-        let may_meet_below =
-            self.is_interface(a) || self.is_interface(b) || [a, b].iter().all(|&it| self.has_subclasses(it));
+        let may_meet_below = self.is_interface(a)
+            || self.is_interface(b)
+            || [a, b].iter().all(|&it| self.has_subclasses(it));
         !may_meet_below || self.exclude_each_other(&[a.min(b), a.max(b)])
     }
 

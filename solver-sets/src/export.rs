@@ -61,7 +61,8 @@ impl Exporter {
             return Ok(whole);
         }
         // A printer knows an alias by how it was written, and a recursive one only by its handle.
-        let original = store.originals.get(set.index()).filter(|&it| terms.scope(it) <= store.scope(set));
+        let original =
+            store.originals.get(set.index()).filter(|&it| terms.scope(it) <= store.scope(set));
         if let Some(knot) = original.filter(|&term| terms.unfold(term) != term) {
             return Ok(knot);
         }
@@ -71,7 +72,9 @@ impl Exporter {
         store.tick(terms.memory() / 4)?;
         let mut built = deep(|| self.build(store, terms, set))?;
         if let Some(original) = original.filter(|_| !store.has(set, Has::CYCLE))
-            && length(terms, original).zip(length(terms, built)).is_some_and(|(old, new)| old <= new)
+            && length(terms, original)
+                .zip(length(terms, built))
+                .is_some_and(|(old, new)| old <= new)
         {
             built = original;
         }

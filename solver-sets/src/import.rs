@@ -98,11 +98,11 @@ impl Reader<'_> {
                 let is_known =
                     || !self.terms.features(term).intersects(Features::EXISTS | Features::DYNAMIC);
                 if self.parameters.is_none() && is_known() {
-        let original = self.store.originals.entry(set.index());
-        if original.is_none() || body != term {
-            *original = Some(term);
-        }
-    }
+                    let original = self.store.originals.entry(set.index());
+                    if original.is_none() || body != term {
+                        *original = Some(term);
+                    }
+                }
                 set
             }
             _ => Ty::EMPTY,

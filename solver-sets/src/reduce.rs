@@ -78,7 +78,8 @@ impl Store {
             Sort::Object | Sort::Function => false,
             Sort::Tuple(_) | Sort::Tag(_) => {
                 let mut pairs = self.items(a).iter().zip(self.items(b));
-                pairs.any(|(&x, &y)| x != Ty::FULL && y != Ty::FULL && self.items_apart(x, y, steps))
+                pairs
+                    .any(|(&x, &y)| x != Ty::FULL && y != Ty::FULL && self.items_apart(x, y, steps))
             }
         }
     }

@@ -359,7 +359,8 @@ fn exponentially_many_solutions_end_within_the_memory_budget() {
 fn a_type_keeps_its_written_form_unless_there_is_a_shorter_one() {
     let (mut sampler, mut algebra) = (Sampler::new(0, 0), Algebra::default());
     let [class, none, parent] = ["C", "N", "A"].map(|name| sampler.base(name));
-    let [long, short] = [&[class, none, parent][..], &[none, class]].map(|it| sampler.terms.join(it));
+    let [long, short] =
+        [&[class, none, parent][..], &[none, class]].map(|it| sampler.terms.join(it));
     let simple = algebra.simplify(&mut sampler.terms, long).unwrap();
     assert_eq!(simple, sampler.terms.join(&[none, parent]));
     let record = sampler.record("x", short);

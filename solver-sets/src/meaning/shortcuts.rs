@@ -78,6 +78,11 @@ impl Shortcuts for SetMeaning {
         }
     }
 
+    /// Without its only constraint, a problem has the model in which each unknown is `Bot`.
+    fn is_minimal_core(&self, _: &Terms, constraints: &[Constraint], suspects: &[u32]) -> bool {
+        constraints.len() == 1 && suspects == [0]
+    }
+
     fn checks_in_place(&self) -> bool {
         true
     }

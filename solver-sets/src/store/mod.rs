@@ -151,7 +151,7 @@ pub(crate) struct Store {
     pub(crate) indexes: Map<Ty, Index>,
     pub(crate) tidied: Map<Ty, Ty>,
     /// By the index of a set without unknowns, a term of the problem that it was read from.
- pub(crate) originals: Table<Option<Term>>,
+    pub(crate) originals: Table<Option<Term>>,
     /// What the indexes take.
     pub(crate) index_bytes: usize,
     pub(crate) meter: Meter,
