@@ -251,6 +251,8 @@ impl<'a> Propagator<'a> {
         Ok(())
     }
 
+    /// This is not the unifier of equalities: a value takes over its unknown's bounds, and each
+    /// binding is on the search's trail with the choices behind it.
     fn unify(&mut self, a: TypeId, b: TypeId, why: Why) -> Result<(), Halt> {
         let (a, b, why) = self.resolve(a, b, why);
         let state = &self.state;

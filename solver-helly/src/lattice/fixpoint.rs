@@ -6,7 +6,7 @@
 //! ```
 //!
 //! The strictness back end does the same for bits, in code of its own: with two values a node rises
-//! once, so a counter for each gate does, and that is several times faster than joining antichains.
+//! once, so a counter for each gate does, where this joins antichains.
 
 use fixedbitset::FixedBitSet;
 use solver_core::util::graph::Adjacency;

@@ -26,9 +26,8 @@ const WORK_FOR_SETS: usize = 64;
 /// A set of up to this many members is never cut short: those together are linear in the graph.
 const LARGE_SET: usize = 64;
 
-/// Joins may go through this many times as many bounds as the graph has nodes and edges. Where
-/// objects meet in groups of modest size they need about one, and where sets multiply no factor
-/// would do.
+/// Joins may go through this many times as many bounds as the graph has nodes and edges. That
+/// is enough where objects meet in groups of modest size. Where sets multiply, no factor would do.
 const WORK_FOR_JOINS: usize = 4;
 
 /// Work that any problem may take on top of that, so that a small one gets its least model.
