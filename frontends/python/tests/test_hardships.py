@@ -126,9 +126,9 @@ def test_random_calls_raise_only_ordinary_errors():
         values = [session.var()]
         for _ in range(400):
             name = rng.choice(methods)
-            if not callable(getattr(hmx.Session, name)):
-                continue
             method = getattr(session, name)
+            if not callable(method):
+                continue
             pools = [junk, values[-12:]] * 3 + [[lambda this, s=session: s.record(x=this)]]
             arguments = [rng.choice(rng.choice(pools)) for _ in range(rng.randrange(3))]
             parameters = inspect.signature(method).parameters.values()

@@ -7,7 +7,7 @@ import hmx
 
 def test_set_terms_are_built_and_taken_apart():
     session = hmx.Session({"sets": True, "constructors": {"Ref": ["="]}}, backend="sets")
-    cell = session.app("Ref", session.range(session.dynamic, session.not_("None")))
+    cell = session.app("Ref", session.range(session.dynamic(), session.not_("None")))
     record = session.record(cell=session.optional(cell))
     assert record == session.term("{cell?: Ref[?..~None]}")
     match record.fields["cell"]:

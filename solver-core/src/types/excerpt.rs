@@ -1,5 +1,7 @@
 //! Copying terms between arenas, in time linear in their size as a graph.
 
+use std::convert::Infallible;
+
 use crate::language::{Constraint, Features, Knots, Model, Parts, Problem, Term, Terms, Var};
 use crate::util::{Map, ShortMap, deep};
 
@@ -48,6 +50,18 @@ impl Excerpt {
         indices: &[u32],
         pinned: &impl Fn(Var) -> Option<Term>,
     ) -> (Self, Vec<Constraint>) {
+        let Ok(whole) = Excerpt::polling(source, constraints, indices, pinned, || Ok::<(), Infallible>(()));
+        whole
+    }
+
+    /// [`of`](Self::of), with a `tick` for each constraint. Copying millions takes seconds.
+    pub(crate) fn polling<Stop>(
+        source: &Terms,
+        constraints: &[Constraint],
+        indices: &[u32],
+        pinned: &impl Fn(Var) -> Option<Term>,
+        tick: impl Fn() -> Result<(), Stop>,
+    ) -> Result<(Self, Vec<Constraint>), Stop> {
         // Growing step by step would be much of the cost of a short life.
         let room = 16.max(indices.len());
         let inward = Map::with_capacity_and_hasher(28.max(4 * indices.len()), Default::default());
@@ -58,14 +72,15 @@ impl Excerpt {
             outward: ShortMap::default(),
             has_all_givens: false,
         };
-        let copy = |&index: &u32| {
-            constraints[index as usize].map(|term| excerpt.import(source, term, pinned))
-        };
-        let copies = indices.iter().map(copy).collect();
+        let mut copies = Vec::with_capacity(indices.len());
+        for &index in indices {
+            tick()?;
+            copies.push(constraints[index as usize].map(|term| excerpt.import(source, term, pinned)));
+        }
         for &var in source.self_bounded() {
             excerpt.import(source, var.into(), pinned);
         }
-        (excerpt, copies)
+        Ok((excerpt, copies))
     }
 
     /// Copies a term in. A variable for which `pinned` has a value is replaced by that value.

@@ -201,3 +201,13 @@ fn an_alias_is_expanded_again_once_its_terms_are_forgotten() {
     let other = syntax::term(&mut terms, "(A | B) * {x: A, y: B} * (A -> A)").unwrap();
     assert_eq!(terms.show(other), "(A | B) * {x: A, y: B} * (A -> A)");
 }
+
+#[test]
+fn a_recursive_value_gets_the_shortest_of_its_aliases() {
+    let mut problem = read(
+        r#"{"recursive": true, "aliases": ["Stream['t] = {head: 't, tail: Stream['t]}", "Path = Stream[Point]"],
+        "constraints": ["Path <: {tail: 'rest}"]}"#,
+    );
+    let answer = solve(&mut problem);
+    assert_eq!(crate::value(&problem, &answer, "rest"), "Path");
+}

@@ -184,7 +184,6 @@ class Builder:
         """`L..U`, as an invariant argument of `app`."""
         return Range(self._core.range(self._handle(lower), self._handle(upper)))
 
-    @property
     def dynamic(self) -> Dynamic:
         """`?`, the unchecked type."""
         return Dynamic(self._core.term("?"))

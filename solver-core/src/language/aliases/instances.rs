@@ -175,7 +175,8 @@ impl Instances {
         let lookalike = || {
             let is_recursive = terms.features(term).contains(Features::RECURSION);
             let ids = is_recursive.then(|| self.recursive.get(&outline(terms, term)))??;
-            ids.iter().find(|id| is_same_tree(terms, self.named[id.index()].term, term))
+            let mut known = ids.iter().map(|id| self.named[id.index()].term);
+            self.by_term.get(&known.find(|&known| is_same_tree(terms, known, term))?)
         };
         let instance = &self.named[self.by_term.get(&term).or_else(lookalike)?.index()];
         instance
