@@ -211,3 +211,19 @@ fn a_recursive_value_gets_the_shortest_of_its_aliases() {
     let answer = solve(&mut problem);
     assert_eq!(crate::value(&problem, &answer, "rest"), "Path");
 }
+
+#[test]
+fn many_uses_of_an_exponential_alias_cost_no_more_than_a_few() {
+    let step = |k: usize| format!("S{}['t] = S{k}[S{k}['t]]", k + 1);
+    let aliases = Vec::from_iter(["S0['t] = 't * 't".into()].into_iter().chain((0..60).map(step)));
+    let mut terms = Problem::new(syntax::aliases(Theory::default(), &aliases).unwrap());
+    let mut size_after = |uses: usize| {
+        for _ in 0..uses {
+            let argument = terms.var();
+            terms.alias("S60", &[argument]).unwrap();
+        }
+        terms.compounds().len()
+    };
+    let before = size_after(4000);
+    assert_eq!(size_after(1000), before + 1000);
+}

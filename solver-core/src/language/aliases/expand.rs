@@ -15,6 +15,9 @@ const OWN_STEPS: usize = 2;
 /// Beyond that, all the uses in an arena share these steps, which take a fraction of a second.
 const SHARED_STEPS: usize = 1 << 21;
 
+/// Once the uses that were left unfinished have taken these steps too, no other is begun.
+const WASTED_STEPS: usize = 1 << 21;
+
 /// However many uses there are, they stop after these steps, so that their terms fit in memory.
 const MOST_STEPS: usize = 1 << 25;
 
@@ -50,7 +53,8 @@ impl Terms {
         }
         self.require_types(name, arguments)?;
         let instances = self.instances.take().unwrap_or_default();
-        let own = OWN_STEPS * table.terms.size();
+        let is_hopeless = instances.spent.shared_steps > SHARED_STEPS + WASTED_STEPS;
+        let own = if is_hopeless { 0 } else { OWN_STEPS * table.terms.size() };
         let allowed = own + SHARED_STEPS.saturating_sub(instances.spent.shared_steps);
         let allowed = allowed.min((own + MOST_STEPS).saturating_sub(instances.spent.steps));
         let mut expansion = Expansion {
@@ -129,6 +133,7 @@ impl Expansion<'_> {
         // The definitions were checked for cycles without a constructor.
         self.knots.finish(self.terms);
         self.instances.spent.steps += self.steps;
+        let own_steps = if self.steps > self.allowed { 0 } else { own_steps };
         self.instances.spent.shared_steps += self.steps.saturating_sub(own_steps);
         for (alias, arguments, term) in self.made {
             let is_open = self.table.definitions[alias.index()].reach.problem_variables;

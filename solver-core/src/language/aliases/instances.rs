@@ -42,7 +42,7 @@ pub(crate) struct Instances {
 #[derive(Clone, Copy, Debug, Default)]
 pub(super) struct Spent {
     pub(super) steps: usize,
-    /// Those that were beyond a use's own.
+    /// Those that were beyond a use's own, and all those of a use that was left unfinished.
     pub(super) shared_steps: usize,
     /// Whether some use was left unexpanded.
     pub(super) has_stopped: bool,
