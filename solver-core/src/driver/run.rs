@@ -72,7 +72,8 @@ impl<'a> Run<'a> {
         result: Option<Term>,
         pinned: &impl Fn(Var) -> Option<Term>,
     ) -> Result<(Model, Excerpt), Failure> {
-        let (mut excerpt, part) = Excerpt::polling(terms, constraints, indices, pinned, || self.meter.tick())?;
+        let (mut excerpt, part) =
+            Excerpt::polling(terms, constraints, indices, pinned, || self.meter.tick())?;
         let result = result.map(|result| excerpt.import(terms, result, pinned));
         match self.admit_and_decide(&mut excerpt.terms, &part, result) {
             Ok(model) => Ok((model, excerpt)),

@@ -58,7 +58,8 @@ pub(crate) fn support(
             }
         }
         indices.sort_unstable();
-        let (mut excerpt, part) = Excerpt::polling(terms, constraints, &indices, &|_| None, || run.meter.tick())?;
+        let (mut excerpt, part) =
+            Excerpt::polling(terms, constraints, &indices, &|_| None, || run.meter.tick())?;
         let copy = excerpt.import(terms, variable, &|_| None);
         let result = result.map(|result| excerpt.import(terms, result, &|_| None));
         let model = run.admit_and_decide(&mut excerpt.terms, &part, result)?;

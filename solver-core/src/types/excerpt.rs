@@ -50,7 +50,8 @@ impl Excerpt {
         indices: &[u32],
         pinned: &impl Fn(Var) -> Option<Term>,
     ) -> (Self, Vec<Constraint>) {
-        let Ok(whole) = Excerpt::polling(source, constraints, indices, pinned, || Ok::<(), Infallible>(()));
+        let Ok(whole) =
+            Excerpt::polling(source, constraints, indices, pinned, || Ok::<(), Infallible>(()));
         whole
     }
 
@@ -75,7 +76,8 @@ impl Excerpt {
         let mut copies = Vec::with_capacity(indices.len());
         for &index in indices {
             tick()?;
-            copies.push(constraints[index as usize].map(|term| excerpt.import(source, term, pinned)));
+            copies
+                .push(constraints[index as usize].map(|term| excerpt.import(source, term, pinned)));
         }
         for &var in source.self_bounded() {
             excerpt.import(source, var.into(), pinned);

@@ -3,6 +3,7 @@
 //! `solve serve` and the Python package are both built on this module, which has no solving logic.
 //! Like the other crates' own items, it is not part of the stable API.
 
+mod addition;
 mod dialogue;
 mod file;
 mod outcome;
@@ -14,9 +15,8 @@ mod server;
 mod suspects;
 
 pub use crate::syntax::scheme::{scheme_text, term_text};
-pub use dialogue::{
-    Addition, Derived, Dialogue, Finding, Question, Requirement, SchemeId, Ticket, Use,
-};
+pub use addition::{Addition, Requirement};
+pub use dialogue::{Derived, Dialogue, Finding, Question, SchemeId, Ticket, Use};
 pub use file::{read_file, read_limited};
 pub use outcome::{Check, Outcome, Task, budget, decide, decide_with_solutions};
 pub use phrase::{Phrase, origin_from_json, variable_name};

@@ -7,7 +7,7 @@ use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::dialogue::{Addition, Requirement};
+use super::addition::{Addition, Requirement};
 use crate::json::scan::{Read, Scanner};
 use crate::json::{JsonOrigin, constraints, entries};
 use crate::syntax::build::{Builder, Item};

@@ -2,7 +2,8 @@
 
 use std::io::Write;
 
-use super::dialogue::{Dialogue, Requirement, SchemeId};
+use super::addition::Requirement;
+use super::dialogue::{Dialogue, SchemeId};
 use super::reply::{Failure, Reply};
 use super::request::{Request, SchemeOp};
 use crate::json::emit::{quoted, write_numbers};

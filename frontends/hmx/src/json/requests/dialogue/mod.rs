@@ -10,6 +10,7 @@ mod universals;
 
 pub use direct::{Finding, Question};
 
+use super::addition::{Addition, Requirement};
 use super::invalid;
 use super::outcome::{Check, Outcome, split};
 use super::phrase::Shown;
@@ -17,41 +18,13 @@ use crate::json::scan::Scanner;
 use crate::json::{locate, read_problem};
 use crate::sets::Algebra;
 use crate::{
-    Answer, Bounds, Budget, Choice, Constraint, Error, Features, Level, Model, Origin, Problem,
-    Session, Solver, Term, Terms, Verdict,
+    Answer, Bounds, Budget, Error, Features, Level, Model, Problem, Session, Solver, Term, Terms,
+    Verdict,
 };
 use nesting::Pushed;
 pub use predicates::Derived;
 use schemes::Schemes;
 pub use schemes::{SchemeId, Use};
-
-/// What an entry of `constraints` asks for.
-#[derive(Clone, Debug)]
-pub enum Requirement {
-    /// That this holds.
-    Constraint(Constraint),
-    /// That one alternative holds.
-    Choice(Choice),
-}
-
-/// An entry of `constraints`.
-#[derive(Clone, Debug)]
-pub struct Addition {
-    /// What it asks for.
-    pub requirement: Requirement,
-    /// What giving it up costs, if it is a wish.
-    pub weight: Option<u32>,
-    /// Where it came from.
-    pub origin: Option<Origin>,
-    /// Whether it is beyond doubt.
-    pub trusted: bool,
-}
-
-impl From<Requirement> for Addition {
-    fn from(requirement: Requirement) -> Self {
-        Addition { requirement, weight: None, origin: None, trusted: false }
-    }
-}
 
 /// Names a snapshot or a level. Later ones are greater.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
