@@ -140,7 +140,7 @@ impl Complaint {
 
 /// Why a declaration has no type.
 #[derive(Debug)]
-pub(crate) enum Stop {
+pub(crate) enum Untyped {
     IllTyped(Box<Complaint>),
     /// It uses a declaration that has failed, and whose error has been reported.
     FollowOn,
@@ -148,40 +148,40 @@ pub(crate) enum Stop {
     Unknown(Unknown),
 }
 
-pub(crate) type Checked<T> = Result<T, Stop>;
+pub(crate) type Checked<T> = Result<T, Untyped>;
 
-impl From<Complaint> for Stop {
+impl From<Complaint> for Untyped {
     fn from(complaint: Complaint) -> Self {
-        Stop::IllTyped(Box::new(complaint))
+        Untyped::IllTyped(Box::new(complaint))
     }
 }
 
-impl From<Fault> for Stop {
+impl From<Fault> for Untyped {
     fn from(fault: Fault) -> Self {
         Complaint::new(fault.error.message(), fault.span).into()
     }
 }
 
-impl From<Error> for Stop {
+impl From<Error> for Untyped {
     fn from(error: Error) -> Self {
-        Stop::Refused(error)
+        Untyped::Refused(error)
     }
 }
 
-impl From<Unknown> for Stop {
+impl From<Unknown> for Untyped {
     fn from(unknown: Unknown) -> Self {
-        Stop::Unknown(unknown)
+        Untyped::Unknown(unknown)
     }
 }
 
 impl Inference {
     /// Takes note of why a declaration has no type. A refusal is the caller's error.
-    pub(crate) fn note(&mut self, stop: Stop, lines: &Lines<'_>) -> Result<(), Error> {
+    pub(crate) fn note(&mut self, stop: Untyped, lines: &Lines<'_>) -> Result<(), Error> {
         match stop {
-            Stop::IllTyped(complaint) => self.errors.push(complaint.locate(lines)),
-            Stop::FollowOn => {}
-            Stop::Refused(error) => return Err(error),
-            Stop::Unknown(unknown) => self.unknown = Some(unknown),
+            Untyped::IllTyped(complaint) => self.errors.push(complaint.locate(lines)),
+            Untyped::FollowOn => {}
+            Untyped::Refused(error) => return Err(error),
+            Untyped::Unknown(unknown) => self.unknown = Some(unknown),
         }
         Ok(())
     }

@@ -46,12 +46,12 @@ struct Definition {
 struct Step<S> {
     constraint: Constraint,
     site: Option<S>,
-    part: Part,
+    role: RoleInUse,
 }
 
 /// What a constraint has to do with the use of a definition.
 #[derive(Clone, Copy, Debug)]
-enum Part {
+enum RoleInUse {
     None,
     /// It comes from the scheme, so a copy of the definition has no need of it.
     Scheme,
@@ -80,15 +80,15 @@ impl<S: Copy> Trace<S> {
     }
 
     pub(crate) fn record(&mut self, constraint: Constraint, site: Option<S>) {
-        self.steps.push(Step { constraint, site, part: Part::None });
+        self.steps.push(Step { constraint, site, role: RoleInUse::None });
     }
 
     /// Says that the constraints since `start` are one use of a definition, and that the left
     /// side of the last is an instance of its type `ty`.
     pub(crate) fn mark_use(&mut self, start: Moment, definition: DefinitionId, ty: Term) {
         if let Some((last, others)) = self.steps[start.steps..].split_last_mut() {
-            others.iter_mut().for_each(|step| step.part = Part::Scheme);
-            last.part = Part::Instance(definition, ty);
+            others.iter_mut().for_each(|step| step.role = RoleInUse::Scheme);
+            last.role = RoleInUse::Instance(definition, ty);
         }
     }
 
@@ -130,7 +130,7 @@ impl<S: Copy> Trace<S> {
     fn copied(&self, steps: Range<usize>, depth: usize) -> usize {
         let mut size = 0;
         for step in &self.steps[steps] {
-            let Part::Instance(id, _) = step.part else { continue };
+            let RoleInUse::Instance(id, _) = step.role else { continue };
             if depth == 0 || size > MOST_COPIED {
                 break;
             }
@@ -169,11 +169,11 @@ impl<S: Copy> Unfolding<'_, S> {
     fn copy_steps(&mut self, steps: Range<usize>, depth: usize) {
         let trace = self.trace;
         for step in &trace.steps[steps] {
-            if depth > 0 && matches!(step.part, Part::Scheme) {
+            if depth > 0 && matches!(step.role, RoleInUse::Scheme) {
                 continue;
             }
             let mut constraint = step.constraint.map(|term| self.copy(term));
-            if let (Part::Instance(id, ty), 1..) = (step.part, depth) {
+            if let (RoleInUse::Instance(id, ty), 1..) = (step.role, depth) {
                 let definition = &trace.definitions[id.0];
                 self.copies.push((definition, FxHashMap::default()));
                 self.copy_steps(definition.steps.clone(), depth - 1);

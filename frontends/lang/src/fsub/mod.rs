@@ -16,7 +16,7 @@ use hmx::{Direction, Error, Printer, Term, Var, View};
 use rustc_hash::FxHashMap;
 
 use crate::ast::{Declaration, Definition, Environment, Expr, ExprId, Name, Program, Span};
-use crate::outcome::{Binding, Checked, Complaint, Inference, Stop, check_each};
+use crate::outcome::{Binding, Checked, Complaint, Inference, Untyped, check_each};
 use crate::types::{Types, theory};
 use crate::{Options, parse, spelling};
 use proposals::Proposal;
@@ -216,7 +216,7 @@ impl<'p> Checker<'p> {
             Expr::Int => Ok(self.int),
             Expr::Bool => Ok(self.boolean),
             Expr::Name(symbol) => match self.names.get(*symbol) {
-                Some(ty) => ty.ok_or(Stop::FollowOn),
+                Some(ty) => ty.ok_or(Untyped::FollowOn),
                 None => {
                     Err(Complaint::new(self.names.unbound(program, *symbol), program.span(expr))
                         .into())
@@ -290,8 +290,8 @@ impl<'p> Checker<'p> {
 }
 
 /// Adds a place to an error that has no other yet.
-fn noted(mut stop: Stop, message: &str, span: Span) -> Stop {
-    if let Stop::IllTyped(complaint) = &mut stop
+fn noted(mut stop: Untyped, message: &str, span: Span) -> Untyped {
+    if let Untyped::IllTyped(complaint) = &mut stop
         && complaint.related.is_empty()
         && !complaint.label.is_empty()
     {

@@ -19,7 +19,7 @@ use crate::ast::{
     Annotated, Case, Declaration, Definition, Environment, Expr, ExprId, Name, Program, Span,
     Symbol,
 };
-use crate::outcome::{Checked, Complaint, Inference, Stop, check_each};
+use crate::outcome::{Checked, Complaint, Inference, Untyped, check_each};
 use crate::types::{Types, theory};
 use crate::{Options, System};
 use explain::{Role, Site};
@@ -178,7 +178,7 @@ impl<'p> Checker<'p> {
             .check()
             .map_err(|error| self.program.refuse(error.message(), definition.name.span.clone()))?;
         match verdict {
-            Verdict::Sat if self.tainted => Err(Stop::FollowOn),
+            Verdict::Sat if self.tainted => Err(Untyped::FollowOn),
             Verdict::Sat => Ok(()),
             Verdict::Unsat(conflict) => {
                 let mut complaint = self.explain(&conflict, definition);
@@ -203,7 +203,7 @@ impl<'p> Checker<'p> {
         let declared = definition
             .annotation
             .as_deref()
-            .map(|written| Ok::<_, Stop>((written, self.declared(written)?)))
+            .map(|written| Ok::<_, Untyped>((written, self.declared(written)?)))
             .transpose()?;
         let level = self.session.enter();
         let start = self.recorder.as_mut().map(|recorder| recorder.start(&self.session));

@@ -18,7 +18,7 @@ use super::{Checker, SimpleTypes};
 use crate::Options;
 use crate::ast::{Declaration, Definition, ExprId, Name, Span};
 use crate::blame::{DefinitionId, MOST_SUSPECTS, Moment, Trace, problem_of};
-use crate::outcome::{Checked, Stop};
+use crate::outcome::{Checked, Untyped};
 
 /// A declaration with more constraints than this has only the error's own place as its suspect.
 const LARGEST: usize = 20_000;
@@ -143,7 +143,7 @@ impl<'p> Blamer<'p> {
                 }
                 // A copy of a failed definition would bring its conflict into each of its uses.
                 checker.recorder.get_or_insert_default().definitions.remove(&definition.name.span);
-                Err(Stop::FollowOn)
+                Err(Untyped::FollowOn)
             });
         }
         suspects.unwrap_or_default()

@@ -14,7 +14,7 @@ use hmx::backend::Meter;
 use hmx::{Answer, Budget, Error, ErrorKind, Lines, Scheme, Term, Unknown};
 use rustc_hash::FxHashMap;
 
-use crate::outcome::{Binding, Checked, Complaint, Inference, Stop};
+use crate::outcome::{Binding, Checked, Complaint, Inference, Untyped};
 use blame::Blamer;
 use names::Meaning;
 use print::Printer;
@@ -43,7 +43,7 @@ pub(crate) fn check(source: &str, budget: &Budget) -> Result<Inference, Error> {
         let mut checker = Checker { typer, blamer, defined: Vec::new() };
         for item in &items {
             match checker.item(item) {
-                Err(stop @ (Stop::IllTyped(_) | Stop::FollowOn)) => inference.note(stop, &lines)?,
+                Err(stop @ (Untyped::IllTyped(_) | Untyped::FollowOn)) => inference.note(stop, &lines)?,
                 outcome => outcome?,
             }
         }
@@ -93,7 +93,7 @@ impl<'s> Checker<'s> {
                 let complaint = self.blamer.blame(typer, start, clash)?;
                 Err(Complaint { help: typer.hint.take(), ..complaint }.into())
             }
-            None => Err(Stop::FollowOn),
+            None => Err(Untyped::FollowOn),
         }
     }
 

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::ids::{DeclaredId, VariantId};
 use super::syntax::{Name, Space, TypeId};
 use crate::blame::DefinitionId;
-use crate::outcome::{Checked, Complaint, Stop};
+use crate::outcome::{Checked, Complaint, Untyped};
 
 /// A misspelt name is compared with so many of the latest names, and of the earliest, which are
 /// the library's.
@@ -209,7 +209,7 @@ impl<'s> Names<'s> {
         };
         let name = Name { module: None, text: last, span: place.span.clone() };
         home.modules.get(&name, "module", self.source).map_err(|mut stop| {
-            if let Stop::IllTyped(complaint) = &mut stop {
+            if let Untyped::IllTyped(complaint) = &mut stop {
                 let supported = self.modules.entries.iter().filter(|entry| entry.meaning.is_some());
                 let known: Vec<&str> = supported.map(|entry| entry.name).collect();
                 let help = format!("the supported modules are {}", known.join(", "));

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 
 use crate::System;
 use crate::ast::{Declaration, Name, Program};
-use crate::outcome::{Checked, Stop};
+use crate::outcome::{Checked, Untyped};
 pub(crate) use theory::theory;
 
 enum Abbreviation {
@@ -161,10 +161,10 @@ impl<'p> Types<'p> {
         variable: impl FnMut(&mut Terms, &str) -> Option<Term>,
     ) -> Checked<Term> {
         let mut resolver = Resolver { types: self, variable, follows_on: false };
-        let refuse = |why: &str| Stop::from(self.program.refuse(why, written.span()));
+        let refuse = |why: &str| Untyped::from(self.program.refuse(why, written.span()));
         match written.build(terms, &mut resolver) {
             Ok(term) => self.refusal(terms, term).map_or(Ok(term), |why| Err(refuse(why))),
-            Err(_) if resolver.follows_on => Err(Stop::FollowOn),
+            Err(_) if resolver.follows_on => Err(Untyped::FollowOn),
             Err(fault)
                 if terms
                     .theory()

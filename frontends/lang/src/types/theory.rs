@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Types;
 use crate::ast::{Declaration, Name, Program, Span, Supertype};
-use crate::outcome::{Checked, Stop};
+use crate::outcome::{Checked, Untyped};
 use crate::{Options, System};
 
 /// The theory of a whole program.
@@ -195,13 +195,13 @@ fn sides(types: &Types<'_>, terms: &mut Terms, rule: &Rule<'_>) -> Checked<(Term
 }
 
 /// Every definition depends on the rules, so checking cannot go on after a bad one.
-fn refusal(program: &Program<'_>, rule: &Rule<'_>, stop: Stop) -> Error {
+fn refusal(program: &Program<'_>, rule: &Rule<'_>, stop: Untyped) -> Error {
     let class = program.text(rule.class);
     let (why, span) = match stop {
-        Stop::Refused(error) => return error,
-        Stop::IllTyped(complaint) => (complaint.message, complaint.span),
-        Stop::FollowOn => ("an abbreviation has an error".into(), rule.supertype.span.clone()),
-        Stop::Unknown(unknown) => (unknown.message, rule.span()),
+        Untyped::Refused(error) => return error,
+        Untyped::IllTyped(complaint) => (complaint.message, complaint.span),
+        Untyped::FollowOn => ("an abbreviation has an error".into(), rule.supertype.span.clone()),
+        Untyped::Unknown(unknown) => (unknown.message, rule.span()),
     };
     invalid(program, format!("in the supertype of {class}, {why}"), span)
 }

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::ids::{DeclaredId, VariantId};
 use super::names::Names;
 use super::syntax::{Body, Item, Name, Tree, Type, TypeDeclaration, TypeId, Variant};
-use crate::outcome::{Checked, Complaint, Stop};
+use crate::outcome::{Checked, Complaint, Untyped};
 pub(super) use signs::Signs;
 use signs::contents;
 
@@ -199,16 +199,16 @@ impl<'s> Declarations<'s> {
         if recursive {
             bind(names);
         }
-        let mut faults: Vec<Stop> =
+        let mut faults: Vec<Untyped> =
             ids.iter().filter_map(|&id| self.check(id, names).err()).collect();
         if !recursive {
             bind(names);
         }
-        faults.extend(self.break_cycles(&ids).map(Stop::from));
+        faults.extend(self.break_cycles(&ids).map(Untyped::from));
         self.find_signs(&ids);
-        faults.extend(ids.iter().filter_map(|&id| self.broken_variance(id)).map(Stop::from));
+        faults.extend(ids.iter().filter_map(|&id| self.broken_variance(id)).map(Untyped::from));
         // A refusal is the caller's error, whatever else is wrong.
-        faults.sort_by_key(|fault| !matches!(fault, Stop::Refused(_)));
+        faults.sort_by_key(|fault| !matches!(fault, Untyped::Refused(_)));
         faults.into_iter().next().map_or(Ok(()), Err)
     }
 

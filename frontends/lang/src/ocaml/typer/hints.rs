@@ -5,7 +5,7 @@ use hmx::{Term, View};
 use super::{Role, Site, Typer};
 use crate::excerpt;
 use crate::ocaml::syntax::{Definitions, Expr, ExprId, Literal, Name};
-use crate::outcome::Stop;
+use crate::outcome::Untyped;
 
 impl<'s> Typer<'s> {
     /// A hint for the first equation of a phrase that fails.
@@ -54,8 +54,8 @@ impl<'s> Typer<'s> {
     }
 
     /// Improves the complaint about an unbound value, if a `let` around it is defining it.
-    pub(super) fn with_rec_hint(&self, mut stop: Stop, name: &Name<'_>) -> Stop {
-        if let Stop::IllTyped(complaint) = &mut stop
+    pub(super) fn with_rec_hint(&self, mut stop: Untyped, name: &Name<'_>) -> Untyped {
+        if let Untyped::IllTyped(complaint) = &mut stop
             && name.module.is_none()
             && self.being_defined.contains(&name.text)
         {
