@@ -26,6 +26,8 @@ pub(crate) struct Name {
 pub(crate) struct Program<'s> {
     pub(crate) source: &'s str,
     pub(crate) declarations: Vec<Declaration>,
+    /// Where each declaration is.
+    pub(crate) places: Vec<Span>,
     pub(crate) expressions: Vec<(Expr, Span)>,
     pub(crate) names: Vec<String>,
     pub(crate) symbols: FxHashMap<String, Symbol>,
@@ -48,6 +50,20 @@ pub(crate) enum Declaration {
         parameters: Vec<Name>,
         body: Written,
     },
+    /// `trait Name('a, out 'b) extends Other('a)`. `outputs` are positions among the parameters.
+    Trait {
+        name: Name,
+        parameters: Vec<Name>,
+        outputs: Vec<usize>,
+        supertraits: Vec<Goal>,
+        span: Span,
+    },
+    /// `instance head if conditions`. No condition is a quantifier.
+    Instance {
+        head: Goal,
+        conditions: Vec<Clause>,
+        span: Span,
+    },
     Val {
         name: Name,
         scheme: WrittenScheme,
@@ -57,6 +73,14 @@ pub(crate) enum Declaration {
         definition: Definition,
         variables: Vec<String>,
     },
+}
+
+/// `Name(A, B)`: a trait, said of some types.
+#[derive(Debug)]
+pub(crate) struct Goal {
+    pub(crate) name: Name,
+    pub(crate) arguments: Vec<Written>,
+    pub(crate) span: Span,
 }
 
 /// A base type, or a constructor with its arguments, on the right of a declaration's `<:`.
@@ -87,6 +111,7 @@ pub(crate) struct WrittenScheme {
 #[derive(Debug)]
 pub(crate) enum Clause {
     Constraint(Box<[Written; 2]>, Relation, Span),
+    Predicate(Goal),
     Forall(Annotated),
     Exists(Name),
 }
@@ -196,16 +221,25 @@ impl<T> Environment<T> {
 
     /// The message for a name that has no meaning.
     pub(crate) fn unbound(&self, program: &Program<'_>, symbol: Symbol) -> String {
-        // Looking at the latest names only keeps a program full of errors linear.
-        const CANDIDATES: usize = 500;
+        unbound(&program.names[symbol.0], self.nearest(program, symbol))
+    }
+
+    /// The name that may have been meant by one that has no meaning.
+    pub(crate) fn nearest<'p>(&self, program: &'p Program<'_>, symbol: Symbol) -> Option<&'p str> {
         let recent =
             (0..symbol.0).rev().take(CANDIDATES).filter(|&other| !self.0[other].is_empty());
-        let name = &program.names[symbol.0];
-        match hmx::syntax::nearest(name, recent.map(|other| program.names[other].as_str()))
-            .filter(|_| name.len() > 2)
-        {
-            Some(hint) => format!("unbound name {name}; did you mean {hint}?"),
-            None => format!("unbound name {name}"),
-        }
+        let names = recent.map(|other| program.names[other].as_str());
+        hmx::syntax::nearest(&program.names[symbol.0], names)
+    }
+}
+
+/// A hint is one of the latest so many names, which keeps a program full of errors linear.
+pub(crate) const CANDIDATES: usize = 500;
+
+/// The message for a name that has no meaning, and for which `nearest` may have been meant.
+pub(crate) fn unbound(name: &str, nearest: Option<&str>) -> String {
+    match nearest.filter(|_| name.len() > 2) {
+        Some(hint) => format!("unbound name {name}; did you mean {hint}?"),
+        None => format!("unbound name {name}"),
     }
 }

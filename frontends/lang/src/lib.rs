@@ -11,6 +11,7 @@
 
 mod ast;
 mod blame;
+mod document;
 mod excerpt;
 mod fsub;
 #[cfg(feature = "json")]
@@ -26,6 +27,7 @@ mod types;
 
 use hmx::{Budget, Error};
 
+pub use document::{Document, Finding, Hover};
 pub use excerpt::excerpt;
 pub use outcome::{Binding, Diagnostic, Inference, Note, Subexpression, Suspect};
 

@@ -96,7 +96,7 @@ pub struct Note {
 }
 
 /// A [`Diagnostic`] whose places are still bytes.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Complaint {
     pub(crate) message: String,
     pub(crate) span: Span,
@@ -176,8 +176,8 @@ impl From<Unknown> for Untyped {
 
 impl Inference {
     /// Takes note of why a declaration has no type. A refusal is the caller's error.
-    pub(crate) fn note(&mut self, stop: Untyped, lines: &Lines<'_>) -> Result<(), Error> {
-        match stop {
+    pub(crate) fn note(&mut self, untyped: Untyped, lines: &Lines<'_>) -> Result<(), Error> {
+        match untyped {
             Untyped::IllTyped(complaint) => self.errors.push(complaint.locate(lines)),
             Untyped::FollowOn => {}
             Untyped::Refused(error) => return Err(error),
@@ -196,7 +196,7 @@ pub(crate) fn check_each<'p>(
     for declaration in &program.declarations {
         match check(declaration, &lines) {
             Ok(binding) => inference.bindings.extend(binding),
-            Err(stop) => inference.note(stop, &lines)?,
+            Err(untyped) => inference.note(untyped, &lines)?,
         }
         if inference.unknown.is_some() {
             break;

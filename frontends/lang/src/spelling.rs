@@ -59,6 +59,23 @@ pub(crate) fn with_shared(text: String, printer: &Printer<'_>) -> String {
         .fold(text, |text, (number, definition)| text + &format!("\n  ${number} = {definition}"))
 }
 
+/// `forall variables. body where clauses`, without the parts that are empty.
+pub(crate) fn scheme(
+    variables: &[String],
+    body: &str,
+    clauses: &[String],
+    printer: &Printer<'_>,
+) -> String {
+    let mut text = body.to_owned();
+    if !variables.is_empty() {
+        text = format!("forall {}. {text}", variables.join(", "));
+    }
+    if !clauses.is_empty() {
+        text += &format!(" where {}", clauses.join(", "));
+    }
+    with_shared(text, printer)
+}
+
 /// Refuses a text that was cut off.
 pub(crate) fn whole(text: String) -> Result<String, Unknown> {
     match text.len() {

@@ -105,7 +105,10 @@ impl<'p> Checker<'p> {
             Declaration::Abbreviation { name, parameters, body } => {
                 self.types.define(&mut self.kernel, name, parameters, body).map(|()| None)
             }
-            Declaration::Base { .. } | Declaration::Constructor { .. } => Ok(None),
+            Declaration::Base { .. }
+            | Declaration::Constructor { .. }
+            | Declaration::Trait { .. }
+            | Declaration::Instance { .. } => Ok(None),
             Declaration::Val { name, scheme } => {
                 let declared = self.written(&scheme.body);
                 self.names.bind(name.symbol, declared.as_ref().ok().copied());
@@ -281,8 +284,8 @@ impl<'p> Checker<'p> {
             Expr::Tagged(..) | Expr::Cases(_) => unreachable!("the parser refuses variants in F<:"),
             Expr::Ascription(inner, written) => {
                 let ascribed = self.annotation(written)?;
-                self.infer(*inner, ascribed).map_err(|stop| {
-                    noted(stop, "the expected type comes from here", written.span())
+                self.infer(*inner, ascribed).map_err(|untyped| {
+                    noted(untyped, "the expected type comes from here", written.span())
                 })
             }
         }
@@ -290,12 +293,12 @@ impl<'p> Checker<'p> {
 }
 
 /// Adds a place to an error that has no other yet.
-fn noted(mut stop: Untyped, message: &str, span: Span) -> Untyped {
-    if let Untyped::IllTyped(complaint) = &mut stop
+fn noted(mut untyped: Untyped, message: &str, span: Span) -> Untyped {
+    if let Untyped::IllTyped(complaint) = &mut untyped
         && complaint.related.is_empty()
         && !complaint.label.is_empty()
     {
         complaint.related.push((message.into(), span));
     }
-    stop
+    untyped
 }

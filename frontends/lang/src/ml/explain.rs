@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use hmx::traits::Miss;
 use hmx::{Cause, Conflict, Printer, Reason, Report, Step, Var};
 use rustc_hash::FxHashMap;
 
@@ -83,6 +84,11 @@ impl Checker<'_> {
             variables = problem.variables_in(&[universal]);
         }
         name_variables(&mut report.printer, variables, &self.rigid_names);
+        if Miss::of(&conflict.cause).is_some()
+            && let Some(complaint) = self.explain_miss(conflict, report.message())
+        {
+            return complaint;
+        }
         let sites: Vec<&Site> =
             conflict.steps.iter().filter_map(|&index| problem.origin(index)?.get()).collect();
         // A scheme's constraints pass a value on. It arises in the program's own text.
@@ -141,6 +147,63 @@ impl Checker<'_> {
             }
         }
         complaint
+    }
+
+    /// A missing instance is an error at the name whose scheme asks for it.
+    fn explain_miss(&self, conflict: &Conflict, message: String) -> Option<Complaint> {
+        let problem = self.session.problem();
+        let site = |&index: &usize| problem.origin(index)?.get::<Site>();
+        let is_predicate = |&&index: &&usize| problem.constraints()[index].goal().is_some();
+        let needy = conflict.core.iter().rev().filter(is_predicate).find_map(site)?;
+        let mut complaint = Complaint::new(message, self.program.span(needy.value));
+        complaint.label = "this needs it".into();
+        // A program states its givens in a `where` clause.
+        if let Some((start, mend)) = complaint.message.split_once("; the given ")
+            && let Some(goal) = mend.strip_suffix(" would mend it")
+        {
+            complaint.help = Some(format!("add {goal} to the `where` clause of the annotation"));
+            complaint.message = start.to_owned();
+        }
+        for other in conflict.core.iter().filter_map(site) {
+            let span = match other.role {
+                Role::Annotation => other.user.clone(),
+                _ => self.program.span(other.value),
+            };
+            let apart = |other: &Span| other.end <= span.start || span.end <= other.start;
+            let is_new = apart(&complaint.span) && complaint.related.iter().all(|it| apart(&it.1));
+            if is_new && complaint.related.len() < MOST_NOTES {
+                complaint.related.push(("this takes part".into(), span));
+            }
+        }
+        Some(complaint)
+    }
+
+    /// The error for the predicates at these indices, whose types nothing determines.
+    pub(super) fn explain_ambiguity(&self, indices: &[usize]) -> Option<Complaint> {
+        let problem = self.session.problem();
+        let site = |&index: &usize| Some((index, problem.origin(index)?.get::<Site>()?.value));
+        let mut uses = indices.iter().filter_map(site);
+        let (index, first) = uses.next()?;
+        let span = self.program.span(first);
+        let what = match problem.constraints()[index].goal() {
+            Some(goal) => {
+                let mut printer = Printer::brief(problem);
+                name_variables(&mut printer, problem.variables_in(&[goal]), &self.rigid_names);
+                printer.term(goal)
+            }
+            None => "its traits".into(),
+        };
+        let name = self.program.excerpt(span.clone());
+        let message =
+            format!("this use of {name} is ambiguous: nothing picks an instance for {what}");
+        let mut complaint =
+            Complaint::new(message, span).with_help("annotate a type, as in (e : Int)");
+        complaint.label = "its type is left open".into();
+        let others = uses.filter(|&(_, other)| other != first).take(MOST_NOTES);
+        let note = |(_, other)| ("so is the type of this".into(), self.program.span(other));
+        complaint.related = others.map(note).collect();
+        complaint.related.dedup();
+        Some(complaint)
     }
 
     /// The part of a written record, variant, tuple or function that a conflict's place ends in.

@@ -7,9 +7,7 @@ use hmx::{Constraint, Error, Printer, Scheme, Substitution, Term, Terms};
 use rustc_hash::FxHashMap;
 
 use super::Checker;
-use crate::ast::{
-    Annotated, Clause, Declaration, Definition, Expr, Name, Program, Span, WrittenScheme,
-};
+use crate::ast::{Annotated, Clause, Declaration, Definition, Expr, Program, Span, WrittenScheme};
 use crate::outcome::{Binding, Checked};
 use crate::spelling;
 
@@ -24,7 +22,7 @@ pub(super) struct Declared {
 }
 
 /// Whether some universal variable of the program may be bounded by a base type.
-pub(super) fn has_base_bound(program: &Program<'_>) -> bool {
+pub(crate) fn has_base_bound(program: &Program<'_>) -> bool {
     let bounds_by_name =
         |binder: &Annotated| binder.written.as_deref().is_some_and(Written::is_named);
     // Each use of a `val` makes the variables of its `forall` clauses universal.
@@ -75,7 +73,8 @@ impl Checker<'_> {
         let build = |this: &mut Self,
                      written: &Written,
                      quantified: &mut Quantified,
-                     inner: &Quantified| {
+                     inner: &Quantified|
+         -> Checked<Term> {
             this.types.build(&mut this.session, written, |terms, name| {
                 let own = inner.by_name.get(name).or(quantified.by_name.get(name)).copied();
                 let rigid =
@@ -89,7 +88,7 @@ impl Checker<'_> {
                 )
             })
         };
-        let is_inner = |clause: &Clause| !matches!(clause, Clause::Constraint(..));
+        let is_inner = |clause: &Clause| matches!(clause, Clause::Forall(_) | Clause::Exists(_));
         // The type may mention a variable that a clause quantifies, so then it is read last.
         let early_body = match written.clauses.iter().any(is_inner) {
             true => None,
@@ -123,6 +122,15 @@ impl Checker<'_> {
                             program.refuse(error.message(), binder.name.span.clone())
                         })?;
                     inner.add(name, universal);
+                }
+                Clause::Predicate(goal) => {
+                    let mut arguments = Vec::new();
+                    for written in &goal.arguments {
+                        arguments.push(build(self, written, &mut quantified, &inner)?);
+                    }
+                    let built = self.types.goal(&mut self.session, goal, &arguments)?;
+                    constraints.push(Constraint::holds(built));
+                    places.push(goal.span.clone());
                 }
                 Clause::Constraint(sides, relation, place) => {
                     let (left, right) = (
@@ -188,7 +196,7 @@ impl Checker<'_> {
         Ok(())
     }
 
-    pub(super) fn binding(&mut self, name: &Name, scheme: &Scheme) -> Checked<Binding> {
+    pub(super) fn binding(&mut self, name: &str, scheme: &Scheme) -> Checked<Binding> {
         let sides = scheme
             .constraints()
             .iter()
@@ -208,7 +216,7 @@ impl Checker<'_> {
         };
         let Text { body: ty, clauses: constraints, printer, .. } = exact;
         Ok(Binding {
-            name: self.program.text(name).into(),
+            name: name.into(),
             ty,
             constraints,
             shared: spelling::shared(&printer),
@@ -278,8 +286,9 @@ impl<'a> Text<'a> {
             .filter(|var| !inner.contains(var))
             .map(|&var| printer.term(var.into()))
             .collect();
-        let mut sides = shown[1..].iter().copied();
-        let constraints = scheme.constraints().iter().map(|constraint| {
+        let pairs = scheme.constraints().iter().zip(shown[1..].chunks(2));
+        let constraints = pairs.map(|(constraint, sides)| {
+            let mut sides = sides.iter().copied();
             printer.constraint(&constraint.map(|side| sides.next().unwrap_or(side)))
         });
         let clauses = inner.iter().map(|&var| printer.quantifier(var)).chain(constraints).collect();
@@ -287,16 +296,6 @@ impl<'a> Text<'a> {
     }
 
     fn for_people(&self) -> String {
-        let quantifier = if self.quantified.is_empty() {
-            String::new()
-        } else {
-            format!("forall {}. ", self.quantified.join(", "))
-        };
-        let clauses = if self.clauses.is_empty() {
-            String::new()
-        } else {
-            format!(" where {}", self.clauses.join(", "))
-        };
-        spelling::with_shared(format!("{quantifier}{}{clauses}", self.body), &self.printer)
+        spelling::scheme(&self.quantified, &self.body, &self.clauses, &self.printer)
     }
 }

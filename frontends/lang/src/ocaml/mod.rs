@@ -43,7 +43,9 @@ pub(crate) fn check(source: &str, budget: &Budget) -> Result<Inference, Error> {
         let mut checker = Checker { typer, blamer, defined: Vec::new() };
         for item in &items {
             match checker.item(item) {
-                Err(stop @ (Untyped::IllTyped(_) | Untyped::FollowOn)) => inference.note(stop, &lines)?,
+                Err(untyped @ (Untyped::IllTyped(_) | Untyped::FollowOn)) => {
+                    inference.note(untyped, &lines)?
+                }
                 outcome => outcome?,
             }
         }
@@ -51,7 +53,7 @@ pub(crate) fn check(source: &str, budget: &Budget) -> Result<Inference, Error> {
     });
     match outcome {
         Ok(bindings) => inference.bindings = bindings,
-        Err(stop) => inference.note(stop, &lines)?,
+        Err(untyped) => inference.note(untyped, &lines)?,
     }
     Ok(inference)
 }

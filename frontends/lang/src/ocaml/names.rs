@@ -208,14 +208,14 @@ impl<'s> Names<'s> {
             None => (self, path.trim()),
         };
         let name = Name { module: None, text: last, span: place.span.clone() };
-        home.modules.get(&name, "module", self.source).map_err(|mut stop| {
-            if let Untyped::IllTyped(complaint) = &mut stop {
+        home.modules.get(&name, "module", self.source).map_err(|mut untyped| {
+            if let Untyped::IllTyped(complaint) = &mut untyped {
                 let supported = self.modules.entries.iter().filter(|entry| entry.meaning.is_some());
                 let known: Vec<&str> = supported.map(|entry| entry.name).collect();
                 let help = format!("the supported modules are {}", known.join(", "));
                 complaint.help.get_or_insert(help);
             }
-            stop
+            untyped
         })
     }
 }

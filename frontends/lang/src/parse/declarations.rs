@@ -16,7 +16,8 @@ impl Parser<'_> {
             if !matches!(
                 self.token,
                 Token::End | Token::Fixed("let" | "val" | "type" | "base" | ";;")
-            ) {
+            ) && !self.at_trait_declaration()
+            {
                 return Err(self.unexpected(
                     "the next declaration, or one of the operators `+`, `-`, `*` and `<`",
                 ));
@@ -36,9 +37,15 @@ impl Parser<'_> {
             return Ok(Declaration::Base { name, supertypes: self.supertypes()? });
         }
         if self.eat("type")? {
-            self.type_declaration()
-        } else {
-            Err(self.unexpected("`let`, `val`, `type` or `base`"))
+            return self.type_declaration();
+        }
+        match &self.program.source[self.start..self.end] {
+            "trait" => self.trait_declaration(),
+            "instance" => self.instance(),
+            _ if self.system.is_ml_with_subtyping() => {
+                Err(self.unexpected("`let`, `val`, `type`, `base`, `trait` or `instance`"))
+            }
+            _ => Err(self.unexpected("`let`, `val`, `type` or `base`")),
         }
     }
 
@@ -51,7 +58,7 @@ impl Parser<'_> {
         while supertypes.is_empty()
             || self.eat(",")?
             || self.eat("&")?
-            || matches!(self.token, Token::Name(_))
+            || matches!(self.token, Token::Name(_)) && !self.at_trait_declaration()
         {
             if !matches!(self.token, Token::Name(_)) {
                 return Err(self.unexpected("a supertype, which is a base type or a constructor"));
@@ -131,13 +138,18 @@ impl Parser<'_> {
     }
 
     fn clause(&mut self) -> Parsed<Clause> {
-        let start = self.start;
         if self.eat_word("forall")? {
             return self.type_parameter().map(Clause::Forall);
         }
         if self.eat_word("exists")? {
             return self.type_variable().map(Clause::Exists);
         }
+        self.constraint()
+    }
+
+    /// A clause that is no quantifier.
+    pub(super) fn constraint(&mut self) -> Parsed<Clause> {
+        let start = self.start;
         for (word, relation) in [("joinable", Relation::Joinable), ("meetable", Relation::Meetable)]
         {
             if self.eat_word(word)? {
@@ -147,6 +159,9 @@ impl Parser<'_> {
                     Clause::Constraint([left, right].into(), relation, start..self.previous_end)
                 });
             }
+        }
+        if self.at_goal() {
+            return self.goal().map(Clause::Predicate);
         }
         let left = self.written()?;
         let Token::Fixed(sign @ ("<:" | ":>" | "=")) = self.token else {

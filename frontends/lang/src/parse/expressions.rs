@@ -1,8 +1,8 @@
 //! Reading expressions, with OCaml's precedences.
 
-use hmx::syntax::{MAX_DEPTH, Written, deep, skip_blanks_and_comments, too_deep};
+use hmx::syntax::{MAX_DEPTH, Written, deep, too_deep};
 
-use super::{KEYWORDS, Parsed, Parser, Token, token_at};
+use super::{KEYWORDS, Parsed, Parser, Token};
 use crate::System;
 use crate::ast::{Annotated, Case, Expr, ExprId, Name};
 
@@ -46,12 +46,8 @@ impl Parser<'_> {
     }
 
     fn field_follows(&self) -> bool {
-        let source = self.program.source;
-        let after = |at: usize| {
-            token_at(source, skip_blanks_and_comments(source, at).unwrap_or(source.len()))
-        };
-        let (next, end) = after(self.end);
-        next == Token::Fixed("}") || after(end).0 == Token::Fixed("=")
+        let mut ahead = self.ahead();
+        ahead.next() == Some(Token::Fixed("}")) || ahead.next() == Some(Token::Fixed("="))
     }
 
     /// An expression without a comma at its top.
@@ -216,7 +212,7 @@ impl Parser<'_> {
         matches!(
             self.token,
             Token::Name(_) | Token::Number | Token::Fixed("(" | "{" | "#" | "true" | "false")
-        )
+        ) && !self.trait_declaration_interrupts()
     }
 
     fn application(&mut self) -> Parsed<ExprId> {
@@ -248,7 +244,7 @@ impl Parser<'_> {
         }
     }
 
-    fn label(&mut self, expected: &str) -> Parsed<Name> {
+    pub(super) fn label(&mut self, expected: &str) -> Parsed<Name> {
         match self.token {
             Token::Name(_) => self.take_name(),
             Token::Fixed(word) if KEYWORDS.contains(&word) => self.take_name(),

@@ -2,6 +2,8 @@
 
 mod declarations;
 mod expressions;
+pub(crate) mod outline;
+mod traits;
 
 use std::borrow::Cow;
 
@@ -17,7 +19,7 @@ const KEYWORDS: [&str; 13] = [
 ];
 
 /// The names that ML has without a declaration. They come first, so that hints can find them.
-const BUILT_IN: [&str; 5] = ["not", "succ", "add", "fst", "snd"];
+pub(crate) const BUILT_IN: [&str; 5] = ["not", "succ", "add", "fst", "snd"];
 
 /// Each sign with the one that it means. Longer ones come first.
 const SIGNS: [(&str, &str); 28] = [
@@ -74,11 +76,22 @@ struct Parser<'s> {
     depth: usize,
     /// The type variables in the annotations of the current declaration's expressions.
     variables: Vec<String>,
+    /// Whether a trait has been declared so far.
+    has_traits: bool,
 }
 
 pub(crate) fn program(source: &str, system: System) -> Parsed<Program<'_>> {
-    let (declarations, expressions, names, symbols) = Default::default();
-    let program = Program { source, declarations, expressions, names, symbols };
+    part_of_program(source, system, false)
+}
+
+/// Reads some whole declarations. `has_traits` says whether one before them declares a trait.
+pub(crate) fn part_of_program(
+    source: &str,
+    system: System,
+    has_traits: bool,
+) -> Parsed<Program<'_>> {
+    let (declarations, places, expressions, names, symbols) = Default::default();
+    let program = Program { source, declarations, places, expressions, names, symbols };
     let mut parser = Parser {
         program,
         system,
@@ -88,6 +101,7 @@ pub(crate) fn program(source: &str, system: System) -> Parsed<Program<'_>> {
         previous_end: 0,
         depth: 0,
         variables: Vec::new(),
+        has_traits,
     };
     for name in BUILT_IN {
         parser.intern(name);
@@ -99,7 +113,8 @@ pub(crate) fn program(source: &str, system: System) -> Parsed<Program<'_>> {
     }
     while parser.token != Token::End {
         if !parser.eat(";;")? {
-            let declaration = parser.declaration()?;
+            let (start, declaration) = (parser.start, parser.declaration()?);
+            parser.program.places.push(start..parser.previous_end);
             parser.program.declarations.push(declaration);
         }
     }
@@ -150,7 +165,18 @@ fn token_at(source: &str, at: usize) -> (Token<'_>, usize) {
     }
 }
 
-impl Parser<'_> {
+impl<'s> Parser<'s> {
+    /// The tokens after this one.
+    fn ahead(&self) -> impl Iterator<Item = Token<'s>> + use<'s> {
+        let (source, mut end) = (self.program.source, self.end);
+        std::iter::repeat_with(move || {
+            let start = skip_blanks_and_comments(source, end).unwrap_or(source.len());
+            let token;
+            (token, end) = token_at(source, start);
+            token
+        })
+    }
+
     fn advance(&mut self) -> Parsed<()> {
         self.previous_end = self.end;
         self.start = skip_blanks_and_comments(self.program.source, self.end)?;

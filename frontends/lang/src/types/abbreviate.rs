@@ -10,7 +10,7 @@ use crate::spelling;
 impl Types<'_> {
     /// The same type with abbreviations wherever they fit, for printing only.
     pub(crate) fn abbreviate(&self, terms: &mut Terms, term: Term) -> Term {
-        if self.defined.is_empty() {
+        if self.abbreviations().is_empty() {
             return term;
         }
         // A recursive type is walked as a tree, which can be far larger than its graph.
@@ -35,7 +35,7 @@ struct Folder<'a, 'p> {
     open: FxHashMap<Term, Term>,
 }
 
-impl<'p> Folder<'_, 'p> {
+impl<'a> Folder<'a, '_> {
     fn fold(&mut self, term: Term) -> Term {
         let term = self.terms.unfold(term);
         if term.as_compound().is_none() {
@@ -72,9 +72,9 @@ impl<'p> Folder<'_, 'p> {
     }
 
     /// The latest abbreviation that a type is an instance of, and the arguments.
-    fn instance(&self, term: Term) -> Option<(&'p str, Vec<Term>)> {
-        self.types.defined.iter().rev().find_map(|&name| {
-            let Abbreviation::Defined { parameters, body } = &self.types.abbreviations[name] else {
+    fn instance(&self, term: Term) -> Option<(&'a str, Vec<Term>)> {
+        self.types.abbreviations().iter().rev().find_map(|abbreviation| {
+            let Abbreviation { name, parameters, body: Some(body) } = abbreviation else {
                 return None;
             };
             if !self.terms.same_head(self.terms.unfold(*body), term) {
@@ -82,7 +82,7 @@ impl<'p> Folder<'_, 'p> {
             }
             let values = matching(self.terms, *body, term)?;
             let arguments = parameters.iter().map(|parameter| values.get(parameter).copied());
-            Some((name, arguments.collect::<Option<_>>()?))
+            Some((name.as_str(), arguments.collect::<Option<_>>()?))
         })
     }
 }

@@ -2,33 +2,45 @@
 
 mod abbreviate;
 mod theory;
+mod traits;
+
+use std::rc::Rc;
 
 use hmx::syntax::{DefaultScope, Scope, Written};
 use hmx::{Error, ErrorKind, Features, Substitution, Term, Terms, View};
 use rustc_hash::FxHashMap;
 
 use crate::System;
-use crate::ast::{Declaration, Name, Program};
+use crate::ast::{Declaration, Name, Program, Span};
 use crate::outcome::{Checked, Untyped};
 pub(crate) use theory::theory;
 
-enum Abbreviation {
-    /// Its declaration is still to come, or is being read.
-    Later,
-    Failed,
-    Defined {
-        parameters: Vec<Term>,
-        body: Term,
-    },
+#[derive(Clone)]
+struct Abbreviation {
+    name: String,
+    parameters: Vec<Term>,
+    /// `None` if its declaration has failed.
+    body: Option<Term>,
+}
+
+/// What a program's declarations say about names, beyond its theory.
+#[derive(Clone, Default)]
+pub(crate) struct Vocabulary {
+    /// The number of each abbreviation, in the order of their declaration.
+    numbers: FxHashMap<String, usize>,
+    /// Those that have been defined so far.
+    abbreviations: Vec<Abbreviation>,
+    /// How many parameters each trait has.
+    traits: FxHashMap<String, usize>,
 }
 
 /// Gives written types their meaning.
 pub(crate) struct Types<'p> {
     program: &'p Program<'p>,
     system: System,
-    abbreviations: FxHashMap<&'p str, Abbreviation>,
-    /// The names of those defined so far, in order.
-    defined: Vec<&'p str>,
+    pub(crate) vocabulary: Rc<Vocabulary>,
+    /// How many abbreviations are in scope.
+    in_scope: usize,
     /// Simple types have no subtyping, so there related bases are one: each leads to another.
     same_as: FxHashMap<&'p str, &'p str>,
 }
@@ -66,12 +78,13 @@ impl<V: FnMut(&mut Terms, &str) -> Option<Term>> Scope for Resolver<'_, '_, V> {
             View::App(constructor, _) => terms.theory().constructor_name(constructor),
             _ => name,
         };
-        match self.types.abbreviations.get(canonical) {
+        let number = self.types.vocabulary.numbers.get(canonical);
+        match number.map(|&number| self.types.abbreviations().get(number)) {
             None => match self.types.same_as.get(canonical) {
                 Some(other) => terms.base(self.types.representative(other)),
                 None => Ok(placeholder),
             },
-            Some(Abbreviation::Defined { parameters, body }) => {
+            Some(Some(Abbreviation { parameters, body: Some(body), .. })) => {
                 let mut substitution = Substitution::default();
                 for (&parameter, &argument) in parameters.iter().zip(arguments.unwrap_or_default())
                 {
@@ -79,8 +92,8 @@ impl<V: FnMut(&mut Terms, &str) -> Option<Term>> Scope for Resolver<'_, '_, V> {
                 }
                 Ok(substitution.apply(terms, *body))
             }
-            Some(state) => {
-                self.follows_on |= matches!(state, Abbreviation::Failed);
+            Some(declared) => {
+                self.follows_on |= declared.is_some();
                 let hint = match terms.theory().is_recursive() {
                     true => "a recursive type is written rec 't. ...",
                     false => "types are finite",
@@ -96,19 +109,20 @@ impl<V: FnMut(&mut Terms, &str) -> Option<Term>> Scope for Resolver<'_, '_, V> {
 
 impl<'p> Types<'p> {
     pub(crate) fn new(program: &'p Program<'p>, system: System) -> Self {
-        let names = program.declarations.iter().filter_map(|declaration| match declaration {
-            Declaration::Abbreviation { name, .. } => {
-                Some((program.text(name), Abbreviation::Later))
+        let mut vocabulary = Vocabulary::default();
+        for declaration in &program.declarations {
+            match declaration {
+                Declaration::Abbreviation { name, .. } => {
+                    let number = vocabulary.numbers.len();
+                    vocabulary.numbers.insert(program.text(name).into(), number);
+                }
+                Declaration::Trait { name, parameters, .. } => {
+                    vocabulary.traits.entry(program.text(name).into()).or_insert(parameters.len());
+                }
+                _ => {}
             }
-            _ => None,
-        });
-        let mut types = Types {
-            program,
-            system,
-            abbreviations: names.collect(),
-            defined: Vec::new(),
-            same_as: FxHashMap::default(),
-        };
+        }
+        let mut types = Types::within(program, system, vocabulary.into(), 0);
         for declaration in program.declarations.iter().filter(|_| system == System::Strictness) {
             let Declaration::Base { name, supertypes } = declaration else { continue };
             for sup in supertypes {
@@ -124,6 +138,20 @@ impl<'p> Types<'p> {
             }
         }
         types
+    }
+
+    /// For a part of a larger program, which follows `in_scope` of that one's abbreviations.
+    pub(crate) fn within(
+        program: &'p Program<'p>,
+        system: System,
+        vocabulary: Rc<Vocabulary>,
+        in_scope: usize,
+    ) -> Self {
+        Types { program, system, vocabulary, in_scope, same_as: FxHashMap::default() }
+    }
+
+    fn abbreviations(&self) -> &[Abbreviation] {
+        &self.vocabulary.abbreviations[..self.in_scope]
     }
 
     fn representative(&self, base: &'p str) -> &'p str {
@@ -143,13 +171,10 @@ impl<'p> Types<'p> {
         let parameter = |_: &mut Terms, found: &str| {
             Some(parameters[names.iter().position(|name| self.program.text(name) == found)?])
         };
-        let (body, name) = (self.build(terms, body, parameter), self.program.text(name));
-        self.abbreviations.insert(
-            name,
-            body.as_ref()
-                .map_or(Abbreviation::Failed, |&body| Abbreviation::Defined { parameters, body }),
-        );
-        self.defined.push(name);
+        let (body, name) = (self.build(terms, body, parameter), self.program.text(name).into());
+        let defined = Abbreviation { name, parameters, body: body.as_ref().ok().copied() };
+        Rc::make_mut(&mut self.vocabulary).abbreviations.push(defined);
+        self.in_scope += 1;
         body.map(drop)
     }
 
@@ -199,6 +224,21 @@ impl<'p> Types<'p> {
             None
         }
     }
+}
+
+fn invalid(program: &Program<'_>, message: String, span: Span) -> Error {
+    Error::new(ErrorKind::Invalid, message).at(program.source, span)
+}
+
+/// Every definition depends on the theory, so checking cannot go on after a bad part of it.
+fn refusal(program: &Program<'_>, context: &str, place: Span, untyped: Untyped) -> Error {
+    let (why, span) = match untyped {
+        Untyped::Refused(error) => return error,
+        Untyped::IllTyped(complaint) => (complaint.message, complaint.span),
+        Untyped::FollowOn => ("an abbreviation has an error".into(), place),
+        Untyped::Unknown(unknown) => (unknown.message, place),
+    };
+    invalid(program, format!("{context}, {why}"), span)
 }
 
 fn is_simple(terms: &Terms, term: Term) -> bool {

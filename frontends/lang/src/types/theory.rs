@@ -3,12 +3,13 @@
 use std::collections::hash_map::Entry;
 
 use hmx::syntax::{DefaultScope, Scope};
-use hmx::{Error, ErrorKind, Inheritance, Subject, Term, Terms, Theory, Variance};
+use hmx::{Error, Inheritance, Subject, Term, Terms, Theory, Variance};
 use rustc_hash::FxHashMap;
 
-use super::Types;
+use super::traits::with_traits;
+use super::{Types, invalid, refusal};
 use crate::ast::{Declaration, Name, Program, Span, Supertype};
-use crate::outcome::{Checked, Untyped};
+use crate::outcome::Checked;
 use crate::{Options, System};
 
 /// The theory of a whole program.
@@ -17,14 +18,15 @@ use crate::{Options, System};
 /// [`Types::abbreviate`] puts those back into a type in order to print it.
 pub(crate) fn theory(program: &Program<'_>, options: &Options) -> Result<Theory, Error> {
     let theory = without_rules(program, options)?;
-    match program.declarations.iter().flat_map(rules_of).next() {
-        None => Ok(theory),
-        Some(_) if options.system.is_ml_with_subtyping() => with_rules(program, options, theory),
-        Some(first) => Err(program.refuse(
-            "generic supertypes belong to --system finite and --system positive",
-            first.span(),
-        )),
-    }
+    let theory = match program.declarations.iter().flat_map(rules_of).next() {
+        None => theory,
+        Some(_) if options.system.is_ml_with_subtyping() => with_rules(program, options, theory)?,
+        Some(first) => {
+            let message = "generic supertypes belong to --system finite and --system positive";
+            return Err(program.refuse(message, first.span()));
+        }
+    };
+    with_traits(program, options.system, theory)
 }
 
 /// A supertype that the order on base types cannot state.
@@ -105,10 +107,6 @@ fn no_abbreviation(name: &str) -> String {
     format!("a supertype is a base type or a constructor, and {name} is an abbreviation")
 }
 
-fn invalid(program: &Program<'_>, message: String, span: Span) -> Error {
-    Error::new(ErrorKind::Invalid, message).at(program.source, span)
-}
-
 fn without_rules(program: &Program<'_>, options: &Options) -> Result<Theory, Error> {
     let (system, mut theory) = (options.system, Theory::builder());
     theory.base("Int").base("Bool").invariant_arrow(system == System::Positive);
@@ -143,7 +141,10 @@ fn without_rules(program: &Program<'_>, options: &Options) -> Result<Theory, Err
                     count => theory.constructor(name, &vec![Variance::Invariant; count]),
                 };
             }
-            Declaration::Val { .. } | Declaration::Let { .. } => {}
+            Declaration::Trait { .. }
+            | Declaration::Instance { .. }
+            | Declaration::Val { .. }
+            | Declaration::Let { .. } => {}
         }
     }
     theory.build().map_err(|error| error.at(program.source, last_edge))
@@ -158,8 +159,10 @@ fn with_rules(program: &Program<'_>, options: &Options, theory: Theory) -> Resul
             _ = types.define(&mut inheritance, name, parameters, body);
         }
         for rule in rules_of(declaration) {
-            let (sub, sup) = sides(&types, &mut inheritance, &rule)
-                .map_err(|stop| refusal(program, &rule, stop))?;
+            let (sub, sup) = sides(&types, &mut inheritance, &rule).map_err(|untyped| {
+                let context = format!("in the supertype of {}", program.text(rule.class));
+                refusal(program, &context, rule.supertype.span.clone(), untyped)
+            })?;
             inheritance.add(sub, sup).map_err(|error| error.at(program.source, rule.span()))?;
             places.push(rule.span());
         }
@@ -174,7 +177,7 @@ fn with_rules(program: &Program<'_>, options: &Options, theory: Theory) -> Resul
 fn sides(types: &Types<'_>, terms: &mut Terms, rule: &Rule<'_>) -> Checked<(Term, Term)> {
     let (program, supertype) = (types.program, rule.supertype);
     let (class, name) = (program.text(rule.class), program.text(&supertype.name));
-    if types.abbreviations.contains_key(name) {
+    if types.vocabulary.numbers.contains_key(name) {
         return Err(invalid(program, no_abbreviation(name), supertype.name.span.clone()).into());
     }
     // The variables have their names, for the messages that refuse a rule.
@@ -185,23 +188,10 @@ fn sides(types: &Types<'_>, terms: &mut Terms, rule: &Rule<'_>) -> Checked<(Term
     let sub = DefaultScope.named(terms, class, Some(&variables[..]).filter(|it| !it.is_empty()))?;
     let mut arguments = Vec::new();
     for written in supertype.arguments.iter().flatten() {
-        let variable = |terms: &mut Terms, name: &str| DefaultScope.variable(terms, name).ok();
-        arguments.push(types.build(terms, written, variable)?);
+        arguments.push(types.type_of_rule(terms, written)?);
     }
     let sup = DefaultScope
         .named(terms, name, supertype.arguments.as_ref().map(|_| &arguments[..]))
         .map_err(|error| error.at(program.source, supertype.span.clone()))?;
     Ok((sub, sup))
-}
-
-/// Every definition depends on the rules, so checking cannot go on after a bad one.
-fn refusal(program: &Program<'_>, rule: &Rule<'_>, stop: Untyped) -> Error {
-    let class = program.text(rule.class);
-    let (why, span) = match stop {
-        Untyped::Refused(error) => return error,
-        Untyped::IllTyped(complaint) => (complaint.message, complaint.span),
-        Untyped::FollowOn => ("an abbreviation has an error".into(), rule.supertype.span.clone()),
-        Untyped::Unknown(unknown) => (unknown.message, rule.span()),
-    };
-    invalid(program, format!("in the supertype of {class}, {why}"), span)
 }

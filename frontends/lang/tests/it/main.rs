@@ -1,6 +1,7 @@
 //! Tests of the front ends. The random ones are seeded; `HMX_CASES` sets how many cases each tries.
 
 mod claims;
+mod document;
 mod explicit;
 mod fsub;
 mod ml;
@@ -8,6 +9,7 @@ mod ocaml;
 mod programs;
 mod reference;
 mod strictness;
+mod traits;
 mod wider;
 
 use fastrand::Rng;

@@ -183,7 +183,7 @@ impl<'s> Typer<'s> {
     }
 
     fn name(&mut self, expr: ExprId, name: &Name<'s>, expected: Term) -> Checked<()> {
-        match self.names.value(name).map_err(|stop| self.with_rec_hint(stop, name))?.clone() {
+        match self.names.value(name).map_err(|untyped| self.with_rec_hint(untyped, name))?.clone() {
             Meaning::Monomorphic(ty) => self.conclude(expr, ty, expected),
             Meaning::Defined(scheme, definition) => {
                 let start = self.trace.now(&self.unifier);

@@ -54,15 +54,15 @@ impl<'s> Typer<'s> {
     }
 
     /// Improves the complaint about an unbound value, if a `let` around it is defining it.
-    pub(super) fn with_rec_hint(&self, mut stop: Untyped, name: &Name<'_>) -> Untyped {
-        if let Untyped::IllTyped(complaint) = &mut stop
+    pub(super) fn with_rec_hint(&self, mut untyped: Untyped, name: &Name<'_>) -> Untyped {
+        if let Untyped::IllTyped(complaint) = &mut untyped
             && name.module.is_none()
             && self.being_defined.contains(&name.text)
         {
             let help = format!("if {} is to call itself, define it with `let rec`", name.text);
             complaint.help = Some(help);
         }
-        stop
+        untyped
     }
 
     fn excerpt(&self, expr: ExprId) -> String {
