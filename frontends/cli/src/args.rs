@@ -14,6 +14,7 @@ Examples:
   solve --why \"'x\" problem.json       the constraints that give 'x its value
   solve graph --svg problem.json      a picture, with the conflict marked
   solve infer program.ml              the types of a program
+  solve lsp                           errors and types of such a program, in an editor
   solve serve                         sessions for another program, through a pipe
 
 A problem looks like this (`solve schema` has the details):
@@ -145,6 +146,11 @@ pub(crate) enum Command {
         after_help = "Example:\n  echo '{\"op\": \"solve\", \"problem\": {\"constraints\": [\"A <: B\"]}}' | solve serve\n\nThe ops are open, add, forall, check, value, evidence, bounds, suspects, push, pop, commit,\nenter, generalise, instantiate, dump, close and solve. --timeout is the default of each request."
     )]
     Serve,
+    /// Be a language server for the ML of `infer`, on standard input and output
+    #[command(
+        after_help = "An editor starts it, and gets errors, and types on hover.\n--timeout is for each definition [default: 2]."
+    )]
+    Lsp(Lsp),
     /// Print the JSON Schema of a problem file
     Schema,
     /// Print a completion script
@@ -232,6 +238,31 @@ pub(crate) enum System {
     Strictness,
     Local,
     Ocaml,
+}
+
+#[derive(Debug, Args)]
+pub(crate) struct Lsp {
+    /// The type system
+    #[arg(long, value_name = "S", ignore_case = true, default_value = "finite")]
+    pub(crate) system: LspSystem,
+    /// Add Top
+    #[arg(long)]
+    pub(crate) top: bool,
+    /// Add Bot
+    #[arg(long)]
+    pub(crate) bot: bool,
+    /// Allow recursive types
+    #[arg(long)]
+    pub(crate) recursive: bool,
+    /// Some editors add this; there is no other transport
+    #[arg(long = "stdio", hide = true)]
+    _stdio: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
+pub(crate) enum LspSystem {
+    Finite,
+    Positive,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]

@@ -7,6 +7,7 @@ mod check;
 mod graph;
 mod infer;
 mod input;
+mod lsp;
 mod order;
 mod output;
 mod people;
@@ -79,6 +80,7 @@ fn run(arguments: &Arguments, out: &mut (impl Write + Send)) -> io::Result<Statu
             let mut server = Server::new(common.timeout.map(|timeout| timeout.as_secs_f64()));
             return server.serve(&mut io::stdin().lock(), out).map(|()| Status::Holds);
         }
+        Some(Command::Lsp(lsp)) => return lsp::run(lsp, common, &mut io::stdin().lock(), out),
         Some(Command::Schema) => {
             return out.write_all(hmx::json::PROBLEM_SCHEMA.as_bytes()).map(|()| Status::Holds);
         }

@@ -3,6 +3,7 @@
 mod commands;
 mod conformance;
 mod hardships;
+mod lsp;
 mod manual;
 mod pipe;
 mod wider;
