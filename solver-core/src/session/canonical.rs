@@ -87,11 +87,28 @@ struct Graph<'a> {
     edges: Vec<(usize, u64, usize)>,
     /// The quantified variables, in the order in which they were met.
     variables: Vec<Term>,
+    /// The number of each, if that is settled.
+    places: Map<Term, usize>,
     /// Whether the body is being read.
     is_in_body: bool,
 }
 
-impl Graph<'_> {
+impl<'a> Graph<'a> {
+    fn new(terms: &'a Terms, quantified: &'a Set<Term>, places: Map<Term, usize>) -> Self {
+        let (nodes, colours, edges, variables) = Default::default();
+        Graph { terms, quantified, nodes, colours, edges, variables, places, is_in_body: true }
+    }
+
+    /// Takes in a scheme, and says how many quantified variables its body has.
+    fn read(&mut self, clauses: &[Clause<'_>], body: Term) -> usize {
+        self.colours.extend(clauses.iter().map(|clause| clause.shape()));
+        self.node(body);
+        let visible = self.variables.len();
+        self.is_in_body = false;
+        clauses.iter().enumerate().for_each(|(node, clause)| self.link(node, &clause.terms()));
+        visible
+    }
+
     fn node(&mut self, term: Term) -> usize {
         if let Some(&node) = self.nodes.get(&term) {
             return node;
@@ -123,7 +140,9 @@ impl Graph<'_> {
         };
         match terms.view(term) {
             View::Var(_) if self.quantified.contains(&term) => {
-                let place = if self.is_in_body { self.variables.len() as u64 } else { u64::MAX };
+                let in_body = self.is_in_body.then_some(self.variables.len());
+                let place =
+                    self.places.get(&term).copied().or(in_body).map_or(u64::MAX, |it| it as u64);
                 mix(mix(1, place), terms.is_universal(term).into())
             }
             View::Var(var) => mix_text(2, &Printer::new(terms).variable_name(var)),
@@ -284,20 +303,19 @@ impl Scheme {
         clauses.extend(
             self.wishes().iter().map(|(choice, weight)| Clause::Open(choice, Some(*weight))),
         );
-        let colours = clauses.iter().map(|clause| clause.shape()).collect();
-        let (nodes, edges, variables) = Default::default();
-        let mut graph =
-            Graph { terms, quantified, nodes, colours, edges, variables, is_in_body: true };
-        graph.node(self.body());
-        let visible = graph.variables.len();
-        graph.is_in_body = false;
-        clauses.iter().enumerate().for_each(|(node, clause)| graph.link(node, &clause.terms()));
+        let mut graph = Graph::new(terms, quantified, Map::default());
+        let visible = graph.read(&clauses, self.body());
         graph.tell_apart();
 
         let mut own = graph.variables.clone();
         own[visible..].sort_by_key(|it| graph.colours[graph.nodes[it]]);
-        // People read the clauses about 'a before those about 'b.
         let places: Map<Term, usize> = own.iter().copied().zip(0..).collect();
+        // Refinement may have ended before the clauses took in the variables' last colours.
+        if own.len() > visible {
+            graph = Graph::new(terms, quantified, places.clone());
+            graph.read(&clauses, self.body());
+        }
+        // People read the clauses about 'a before those about 'b.
         let mut sorted: Vec<(usize, Clause<'_>)> = clauses.into_iter().enumerate().collect();
         sorted.sort_by_cached_key(|&(node, clause)| {
             let mentioned = terms.variables_in(&clause.terms()).into_iter();

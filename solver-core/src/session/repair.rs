@@ -36,6 +36,10 @@ const EARLY_FAILURES: usize = 2;
 /// A region that needs its pins pulled is seldom at fault itself.
 const GROWTH_BETWEEN_REFUTATIONS: usize = 4;
 
+/// A region with one choice is solved for each alternative in turn, if its size times their number is
+/// at most this. Setting up a search would cost more.
+const FEW_TRIES: usize = 16;
+
 /// New values for some unknowns, under which the pending entries hold too.
 pub(super) struct Repair {
     pub(super) values: Vec<(Var, Term)>,
@@ -160,9 +164,7 @@ impl Step<'_, '_> {
         }
         self.work += members.len();
         if members.iter().any(|&entry| entries.is_choice(entry)) {
-            let pin = |var| self.pins.get(var);
-            let solved = extract::solve(self.inquiry, members, None, &pin, Aim::Any)?;
-            return Ok(solved.map_or(Attempt::Failed(Vec::new()), |it| Attempt::Solved(it.values)));
+            return self.solve_with_choices();
         }
         if self.gains_by_residual() {
             match self.solve_residual() {
@@ -175,6 +177,39 @@ impl Step<'_, '_> {
             }
         }
         self.solve_as_written()
+    }
+
+    fn solve_with_choices(&mut self) -> Result<Attempt, Stop> {
+        let (entries, members) = (self.inquiry.entries, &self.pins.region.entries);
+        let mut choices = members.iter().copied().filter(|&entry| entries.is_choice(entry));
+        if let (Some(choice), None) = (choices.next(), choices.next())
+            && members.len() * entries.picks(choice).count() <= FEW_TRIES
+        {
+            match self.try_each_alternative(choice) {
+                Err(stop) if stop.is_incomplete() => {}
+                outcome => return outcome,
+            }
+        }
+        let pin = |var| self.pins.get(var);
+        let solved = extract::solve(self.inquiry, members, None, &pin, Aim::Any)?;
+        Ok(solved.map_or(Attempt::Failed(Vec::new()), |it| Attempt::Solved(it.values)))
+    }
+
+    /// An unknown that only the other alternatives mention gets no value, and needs none.
+    fn try_each_alternative(&mut self, choice: EntryId) -> Result<Attempt, Stop> {
+        let Inquiry { run, entries, .. } = *self.inquiry;
+        let (terms, pin) = (&mut *self.inquiry.terms, |var| self.pins.get(var));
+        for pick in entries.picks(choice) {
+            let with_pick =
+                |&entry: &EntryId| (entry, if entry == choice { pick } else { Pick::FIRST });
+            let taken = Conjunction::of(entries, self.pins.region.entries.iter().map(with_pick));
+            let all: Vec<u32> = (0..taken.constraints.len() as u32).collect();
+            let outcome = run.decide_part(terms, &taken.constraints, &all, None, &pin);
+            if let Ok((model, mut excerpt)) = separate(outcome, &taken)? {
+                return Ok(Attempt::Solved(excerpt.export_model(terms, &model)));
+            }
+        }
+        Ok(Attempt::Failed(Vec::new()))
     }
 
     fn residual(&self, members: &[EntryId]) -> Result<Result<Conjunction, Vec<EntryId>>, Stop> {

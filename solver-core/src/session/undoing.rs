@@ -90,6 +90,9 @@ impl Session {
         self.unbounded.take_if(|&mut (var, _)| !is_kept(var.into()));
         self.seal.iter_mut().for_each(|seal| seal.forget(&self.problem));
 
+        if withdrawn.is_empty() && unvalued.is_empty() {
+            return Ok(());
+        }
         let result = self.problem.result;
         // If the budget ends, the next check or read does what is left.
         self.inquire(|state, inquiry| {

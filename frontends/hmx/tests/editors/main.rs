@@ -81,7 +81,9 @@ impl Pipe {
     }
 
     fn solve(&mut self, problem: &Value, keep_going: bool) -> Value {
-        self.ask_quietly(&json!({"op": "solve", "problem": problem, "keep_going": keep_going}))
+        self.ask_quietly(
+            &json!({"op": "solve", "problem": problem, "keep_going": keep_going, "timeout": 1}),
+        )
     }
 
     /// Generalises a level that has these constraints.

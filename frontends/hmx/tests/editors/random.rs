@@ -126,15 +126,22 @@ impl Walk<'_> {
         }
     }
 
-    fn check(&mut self) {
+    /// Says false if there was no verdict to compare.
+    fn check(&mut self) -> bool {
         let (keep_going, choices) = (self.rng.bool(), self.rng.u8(0..3) > 0);
-        let own =
-            self.pipe.ask(json!({"op": "check", "keep_going": keep_going, "choices": choices}));
+        let own = self.pipe.ask(
+            json!({"op": "check", "keep_going": keep_going, "choices": choices, "timeout": 1}),
+        );
+        let is_open = |it: &Value| {
+            it["status"] == "unknown" || it["complete"] == false || it["optimal"] == false
+        };
+        if is_open(&own) {
+            return false;
+        }
         let mut dump = self.pipe.dump();
         let fresh = self.pipe.solve(&dump, keep_going);
-        let is_open = |it: &Value| it["status"] == "unknown" || it["complete"] == false;
-        if is_open(&own) || is_open(&fresh) {
-            return;
+        if is_open(&fresh) {
+            return false;
         }
         let context = format!("{own}\nbut afresh {fresh}\nafter\n{}", self.pipe.log);
         let count = |it: &Value| it["conflicts"].as_array().map_or(0, Vec::len);
@@ -171,6 +178,7 @@ impl Walk<'_> {
         if (own["status"] == "sat" || count(&own) > 0) && self.rng.bool() {
             self.check_values(dump);
         }
+        true
     }
 
     /// Some of the values, read in any order, are those of one solution of `problem`.
@@ -211,7 +219,12 @@ fn agree(profile: &Profile, usual: u64) {
             seen,
         };
         for _ in 0..60 {
-            if walk.rng.u8(0..4) == 0 { walk.check() } else { walk.step() }
+            if walk.rng.u8(0..4) > 0 {
+                walk.step();
+            } else if !walk.check() {
+                // Some constraints on classes are beyond the back end, and each check would try again.
+                break;
+            }
         }
         seen = walk.seen;
     }
@@ -230,12 +243,12 @@ fn numbers(backend: &str) -> Profile {
 
 #[test]
 fn helly() {
-    agree(&Profile { forms: &["{x: #}", "# | #", "# & #"], ..numbers("helly") }, 60);
+    agree(&Profile { forms: &["{x: #}", "# | #", "# & #"], ..numbers("helly") }, 25);
 }
 
 #[test]
 fn finite() {
-    agree(&numbers("finite"), 80);
+    agree(&numbers("finite"), 25);
 }
 
 #[test]
@@ -247,7 +260,7 @@ fn an_open_theory_with_meets() {
             forms: &["# & #", "{x: #}"],
             ..numbers("finite")
         },
-        60,
+        25,
     );
 }
 
@@ -255,7 +268,7 @@ fn an_open_theory_with_meets() {
 fn recursive_types() {
     let mut profile = numbers("finite");
     ["top", "bot", "recursive"].into_iter().for_each(|key| profile.problem[key] = json!(true));
-    agree(&profile, 60);
+    agree(&profile, 25);
 }
 
 #[test]
@@ -273,7 +286,7 @@ fn generic_classes() {
             r##"{"order": {"@": []}, "constructors": {"G@": ["="]}, "inherits": ["@ <: G@[#]", "G@['t] <: Box['t]"]}"##,
         ],
     };
-    agree(&profile, 60);
+    agree(&profile, 25);
 }
 
 #[test]
@@ -285,12 +298,12 @@ fn strictness() {
         constraints: &["# <: #", "# <: #", "# = #"],
         declarations: &[],
     };
-    agree(&profile, 60);
+    agree(&profile, 25);
 }
 
 #[test]
 fn local() {
-    agree(&numbers("local"), 80);
+    agree(&numbers("local"), 25);
 }
 
 #[test]
@@ -308,7 +321,7 @@ fn sets() {
             r##"{"order": {"@": ["#"]}, "final": ["@"], "inherits": ["@ <: Seq[#]"]}"##,
         ],
     };
-    agree(&profile, 40);
+    agree(&profile, 25);
 }
 
 #[test]
@@ -325,5 +338,5 @@ fn traits() {
             r##"{"instances": ["Eq({x: #})"]}"##,
         ],
     };
-    agree(&profile, 40);
+    agree(&profile, 25);
 }

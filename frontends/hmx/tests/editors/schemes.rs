@@ -231,7 +231,7 @@ fn nor_does_one_with_a_bound_on_itself() {
 #[test]
 fn the_inside_of_a_definition_is_shown_in_the_variables_of_its_scheme() {
     let shown = |body: &str, constraints: Value, show: Value| {
-        let (mut pipe, mut plain) = (Pipe::open(numbers()), Pipe::open(numbers()));
+        let [mut pipe, mut plain] = [(); 2].map(|()| Pipe::open(json!({"top": true})));
         pipe.op("enter");
         pipe.add(constraints.clone());
         let mut answer = pipe.ok(json!({"op": "generalise", "term": body, "show": show}));
