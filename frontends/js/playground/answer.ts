@@ -1,8 +1,9 @@
 // Shows an outcome.
 
-import type { Answer, Binding, Conflict, Explanation, Inference, Mark } from "hmx";
+import type { Answer, Binding, Conflict, Explanation, Inference, Mark, Solution } from "hmx";
 import { type Child, code, element, faint, fold, list, section } from "./dom.ts";
 import type { Editor } from "./editor.ts";
+import { showEvidence } from "./evidence.ts";
 import type { Outcome } from "./worker.ts";
 
 export function show(outcome: Outcome, editor: Editor): Child[] {
@@ -62,6 +63,8 @@ function showAnswer(answer: Answer, explanation: Explanation, editor: Editor): C
       faint(`#${index} `),
       code(type),
     ]),
+    ...section("All solutions", answer.solutions, showSolution),
+    ...showEvidence(answer),
     ...section("Choices", Object.entries(answer.choices ?? {}), ([index, taken]) => [
       `Constraint ${index} takes alternative ${taken}`,
     ]),
@@ -69,6 +72,13 @@ function showAnswer(answer: Answer, explanation: Explanation, editor: Editor): C
     ...(answer.cost === undefined ? [] : [element("p", {}, cost)]),
     ...section("Warnings", answer.warnings, (warning) => [warning]),
   ];
+}
+
+function showSolution(solution: Solution): Child[] {
+  const bounds = Object.entries(solution).map(
+    ([name, it]) => `${it.lower} <: ${name} <: ${it.upper}`,
+  );
+  return bounds.length > 0 ? [code(bounds.join(",\n"))] : ["Any values"];
 }
 
 function showStep(step: string): Child[] {

@@ -55,8 +55,26 @@ export const MENU: Record<string, Example[]> = {
       "local: type arguments",
       "The type arguments of one call to map are chosen to make its result the smallest.",
     ),
+    example(
+      "optional.json",
+      "problem",
+      "sets: unions and narrowing",
+      "A list may be None, and a test narrows it so that its method can be called.",
+    ),
   ],
   Features: [
+    example(
+      "type-classes.json",
+      "problem",
+      "Traits and their evidence",
+      "Each predicate comes with the instances and givens that derive it, which fold open.",
+    ),
+    example(
+      "missing-case.json",
+      "problem",
+      "A match that is not exhaustive",
+      "With types as sets, the conflict names a value that no case covers.",
+    ),
     example(
       "mistakes.json",
       "problem",

@@ -73,6 +73,7 @@ test("each example has a sentence, and the verdict that it is meant to show", as
     "taint.json": "unsat",
     "escape.json": "unsat",
     "mistakes.json": "unsat",
+    "missing-case.json": "unsat",
     "count.ml": "ill-typed",
   };
   assert.ok(files.length >= 9);
@@ -83,6 +84,23 @@ test("each example has a sentence, and the verdict that it is meant to show", as
     assert.equal(await page.inputValue("#example"), file);
     assert.match(await page.textContent("#about"), /^\S.*\.$/);
   }
+});
+
+test("evidence folds open by keyboard, and a cycle ends", async (t) => {
+  const problem = {
+    constructors: { Box: ["="] },
+    traits: ["Send('a)"],
+    instances: ["Send(Node) if Send(Box[Node])", "Send(Box['a]) if Send('a)"],
+    constraints: ["Send(Node)"],
+  };
+  const page = await open(t, linkTo(JSON.stringify(problem)));
+  assert.equal(await verdict(page), "sat");
+  assert.doesNotMatch(await page.textContent("#answer"), /Box/);
+  await page.locator("summary", { hasText: "Send(Node) by instance 0" }).press("Enter");
+  await page
+    .locator("summary", { hasText: "Send(Box[Node]) by instance 1, with 'a = Node" })
+    .press("Enter");
+  await page.getByText("Send(Node) as above").waitFor();
 });
 
 test("an edit breaks a program, and its link shows the same", async (t) => {

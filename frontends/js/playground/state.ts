@@ -2,6 +2,7 @@
 
 export const SWITCHES = {
   keepGoing: "Every conflict",
+  all: "All solutions",
   top: "Top",
   bot: "Bot",
   recursive: "Recursive types",
@@ -11,7 +12,7 @@ export const SWITCHES = {
 export type Switch = keyof typeof SWITCHES;
 
 export const LANGUAGES = {
-  problem: { name: "Problem (JSON)", switches: ["keepGoing"] },
+  problem: { name: "Problem (JSON)", switches: ["keepGoing", "all"] },
   finite: { name: "ML", switches: ["top", "bot", "recursive"] },
   positive: { name: "ML, positive subtyping", switches: ["bot", "recursive"] },
   strictness: { name: "ML, strictness", switches: [] },

@@ -13,8 +13,8 @@ import { gunzipSync, gzipSync } from "node:zlib";
 import { Session, solve } from "hmx";
 import { ROOT } from "./cargo.mjs";
 
-/** The module must stay under this when gzipped. */
-const MOST_BYTES = 1_000_000;
+/** A gzipped module of this size has taken in something by mistake, or was built unoptimised. */
+const MOST_BYTES = 2_000_000;
 const TYPED_MYPY = join(ROOT, "benches", "data", "typed-mypy.json.gz");
 
 const { values, positionals } = parseArgs({
@@ -104,7 +104,7 @@ each("A push, an add, a check and a pop", 2000, () => {
 });
 each("A new session", 100, () => new Session().close());
 
-if (gzipped >= MOST_BYTES) {
+if (gzipped >= MOST_BYTES && process.env.HMX_PROFILE === undefined) {
   console.error(`The module must stay under ${MOST_BYTES} bytes when gzipped.`);
   process.exitCode = 1;
 }

@@ -14,9 +14,18 @@ export interface Formed<F extends Form = "string"> {
   terms?: F;
 }
 
+/** What the constraints that a request adds are marked with. */
+export interface Source<Origin = unknown> {
+  origin?: Origin;
+  /** They are blamed only in a conflict that has nothing else. */
+  trusted?: boolean;
+}
+
 export interface CheckOptions extends Timed {
   /** Report every conflict, blame one constraint for each, and solve the rest. */
   keepGoing?: boolean;
+  /** False leaves out `choices`, `dropped` and `cost`, which grow with the session. */
+  choices?: boolean;
 }
 
 export interface SolveOptions<F extends Form = "string"> extends Timed, Formed<F> {
@@ -26,6 +35,8 @@ export interface SolveOptions<F extends Form = "string"> extends Timed, Formed<F
   backend?: Backend;
   /** Overrides the problem's. */
   prefer?: "least" | "greatest";
+  /** With `sets`: add `solutions`, which describe every model. */
+  all?: boolean;
   /** For a problem that is text: add the `marks` and `pictures` of its conflicts. */
   explain?: boolean;
 }

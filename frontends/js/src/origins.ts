@@ -41,9 +41,9 @@ export class Origins {
     );
   }
 
-  packProblem(problem: unknown): unknown {
-    if (!has(problem, "constraints")) return problem;
-    return { ...problem, constraints: this.packEntries(problem.constraints) };
+  /** The same for a problem or a scheme, whose entries are under `key`. */
+  packUnder(key: "constraints" | "where", whole: unknown): unknown {
+    return has(whole, key) ? { ...whole, [key]: this.packEntries(whole[key]) } : whole;
   }
 
   /** Parses an answer. A token becomes `restore` of its origin, and in a message its description. */

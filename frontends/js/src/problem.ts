@@ -14,7 +14,10 @@ export type TermTree =
   | { join: readonly Term[] }
   | { meet: readonly Term[] }
   | { tuple: readonly Term[] }
-  | { record: Readonly<Record<string, Term>> }
+  | { not: Term }
+  | { range: readonly [written: Term, read: Term] }
+  | { dynamic: true }
+  | { record: Readonly<Record<string, Term | { optional: Term }>> }
   | { variant: Readonly<Record<string, Term>> }
   | { rec: readonly [variable: string, body: Term] }
   | { app: readonly [constructor: string, ...arguments: Term[]] }
@@ -25,7 +28,15 @@ export type ConstraintObject =
   | { sub: Term; sup: Term }
   | { equal: readonly [Term, Term] }
   | { joinable: readonly [Term, Term] }
-  | { meetable: readonly [Term, Term] };
+  | { meetable: readonly [Term, Term] }
+  | Holds;
+
+/** A predicate, such as `Eq(List['a])`, as an object. */
+export interface Holds {
+  holds: readonly [trait: string, ...arguments: Term[]];
+}
+
+export type Predicate = string | Holds;
 
 /** Its text, such as `"Int <: 'a"`, or an object. */
 export type Constraint = string | ConstraintObject;
@@ -45,12 +56,14 @@ export interface EntryKeys<Origin = unknown> {
   origin?: Origin;
   /** Makes it a wish, which may be given up at this cost. */
   weight?: number;
+  /** An annotation or a signature, which is blamed only in a conflict that has nothing else. */
+  trusted?: boolean;
 }
 
 /** An entry of `constraints`. */
 export type Entry<Origin = unknown> = string | ((ConstraintObject | Choice) & EntryKeys<Origin>);
 
-export type Backend = "helly" | "finite" | "strictness" | "local";
+export type Backend = "helly" | "finite" | "strictness" | "local" | "sets";
 
 /** Covariant, contravariant or invariant. */
 export type Variance = "+" | "-" | "=";
@@ -63,10 +76,24 @@ export interface Declarations {
   constructors?: Readonly<Record<string, readonly Variance[]>>;
   /** Generic supertypes, such as `"ArrayList['t] <: List['t]"`. */
   inherits?: readonly Constraint[];
+  /** Names for types, such as `"Pair['t] = 't * 't"`. */
+  aliases?: readonly string[];
+  /** With `sets`: classes that any object may have beside its own class. */
+  interfaces?: readonly string[];
+  /** With `sets`: classes whose objects have no interface that is not declared. */
+  final?: readonly string[];
+  /** Such as `"Ord('a) extends Eq('a)"`. */
+  traits?: readonly string[];
+  /** Such as `"Eq(List['a]) if Eq('a)"`. */
+  instances?: readonly string[];
 }
 
 export interface Problem<Origin = unknown> extends Declarations {
   constraints: readonly Entry<Origin>[];
+  /** Predicates that are assumed. They mention no unknown. */
+  given?: readonly Predicate[];
+  /** Whether a type is a set of values, with unions, intersections and negation. */
+  sets?: boolean;
   /** Whether `Top` exists. */
   top?: boolean;
   /** Whether `Bot` exists. */
@@ -82,4 +109,16 @@ export interface Problem<Origin = unknown> extends Declarations {
   backend?: Backend;
   version?: 1;
   $schema?: string;
+}
+
+/** A scheme as data, which may be stored, compared, and imported into another session. */
+export interface SchemeData<Origin = unknown> {
+  /** Its own variables. Any other is the session's. */
+  forall?: readonly string[];
+  /** Quantifiers of its own inner variables, as a problem has them. */
+  prefix?: readonly string[];
+  type: Term;
+  where?: readonly Entry<Origin>[];
+  /** The terms behind `$1`, `$2`... */
+  shared?: Readonly<Record<string, Term>>;
 }

@@ -60,7 +60,7 @@ function run(
   if (options.explain && !isText) {
     throw new InputError("`explain` marks places in a text, so it needs the problem as a string");
   }
-  const text = isText ? input : toJson(origins.packProblem(input));
+  const text = isText ? input : toJson(origins.packUnder("constraints", input));
   let answer: Refusal | { status: "answered" } | Unknown;
   let explanation: Explanation = { marks: [], pictures: [] };
   try {

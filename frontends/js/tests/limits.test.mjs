@@ -26,12 +26,15 @@ test("a timeout ends a search", () => {
   assert.equal(solve(SMALL, { timeout: 600 }).status, "sat");
 });
 
-test("nesting up to the limit is solved", () => {
+/** An unoptimised module overflows the stack before it reaches the limit on nesting. */
+const OPTIMISED = { skip: process.env.HMX_PROFILE === "dev" };
+
+test("nesting up to the limit is solved", OPTIMISED, () => {
   assert.equal(solve({ constraints: [`${nested(990)} <: 'a`] }).model["'a"], nested(990));
   assert.equal(infer(`let n = ${"(".repeat(990)}1${")".repeat(990)}`).status, "ok");
 });
 
-test("deeper input is refused, and a session goes on", () => {
+test("deeper input is refused, and a session goes on", OPTIMISED, () => {
   let tree = "Int";
   for (const _ of range(100_000)) tree = { record: { x: tree } };
   const session = new Session(SMALL);

@@ -9,7 +9,7 @@ const SCRIPT = [
   { op: "forall", variable: "'u", bound: "Int" },
   { op: "enter" },
   { op: "add", constraints: ["'box <: {size: 'n}", "'n <: Real"] },
-  { op: "generalise", term: "'box -> 'n", timeout: 60 },
+  { op: "generalise", term: "'box -> 'n", show: ["'n"], timeout: 60 },
   { op: "instantiate", scheme: 0, origin: { use: 1 }, terms: "tree" },
   { op: "instantiate", scheme: 9 },
   { op: "add", constraints: [{ constraint: "Real <: 'x", origin: { line: 3 } }] },
@@ -27,7 +27,30 @@ const SCRIPT = [
   { op: "commit" },
   { op: "check", timeout: 60 },
   { op: "value", term: "'x -> 'y" },
+  { op: "export", scheme: 0 },
+  { op: "import", scheme: { forall: ["'n"], type: "{size: 'n} -> 'n", where: ["'n <: Int"] } },
+  { op: "push" },
+  { op: "subsume", scheme: 0, declared: 1, origin: { line: 9 }, trusted: true },
+  { op: "skolemise", scheme: 1 },
+  { op: "check", choices: false },
+  { op: "pop", forget: true },
+  { op: "declare", order: { Nat: ["Int"] } },
+  { op: "forall", variable: "'w", given: ["Eq('w)"] },
+  { op: "retract", indices: [0] },
+  { op: "add", constraints: ["Eq(Int)", "Eq('w)"] },
+  { op: "check" },
+  { op: "evidence", indices: [3, 4] },
   { op: "dump" },
+];
+
+const QUESTIONS = [
+  { op: "is_below", types: ["Int", "Int | Str"] },
+  { op: "is_empty", types: ["Int & ~Int"] },
+  { op: "are_disjoint", types: ["Int", "Str"], timeout: 60 },
+  { op: "union", types: ["Int", "Str", "Int"] },
+  { op: "intersection", types: ["Int | Str", "~Str"] },
+  { op: "difference", types: ["Int | Str", "Int"], terms: "tree" },
+  { op: "simplify", types: ["Int | Bot"] },
 ];
 
 /** The keys that each method takes as arguments. */
@@ -38,6 +61,13 @@ const ARGUMENTS = {
   bounds: ["term"],
   generalise: ["term"],
   instantiate: ["scheme"],
+  export: ["scheme"],
+  import: ["scheme"],
+  skolemise: ["scheme"],
+  subsume: ["scheme", "declared"],
+  retract: ["indices"],
+  evidence: ["indices"],
+  ...Object.fromEntries(QUESTIONS.map(({ op }) => [op, ["types"]])),
 };
 
 function send(session, { op, ...keys }) {
@@ -45,7 +75,7 @@ function send(session, { op, ...keys }) {
   const others = Object.entries(keys).filter(([key]) => !positional.includes(key));
   const options = Object.fromEntries(others.map(([key, value]) => [camel(key), value]));
   try {
-    return { status: "ok", ...session[op](...positional.map((key) => keys[key]), options) };
+    return { status: "ok", ...session[camel(op)](...positional.map((key) => keys[key]), options) };
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
     return { status: "error", message: error.message };
@@ -63,9 +93,9 @@ test("the package has every request of the pipe, with every key", () => {
   const code = types.replace(/\/\*.*?\*\//gs, "");
   for (const op of choices({ op: "zzzzzzzz" })) {
     if (!["open", "solve", "close"].includes(op)) {
-      assert.equal(typeof Session.prototype[op], "function", `Session lacks ${op}`);
+      assert.equal(typeof Session.prototype[camel(op)], "function", `Session lacks ${op}`);
       assert.ok(
-        SCRIPT.some((it) => it.op === op),
+        [...SCRIPT, ...QUESTIONS].some((it) => it.op === op),
         `no test sends ${op}`,
       );
     }
@@ -76,15 +106,23 @@ test("the package has every request of the pipe, with every key", () => {
   }
 });
 
-test("each method answers as the pipe does", () => {
-  const problem = { order: { Int: ["Real"] } };
+/** Sends the requests to both, and gives those that are refused. */
+function compare(problem, requests) {
   const session = new Session(problem);
-  const [, ...answers] = pipe([{ op: "open", problem }, ...SCRIPT]);
-  for (const [at, request] of SCRIPT.entries()) {
+  const [, ...answers] = pipe([{ op: "open", problem }, ...requests]);
+  for (const [at, request] of requests.entries()) {
     const { line: _line, column: _column, ...expected } = answers[at];
     assert.deepEqual([request, send(session, request)], [request, expected]);
   }
-  assert.equal(answers.filter((it) => it.status === "error").length, 3);
+  return requests.filter((_, at) => answers[at].status === "error").map((it) => it.op);
+}
+
+test("each method answers as the pipe does", () => {
+  assert.deepEqual(
+    compare({ order: { Int: ["Real"] }, traits: ["Eq('a)"], instances: ["Eq(Int)"] }, SCRIPT),
+    ["instantiate", "add", "pop"],
+  );
+  assert.deepEqual(compare({ sets: true }, QUESTIONS), []);
 });
 
 test("an origin is any value, and comes back as itself", () => {
@@ -108,6 +146,20 @@ test("an origin is any value, and comes back as itself", () => {
   assert.equal(session.suspects({ weights }).suspects[0].origin, bare);
   const replayed = solve(JSON.stringify(session.dump().problem));
   assert.deepEqual(replayed.steps, answer.steps);
+});
+
+test("forgetting lets go of later origins, and keeps earlier ones", () => {
+  const [session, early] = [new Session(), { line: 1 }];
+  session.add({ constraint: "Int <: 'a", origin: early });
+  for (const late of [{ line: 2 }, early, { line: 3 }]) {
+    session.push();
+    session.push();
+    session.add({ constraint: "'a <: Bool", origin: late });
+    session.commit();
+    const { origins } = session.check();
+    assert.ok(origins[0] === early && origins[1] === late);
+    session.pop({ forget: true });
+  }
 });
 
 test("an error has its path, and changes nothing", () => {

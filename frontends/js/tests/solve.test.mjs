@@ -79,6 +79,8 @@ test("the options are the command's", () => {
   const problem = { order: { Int: ["Real"] }, constraints: ["Int <: 'a"] };
   assert.deepEqual(solve(problem, { prefer: "greatest" }).model, { "'a": "Real" });
   assert.equal(solve(problem, { timeout: Infinity }).status, "sat");
+  const call = read("examples/overloaded-call.json");
+  assert.deepEqual(solve(call, { all: true }), JSON.parse(command(["--json", "--all", "-"], call)));
   const program = read("examples/strictness.ml");
   const flags = ["infer", "--json", "--system", "strictness", "--tree", "--assume", "'b1=0", "-"];
   assert.deepEqual(

@@ -45,6 +45,11 @@ session.add({ constraint: "Int <: 'a", origin: "line 1" });
 session.value(session.instantiate(session.generalise("'a").scheme).term).value satisfies string;
 session.suspects().suspects[0]?.origin satisfies Node | undefined;
 
+const below = session.isBelow(["Int", "Int"]);
+if (below.status !== "unknown") below.holds satisfies boolean;
+// @ts-expect-error: it takes two types.
+session.isBelow(["Int"]);
+
 const inference = infer("");
 if (inference.status === "ill-typed") inference.errors[0]?.line satisfies number | undefined;
 new InputError("").line satisfies number | undefined;

@@ -19,6 +19,7 @@ pub(crate) struct Options {
     prefer: Option<Preference>,
     terms: Option<Form>,
     keep_going: bool,
+    all: bool,
     timeout: Option<f64>,
     explain: bool,
 }
@@ -47,7 +48,7 @@ pub(crate) fn solve(options: Options, text: &str) -> Result<Explanation, Error> 
         keep_going: options.keep_going,
         budget: budget(options.timeout)?,
     };
-    let (problem, outcome) = task.run(text)?;
+    let (problem, outcome) = task.run_for(text, options.all)?;
     let mut writer = Writer::default();
     writer.trees = options.terms == Some(Form::Tree);
     send(|out| outcome.write(&writer, out, &problem));
