@@ -118,6 +118,9 @@ impl Checker<'_> {
             }
             return Ok(true);
         }
+        if effort == Effort::Full && self.without_its_many_unions(a, b)? {
+            return Ok(true);
+        }
         // A & B & C is empty if A & C is.
         let mut are_atoms = true;
         for (whole, other) in [(a, b), (b, a)] {
@@ -137,6 +140,23 @@ impl Checker<'_> {
         }
         Ok((are_atoms || effort == Effort::Full)
             && self.by_cases(Case::default(), &[a, b], None)?)
+    }
+
+    /// Whether an intersection of many unions is empty with no look inside any of them. That costs
+    /// far less than trying each.
+    fn without_its_many_unions(&mut self, a: Set, b: Set) -> Verdict {
+        let is_large = |whole: Set| {
+            let parts = self.sets.parts(whole);
+            self.sets.is_intersection(whole)
+                && (parts.len() > WIDE || parts.iter().any(|&it| self.sets.is_intersection(it)))
+        };
+        if !is_large(a) && !is_large(b) {
+            return Ok(false);
+        }
+        let mut case = Case::default();
+        self.extend(&mut case, &[a, b]);
+        let is_denied = case.unions.contains(&!a) || case.unions.contains(&!b);
+        Ok(is_denied || case.unions.len() > WIDE && self.atoms_are_disjoint(&case.inside, &case.outside)?)
     }
 
     /// Whether a case is empty once it has `more` parts, which are a member of the union `split`.
