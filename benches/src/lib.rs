@@ -6,6 +6,7 @@ mod classes;
 mod flat;
 mod programs;
 mod records;
+mod sets;
 mod structured;
 
 use std::io::Read;
@@ -19,7 +20,7 @@ type Family = fn(usize, &mut Rng) -> String;
 
 /// The families by name. The size counts constraints, except where a family says otherwise.
 /// Every problem is satisfiable, except for `chain`, `hidden-occurs`, `mismatch` and `mistakes`.
-pub const FAMILIES: [(&str, Family); 40] = [
+pub const FAMILIES: [(&str, Family); 45] = [
     ("lattice", flat::lattice),
     ("tree", flat::tree),
     ("fence", flat::fence),
@@ -52,6 +53,12 @@ pub const FAMILIES: [(&str, Family); 40] = [
     ("overloads", |size, rng| choices::overloads(size, rng, false)),
     ("mismatch", |size, rng| choices::overloads(size, rng, true)),
     ("preferences", choices::preferences),
+    ("nullable", sets::nullable),
+    // These four count members, arrows, booleans and conditionals.
+    ("unions", sets::unions),
+    ("dispatch", sets::dispatch),
+    ("patterns", sets::patterns),
+    ("branches", sets::branches),
     ("horn", |size, rng| bits::horn(size, rng, 0)),
     ("symbolic", |size, rng| bits::horn(size, rng, 10)),
     // Its size counts parameters.

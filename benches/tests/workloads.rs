@@ -13,11 +13,12 @@ fn each_problem_has_its_verdict() {
         "jdk-java.base",
         "generic-java.logging",
         "python-stdlib",
+        "typed-packaging",
     ];
     for name in problems.chain(real) {
         let size = match name {
             "dense" => 12,
-            "pairs" => 50,
+            "pairs" | "patterns" | "branches" => 50,
             "overloads" | "mismatch" => 500,
             _ => 5000,
         };

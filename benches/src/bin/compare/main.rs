@@ -5,16 +5,18 @@ mod peers;
 mod process;
 mod small;
 mod tables;
+mod tallying;
 
 use process::{Bench, Outcome};
 
-const USAGE: &str = "usage: compare [--tiny] [--no-build] [--chart FILE] [SECTION...] [WORKLOAD...]
+const USAGE: &str = "usage: compare [--tiny] [--no-build] [--chart FILE] [--sstt FILE] [SECTION...] [WORKLOAD...]
 
 The sections are table, growth, orders, session, small, threads and peers; the default is all.
 Naming workloads, such as lattice or python-stdlib, runs only their rows.
   --tiny        run each row once at a small size, to show that it works
   --no-build    use the programs beside this one as they are
-  --chart FILE  draw the ratios of the section `table` as SVG";
+  --chart FILE  draw the ratios of the section `table` as SVG
+  --sstt FILE   only time `solve serve` on the gzipped cases from SSTT's benchmarks";
 
 const SECTIONS: [&str; 7] = ["table", "growth", "orders", "session", "small", "threads", "peers"];
 
@@ -23,6 +25,7 @@ struct Options {
     tiny: bool,
     no_build: bool,
     chart: Option<String>,
+    sstt: Option<String>,
     sections: Vec<String>,
     workloads: Vec<String>,
 }
@@ -35,6 +38,7 @@ impl Options {
                 "--tiny" => options.tiny = true,
                 "--no-build" => options.no_build = true,
                 "--chart" => options.chart = Some(arguments.next()?),
+                "--sstt" => options.sstt = Some(arguments.next()?),
                 name if SECTIONS.contains(&name) => options.sections.push(argument),
                 name if hmx_benches::exists(name) => options.workloads.push(argument),
                 _ => return None,
@@ -53,6 +57,9 @@ fn main() -> Outcome<()> {
         process::build_programs()?;
     }
     let bench = Bench::new(options.tiny, options.workloads)?;
+    if let Some(cases) = &options.sstt {
+        return tallying::section(&bench, cases.as_ref());
+    }
     let wanted =
         |name: &str| options.sections.is_empty() || options.sections.iter().any(|it| it == name);
     if wanted("table") {

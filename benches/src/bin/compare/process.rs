@@ -66,7 +66,7 @@ pub(crate) struct Bench {
     /// The workloads to run. If it is empty, all run.
     only: Vec<String>,
     binaries: PathBuf,
-    scratch: PathBuf,
+    pub(crate) scratch: PathBuf,
 }
 
 /// Builds the other programs beside this one.
@@ -100,6 +100,7 @@ impl Bench {
     fn workload<'a>(&self, name: &'a str, size: usize) -> (&'a str, usize) {
         match name {
             "python-stdlib" if self.tiny => ("objects", 100),
+            "typed-mypy" if self.tiny => ("typed-packaging", REAL),
             _ if self.tiny && name.starts_with("jdk") => ("jdk-java.logging", REAL),
             _ if self.tiny && name.starts_with("generic") => ("generic-java.logging", REAL),
             _ => (name, self.size(size)),

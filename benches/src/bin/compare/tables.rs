@@ -9,7 +9,7 @@ use crate::process::{Bench, Outcome, REAL};
 /// A workload and its size.
 type Row = (&'static str, usize);
 
-const AGAINST_READING: [Row; 20] = [
+const AGAINST_READING: [Row; 22] = [
     ("lattice", 1_000_000),
     ("tree", 1_000_000),
     ("fence", 1_000_000),
@@ -24,6 +24,8 @@ const AGAINST_READING: [Row; 20] = [
     ("objects", 1_000_000),
     ("entries", 400_000),
     ("generic-java.base", REAL),
+    ("nullable", 1_000_000),
+    ("typed-mypy", REAL),
     ("horn", 1_000_000),
     ("symbolic", 200_000),
     ("overloads", 20_000),
@@ -53,7 +55,7 @@ const GROWING: [Row; 15] = [
     ("preferences", 300_000),
 ];
 
-const HARD_SHAPES: [Row; 12] = [
+const HARD_SHAPES: [Row; 16] = [
     ("large-tree", 200_000),
     ("large-chain", 200_000),
     ("large-graph", 200_000),
@@ -66,6 +68,10 @@ const HARD_SHAPES: [Row; 12] = [
     ("dense", 20),
     ("dense", 25),
     ("dense", 30),
+    ("unions", 20_000),
+    ("dispatch", 20_000),
+    ("patterns", 200),
+    ("branches", 1000),
 ];
 
 fn wanted<'a>(bench: &'a Bench, rows: &'a [Row]) -> impl Iterator<Item = Row> + 'a {
