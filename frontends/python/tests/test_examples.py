@@ -100,7 +100,9 @@ def test_the_javascript_client(root, command):
     assert lines[3:] == ["size({size: Real}): Real"]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "frontends/python/README.md"])
+@pytest.mark.parametrize(
+    "page", ["README.md", "docs/python.md", "docs/sets.md", "frontends/python/README.md"]
+)
 def test_the_code_in_the_manual_runs(page, root, monkeypatch):
     monkeypatch.chdir(root)
     blocks = re.findall(
