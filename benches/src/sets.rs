@@ -41,7 +41,8 @@ pub(crate) fn nullable(size: usize, rng: &mut Rng) -> String {
     let mut order = unrelated(["None".into(), "Int".into()]);
     order.extend((0..CLASSES).map(|at| (format!("C{at}"), json!(["Node"]))));
     let mut inherits = vec!["List['t] <: Seq['t]".into(), "Seq['t] <: {get: Int -> 't}".into()];
-    inherits.extend(each(CLASSES, |at| format!("C{at} <: {{next: C{} | None}}", (at + 1) % CLASSES)));
+    inherits
+        .extend(each(CLASSES, |at| format!("C{at} <: {{next: C{} | None}}", (at + 1) % CLASSES)));
     let theory = json!({
         "sets": true, "order": order, "constructors": {"List": ["="], "Seq": ["+"]},
         "interfaces": ["Seq"], "final": ["None"], "inherits": inherits,
@@ -80,8 +81,10 @@ pub(crate) fn patterns(size: usize, rng: &mut Rng) -> String {
     let mut cases = each(size, |place| tuple(&|at| if at == place { "True" } else { "Top" }));
     cases.push(tuple(&|_| "False"));
     rng.shuffle(&mut cases);
-    let constraints =
-        [format!("{} <: 'subject", tuple(&|_| "Bool")), format!("'subject <: {}", cases.join(" | "))];
+    let constraints = [
+        format!("{} <: 'subject", tuple(&|_| "Bool")),
+        format!("'subject <: {}", cases.join(" | ")),
+    ];
     problem(&json!({"sets": true, "aliases": ["Bool = True | False"]}), &constraints)
 }
 

@@ -9,7 +9,8 @@ mod tallying;
 
 use process::{Bench, Outcome};
 
-const USAGE: &str = "usage: compare [--tiny] [--no-build] [--chart FILE] [--sstt FILE] [SECTION...] [WORKLOAD...]
+const USAGE: &str =
+    "usage: compare [--tiny] [--no-build] [--chart FILE] [--sstt FILE] [SECTION...] [WORKLOAD...]
 
 The sections are table, growth, orders, session, small, threads and peers; the default is all.
 Naming workloads, such as lattice or python-stdlib, runs only their rows.

@@ -22,15 +22,18 @@ pub(crate) fn section(bench: &Bench, cases: &Path) -> Outcome<()> {
         requests.push(json!({"op": "solve", "all": true, "problem": case["problem"]}).to_string());
         statuses.push(case["expect"]["status"].clone());
     }
-    let requests: Vec<&str> = requests.iter().map(String::as_str).collect::<Vec<_>>().repeat(REPEATS);
-    let (lines, array) = (bench.scratch.join("requests.jsonl"), bench.scratch.join("requests.json"));
+    let requests: Vec<&str> =
+        requests.iter().map(String::as_str).collect::<Vec<_>>().repeat(REPEATS);
+    let (lines, array) =
+        (bench.scratch.join("requests.jsonl"), bench.scratch.join("requests.json"));
     fs::write(&lines, requests.join("\n"))?;
     fs::write(&array, format!("[{}]", requests.join(",\n")))?;
     let serve = |lane| {
         let mut command: Command = bench.program("solve", "serve");
         bench.once(command.stdin(File::open(&lines)?), lane)
     };
-    let (mut baseline, mut ours) = (bench.once(&mut bench.program("baseline", &array), 0)?, serve(1)?);
+    let (mut baseline, mut ours) =
+        (bench.once(&mut bench.program("baseline", &array), 0)?, serve(1)?);
     for _ in 1..bench.rounds {
         baseline = baseline.min(bench.once(&mut bench.program("baseline", &array), 0)?);
         ours = ours.min(serve(1)?);

@@ -156,7 +156,8 @@ impl Checker<'_> {
         let mut case = Case::default();
         self.extend(&mut case, &[a, b]);
         let is_denied = case.unions.contains(&!a) || case.unions.contains(&!b);
-        Ok(is_denied || case.unions.len() > WIDE && self.atoms_are_disjoint(&case.inside, &case.outside)?)
+        Ok(is_denied
+            || case.unions.len() > WIDE && self.atoms_are_disjoint(&case.inside, &case.outside)?)
     }
 
     /// Whether a case is empty once it has `more` parts, which are a member of the union `split`.
