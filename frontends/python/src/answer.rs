@@ -12,6 +12,7 @@ use pyo3::types::PyBytes;
 
 use crate::cause::{Described, describe};
 use crate::error::{Call, invalid};
+use crate::evidence::{self, Derived};
 use crate::running::{elsewhere, here};
 use crate::store::{State, Store};
 use crate::term::Handle;
@@ -241,6 +242,17 @@ impl Outcome {
             };
             let solutions = self.outcome.solutions.as_ref()?.iter();
             Some(solutions.map(|solution| solution.bounds.iter().map(between).collect()).collect())
+        })
+    }
+
+    /// `dropped` is ascending.
+    fn evidence(&self, py: Python<'_>, dropped: Vec<usize>) -> Call<Derived> {
+        self.read(py, |problem| {
+            let derived = self.outcome.model().and_then(|model| {
+                let (found, goals) = (model.evidence.as_ref()?, model.goals(problem, &dropped));
+                Some(evidence::of_goals(&self.store, problem, found, &goals))
+            });
+            derived.unwrap_or_default()
         })
     }
 

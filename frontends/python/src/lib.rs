@@ -8,6 +8,7 @@
 mod answer;
 mod cause;
 mod error;
+mod evidence;
 mod running;
 mod session;
 mod store;

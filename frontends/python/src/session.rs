@@ -9,6 +9,7 @@ use pyo3::prelude::*;
 
 use crate::answer::{BothSides, Outcome, Ranked, Source, both_sides, suspects, written_origin};
 use crate::error::{Call, invalid};
+use crate::evidence::{self, Derived};
 use crate::running::{elsewhere, here};
 use crate::store::{State, Store};
 use crate::term::Handle;
@@ -249,6 +250,13 @@ impl Session {
         })
     }
 
+    fn assume(&self, py: Python<'_>, predicate: Triple) -> Call<usize> {
+        self.with(py, |dialogue| {
+            let predicate = self.constraint(dialogue.terms(), &predicate)?;
+            Ok(dialogue.assume(&[predicate])?.start)
+        })
+    }
+
     fn labelled(
         &self,
         py: Python<'_>,
@@ -390,6 +398,14 @@ impl Session {
         })
     }
 
+    /// `None` if the time is up.
+    fn evidence(&self, py: Python<'_>, indices: Vec<usize>, timeout: Option<f64>) -> Call<Option<Derived>> {
+        self.solving(py, timeout, move |store, dialogue, budget| {
+            let derived = dialogue.evidence(&indices, budget)?.ok();
+            Ok(derived.map(|it| evidence::of_goals(store, dialogue.problem(), &it.evidence, &it.goals)))
+        })
+    }
+
     fn bounds(&self, py: Python<'_>, variable: &Handle, timeout: Option<f64>) -> Call<BothSides> {
         let variable = self.0.own(variable)?;
         self.solving(py, timeout, move |store, dialogue, budget| {
@@ -521,6 +537,19 @@ impl Session {
                 scheme.wishes().iter().map(|it| (self.alternatives(terms, &it.0), it.1)).collect(),
             ))
         })
+    }
+
+    fn scheme_evidence(&self, py: Python<'_>, scheme: usize) -> Call<Derived> {
+        self.with(py, |dialogue| Ok(evidence::of_scheme(&self.0, dialogue.problem(), dialogue.scheme(SchemeId(scheme))?)))
+    }
+
+    /// As [`Scheme::owners`].
+    fn owners(&self, py: Python<'_>, scheme: usize) -> Call<Vec<usize>> {
+        self.with(py, |dialogue| Ok(dialogue.scheme(SchemeId(scheme))?.owners().collect()))
+    }
+
+    fn has_traits(&self, py: Python<'_>) -> Call<bool> {
+        self.with(py, |dialogue| Ok(hmx::traits::Traits::of(dialogue.problem().theory()).is_some()))
     }
 
     fn scheme_text(&self, py: Python<'_>, scheme: usize) -> Call<String> {

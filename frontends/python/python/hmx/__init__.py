@@ -14,6 +14,7 @@ A `Session` takes constraints as a checker walks a program, with rollback and le
 from ._answer import Answer, Model, Support, solve
 from ._constraints import Alternative, Constraint, equal, holds, joinable, meetable, subtype
 from ._errors import InputError, Undecided
+from ._evidence import Derivation, Evidence
 from ._explanations import Bound, Bounds, Cause, Conflict, Ranking, Rejection, Suspect
 from ._native import __version__
 from ._scheme import Scheme
@@ -57,7 +58,9 @@ __all__ = [
     "Cause",
     "Conflict",
     "Constraint",
+    "Derivation",
     "Dynamic",
+    "Evidence",
     "Forall",
     "Function",
     "Goal",

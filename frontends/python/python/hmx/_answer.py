@@ -10,6 +10,7 @@ from typing import Any, Literal
 
 from . import _native
 from ._errors import InputError
+from ._evidence import Evidence
 from ._explanations import Bounds, Conflict, Ranking, rank, read_bounds, read_conflict
 from ._json import ProblemLike, reading_problem
 from ._sets import Between
@@ -252,6 +253,12 @@ class Answer:
         if found is None:
             raise InputError("solutions need hmx.solve(problem, all=True), and a verdict")
         return [{name: Between(wrap(low), wrap(high)) for name, low, high in it} for it in found]
+
+    @cached_property
+    def evidence(self) -> Evidence:
+        """How each predicate is derived, under the model. Empty if there is none."""
+        outcome = self._of_a_problem("evidence; use session.evidence(index)")
+        return Evidence(outcome.evidence(sorted(self.dropped)))
 
     @property
     def warnings(self) -> list[str]:

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 from . import _native
 from ._constraints import Alternative, Constraint, read_choice, read_constraint
 from ._errors import InputError
+from ._evidence import Evidence
 from ._terms import Term, Var, wrap
 
 
@@ -92,6 +93,17 @@ class Scheme:
     def wishes(self) -> list[tuple[list[Alternative], int]]:
         """The choices that each use may give up, with their weights."""
         return [(read_choice(choice), weight) for choice, weight in self._parts()[4]]
+
+    @property
+    def evidence(self) -> Evidence:
+        """How the predicates of its level follow from its own, by their indices."""
+        steps, entries, _ = self._owner().scheme_evidence(self._number)
+        return Evidence((steps, entries, []))
+
+    @property
+    def ambiguous(self) -> list[int]:
+        """The indices of its level's predicates that wait on a variable which its type lacks."""
+        return self._owner().scheme_evidence(self._number)[2]
 
     def __str__(self) -> str:
         return self._text if self._session is None else self._session.scheme_text(self._number)

@@ -15,10 +15,12 @@ from ._constraints import (
     AlternativeLike,
     Constraint,
     ConstraintLike,
+    holds,
     read_choice,
     read_constraint,
 )
 from ._errors import InputError
+from ._evidence import Evidence
 from ._explanations import Bounds, Ranking, rank, read_bounds
 from ._json import ProblemLike, reading, reading_problem
 from ._origins import Origins
@@ -99,6 +101,16 @@ class Session(Algebra):
     ) -> int:
         """Adds `left = right`, and gives its index."""
         return self.add(Constraint(left, "=", right), origin=origin, weight=weight, trusted=trusted)
+
+    def holds(
+        self, trait: str, *arguments: TermLike, origin: object = None, weight: int | None = None
+    ) -> int:
+        """Adds the predicate `trait(arguments)`, and gives its index."""
+        return self.add(holds(self.goal(trait, *arguments)), origin=origin, weight=weight)
+
+    def assume(self, predicate: ConstraintLike) -> int:
+        """Makes a given of a predicate without unknowns, until a rollback. Gives its number."""
+        return self._core.assume(self._triple(predicate))
 
     def add(
         self,
@@ -199,6 +211,16 @@ class Session(Algebra):
         """
         return wrap(self._core.value(self._handle(term), timeout))
 
+    def evidence(self, *indices: int, timeout: float | None = None) -> Evidence:
+        """The derivations of the predicates at some indices, under the values that `value` gives.
+
+        Raises `TimeoutError` if the budget ends first.
+        """
+        derived = self._core.evidence([self._index(index) for index in indices], timeout)
+        if derived is None:
+            raise TimeoutError("the budget ended before the evidence was found")
+        return Evidence(derived)
+
     def bounds(self, variable: TermLike, *, timeout: float | None = None) -> Bounds:
         """What flows into an unknown, and what it flows into, even if there is no solution."""
         return read_bounds(self._core.bounds(self._handle(variable), timeout), self._origins.get)
@@ -256,8 +278,18 @@ class Session(Algebra):
     ) -> Scheme:
         if isinstance(show, str | Mapping | Term):
             raise InputError("show is a list of terms, even of one")
+        first = self._core.count()
         made = self._core.generalise(ticket, self._handle(body), self._handles(show), timeout)
+        for index, owner in enumerate(self._core.owners(made[0]), first):
+            self._noted(index, self._origins.objects.get(owner))
         return Scheme(self._core, *made)
+
+    def _leave(self, ticket: int) -> None:
+        if self._core.has_traits():
+            # What its predicates come to is added, and needs their origins.
+            self._generalise(ticket, self.tuple(), (), None)
+        else:
+            self._core.leave(ticket)
 
     def export(self, scheme: Scheme) -> dict[str, Any]:
         """A scheme as data, which depends on no name of its variables and nothing else here."""
@@ -315,18 +347,24 @@ class Session(Algebra):
 
         A term counts as the scheme of just that type, so an environment may hold both.
         """
+        return self.use(scheme, origin=origin, trusted=trusted)[0]
+
+    def use(
+        self, scheme: Scheme | Term, *, origin: object = None, trusted: bool = False
+    ) -> tuple[Term, range]:
+        """As `instantiate`, and also the indices of what is added, in the scheme's order."""
         if isinstance(scheme, Term):
-            return self.term(scheme)
+            return self.term(scheme), range(0)
         handle, start, end = self._core.instantiate(self._number(scheme))
         for index in range(start, end):
             self._noted(index, origin, trusted)
-        return wrap(handle)
+        return wrap(handle), range(start, end)
 
     def skolemise(self, declared: Scheme) -> tuple[Term, list[Var]]:
         """A declared scheme's body over new universal variables, and those variables.
 
         What is then shown to be below that body has the scheme. Its constraints must be at most one
-        upper bound for each variable.
+        upper bound for each variable, and predicates, which become givens.
         """
         body, universals = self._core.skolemise(self._number(declared))
         return wrap(body), list(map(Var, universals))
@@ -420,7 +458,7 @@ class Level:
 
     def __exit__(self, *exception: object) -> None:
         if self._session._core.is_open(self._ticket):
-            self._session._core.leave(self._ticket)
+            self._session._leave(self._ticket)
 
     def __repr__(self) -> str:
         return f"<Level, {'open' if self._session._core.is_open(self._ticket) else 'ended'}>"
