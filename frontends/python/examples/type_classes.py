@@ -155,7 +155,9 @@ class Compiler:
                 return session.tuple(one, other), lambda frame: (left(frame), right(frame))
             case ast.IfExp():
                 test = self.expect(node.test, "Bool", names)
-                yes, no = (self.expect(branch, result, names) for branch in (node.body, node.orelse))
+                yes, no = (
+                    self.expect(branch, result, names) for branch in (node.body, node.orelse)
+                )
                 return result, lambda frame: yes(frame) if test(frame) else no(frame)
             case ast.BoolOp(op=ast.And()):
                 tests = [self.expect(test, "Bool", names) for test in node.values]

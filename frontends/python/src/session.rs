@@ -5,6 +5,7 @@ use hmx::json::requests::{
     origin_from_json,
 };
 use hmx::{Alternative, Budget, Choice, Constraint, Error, Relation, Scheme, Term, Terms, View};
+use hmx::traits::Traits;
 use pyo3::prelude::*;
 
 use crate::answer::{BothSides, Outcome, Ranked, Source, both_sides, suspects, written_origin};
@@ -292,8 +293,12 @@ impl Session {
 
     fn goal(&self, py: Python<'_>, name: &str, arguments: Vec<Handle>) -> Call<Handle> {
         self.build(py, |dialogue| {
+            let arguments = self.0.own_all(&arguments)?;
+            if Traits::of(dialogue.problem().theory()).is_some() {
+                return dialogue.goal(name, &arguments);
+            }
             let predicate = dialogue.terms().predicate(name);
-            Ok(dialogue.terms().goal(predicate, &self.0.own_all(&arguments)?))
+            Ok(dialogue.terms().goal(predicate, &arguments))
         })
     }
 
@@ -549,7 +554,7 @@ impl Session {
     }
 
     fn has_traits(&self, py: Python<'_>) -> Call<bool> {
-        self.with(py, |dialogue| Ok(hmx::traits::Traits::of(dialogue.problem().theory()).is_some()))
+        self.with(py, |dialogue| Ok(Traits::of(dialogue.problem().theory()).is_some()))
     }
 
     fn scheme_text(&self, py: Python<'_>, scheme: usize) -> Call<String> {

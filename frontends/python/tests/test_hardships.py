@@ -124,12 +124,13 @@ def test_random_calls_raise_only_ordinary_errors():
     for backend in ["finite", "helly", "local", "strictness"] * 8:
         session = hmx.Session({} if backend in ("local", "strictness") else theory, backend=backend)
         values = [session.var()]
+        schemes = [session.scheme(values[0], forall=[])]
         for _ in range(400):
             name = rng.choice(methods)
             method = getattr(session, name)
             if not callable(method):
                 continue
-            pools = [junk, values[-12:]] * 3 + [[lambda this, s=session: s.record(x=this)]]
+            pools = [junk, values[-12:]] * 3 + [[lambda this, s=session: s.record(x=this)], schemes]
             arguments = [rng.choice(rng.choice(pools)) for _ in range(rng.randrange(3))]
             parameters = inspect.signature(method).parameters.values()
             names = [it.name for it in parameters if it.kind == it.KEYWORD_ONLY]

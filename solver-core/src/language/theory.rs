@@ -101,6 +101,13 @@ pub trait Extension: Any + fmt::Debug + Send + Sync + RefUnwindSafe {
     fn reaches_any_given(&self) -> bool {
         true
     }
+
+    /// If not, whether a goal of this predicate can rest on a given that has none of its variables, and
+    /// an argument without any.
+    fn reaches(&self, predicate: crate::Predicate, terms: &Terms, given: crate::Term) -> bool {
+        _ = (predicate, terms, given);
+        true
+    }
 }
 
 impl Default for Theory {
@@ -201,6 +208,10 @@ impl Theory {
             Arc::make_mut(&mut self.0).extension = None;
         }
         self
+    }
+
+    pub(crate) fn reaches(&self, predicate: crate::Predicate, terms: &Terms, given: crate::Term) -> bool {
+        self.0.extension.as_ref().is_none_or(|extension| extension.reaches(predicate, terms, given))
     }
 
     pub(crate) fn reaches_any_given(&self) -> bool {

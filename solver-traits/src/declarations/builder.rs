@@ -85,6 +85,7 @@ impl TraitsBuilder {
             comparer.refuse_rivals(&traits, &instance).map_err(in_instance(at))?;
             add_instance(&mut traits, instance);
         }
+        traits.find_needs();
         Ok(self.terms.theory().clone().with_labels_of(&self.terms).with_extension(traits))
     }
 

@@ -5,6 +5,7 @@ mod givens;
 mod index;
 mod matching;
 mod outputs;
+mod relevance;
 mod text;
 
 use std::sync::Arc;
@@ -30,6 +31,8 @@ pub struct Traits {
     declared: Vec<Predicate>,
     instances: Vec<Arc<Instance>>,
     reaches_any_given: bool,
+    /// By the number of the predicate.
+    reach: Vec<relevance::Reach>,
 }
 
 /// A declared predicate.
@@ -144,6 +147,10 @@ impl Traits {
 impl Extension for Traits {
     fn reaches_any_given(&self) -> bool {
         self.reaches_any_given
+    }
+
+    fn reaches(&self, predicate: Predicate, terms: &Terms, given: Term) -> bool {
+        self.can_need(predicate, terms, given).unwrap_or(true)
     }
 }
 

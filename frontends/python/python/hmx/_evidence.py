@@ -34,7 +34,9 @@ class Derivation:
 
     def __repr__(self) -> str:
         kinds = ("instance", "given", "where", "constraint")
-        bases = [f"{kind} {getattr(self, kind)}" for kind in kinds if getattr(self, kind) is not None]
+        bases = [
+            f"{kind} {getattr(self, kind)}" for kind in kinds if getattr(self, kind) is not None
+        ]
         return f"<Derivation of {self.goal._handle.brief()} by {', '.join(bases)}>"
 
 

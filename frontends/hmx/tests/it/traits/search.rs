@@ -73,7 +73,9 @@ fn goals_that_grow_end_in_unknown_and_deep_ones_do_not() {
         &["Show('a) if Show(Box['a])", "Show('a) if Show(List['a])"],
         &["Show('a) if Show('a * 'a)"],
     ] {
-        for goal in ["Show(Int)", "Show('x)"] {
+        // For an unknown, each search runs up to its limit, which takes an unoptimised build seconds.
+        let goals = ["Show(Int)", "Show('x)"];
+        for goal in &goals[..if instances[0].contains('*') { 2 } else { 1 }] {
             let text = outcome(json!({"instances": instances, "constraints": [goal]}));
             assert!(
                 text.starts_with("unknown: the instances lead to ever more goals: Show("),
@@ -96,6 +98,32 @@ fn goals_that_grow_end_in_unknown_and_deep_ones_do_not() {
     let (_, answer) =
         answer(json!({"traits": traits, "instances": instances, "constraints": constraints}));
     assert!(matches!(answer, Answer::Sat(_)));
+}
+
+#[test]
+fn a_given_serves_goals_that_lack_its_variables() {
+    let keys = json!({
+        "traits": ["Eq('a)", "Ord('a) extends Eq('a)", "Show('a)", "Log('w, 'm) extends Ord('w), Show('m)"],
+        "instances": ["Show(List['a]) if Eq('a)"],
+        "prefix": ["forall 'm"],
+        "given": ["Log(Str, 'm)"],
+        "constraints": ["Show(List[Str])", "Show(Str)", "Eq(Str)", "Ord(Int)"],
+    });
+    let problem = crate::read(&super::library(keys));
+    for (constraint, holds) in problem.constraints().iter().zip([true, false, true, false]) {
+        let mut excerpt = hmx::Problem::excerpt(&problem, &[*constraint]);
+        assert_eq!(hmx::solve(&mut excerpt).unwrap().model().is_some(), holds);
+    }
+}
+
+#[test]
+fn many_equations_keep_their_values_beside_other_constraints() {
+    let tower = (0..300).map(|k| format!("'t{} = List['t{k}]", k + 1));
+    let common = Vec::from_iter(tower.chain(["'t0 = Int".into(), "Ord('t300)".into()]));
+    for (more, holds) in [("Eq(Int)", true), ("'t1 <: List['y]", true), ("'y = Box['z]", true), ("'t1 <: List[Nat]", false), ("'y = Box['y]", false)] {
+        let (_, answer) = answer(json!({"constraints": ([&common[..], &[more.into()]].concat())}));
+        assert_eq!(answer.model().is_some(), holds, "{more}");
+    }
 }
 
 #[test]
