@@ -8,6 +8,7 @@ mod programs;
 mod records;
 mod sets;
 mod structured;
+mod traits;
 
 use std::io::Read;
 use std::path::PathBuf;
@@ -20,7 +21,7 @@ type Family = fn(usize, &mut Rng) -> String;
 
 /// The families by name. The size counts constraints, except where a family says otherwise.
 /// Every problem is satisfiable, except for `chain`, `hidden-occurs`, `mismatch` and `mistakes`.
-pub const FAMILIES: [(&str, Family); 45] = [
+pub const FAMILIES: [(&str, Family); 48] = [
     ("lattice", flat::lattice),
     ("tree", flat::tree),
     ("fence", flat::fence),
@@ -59,6 +60,10 @@ pub const FAMILIES: [(&str, Family); 45] = [
     ("dispatch", sets::dispatch),
     ("patterns", sets::patterns),
     ("branches", sets::branches),
+    ("dictionaries", traits::dictionaries),
+    ("numerals", traits::numerals),
+    // Its size is the depth of one type.
+    ("towers", traits::towers),
     ("horn", |size, rng| bits::horn(size, rng, 0)),
     ("symbolic", |size, rng| bits::horn(size, rng, 10)),
     // Its size counts parameters.

@@ -14,10 +14,17 @@ type Step = (Handle, &'static str, usize, Vec<(String, Handle)>, Vec<usize>, Vec
 pub(crate) type Derived = (Vec<Step>, Vec<(usize, Vec<usize>)>, Vec<usize>);
 
 /// The evidence for some goals, each with the index of its entry, ascending.
-pub(crate) fn of_goals(store: &Store, problem: &Problem, evidence: &Evidence, goals: &[(usize, Term)]) -> Derived {
+pub(crate) fn of_goals(
+    store: &Store,
+    problem: &Problem,
+    evidence: &Evidence,
+    goals: &[(usize, Term)],
+) -> Derived {
     let (mut entries, mut guessed) = (Vec::new(), Vec::new());
     for entry in goals.chunk_by(|a, b| a.0 == b.0) {
-        let numbers = Vec::from_iter(entry.iter().filter_map(|it| evidence.of(it.1)).map(DerivationId::index));
+        let numbers = Vec::from_iter(
+            entry.iter().filter_map(|it| evidence.of(it.1)).map(DerivationId::index),
+        );
         entries.extend((!numbers.is_empty()).then_some((entry[0].0, numbers)));
         guessed.extend(entry.iter().any(|it| evidence.is_guessed(it.1)).then_some(entry[0].0));
     }
@@ -44,7 +51,10 @@ fn step(store: &Store, problem: &Problem, derivation: Derivation<'_>) -> Step {
         _ => ("other", 0),
     };
     let mut types = Vec::new();
-    if let Some(instance) = Traits::of(problem.theory()).and_then(|it| it.instance(number)).filter(|_| kind == "instance") {
+    if let Some(instance) = Traits::of(problem.theory())
+        .and_then(|it| it.instance(number))
+        .filter(|_| kind == "instance")
+    {
         let printer = Printer::new(instance.terms());
         let names = instance.variables().iter().map(|&variable| printer.term(variable));
         types.extend(names.zip(store.handles(problem, derivation.values)));

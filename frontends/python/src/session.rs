@@ -4,8 +4,8 @@ use hmx::json::requests::{
     Addition, Check, Dialogue, Finding, Phrase, Question, Requirement, SchemeId, Ticket, Use, dump,
     origin_from_json,
 };
-use hmx::{Alternative, Budget, Choice, Constraint, Error, Relation, Scheme, Term, Terms, View};
 use hmx::traits::Traits;
+use hmx::{Alternative, Budget, Choice, Constraint, Error, Relation, Scheme, Term, Terms, View};
 use pyo3::prelude::*;
 
 use crate::answer::{BothSides, Outcome, Ranked, Source, both_sides, suspects, written_origin};
@@ -404,10 +404,16 @@ impl Session {
     }
 
     /// `None` if the time is up.
-    fn evidence(&self, py: Python<'_>, indices: Vec<usize>, timeout: Option<f64>) -> Call<Option<Derived>> {
+    fn evidence(
+        &self,
+        py: Python<'_>,
+        indices: Vec<usize>,
+        timeout: Option<f64>,
+    ) -> Call<Option<Derived>> {
         self.solving(py, timeout, move |store, dialogue, budget| {
             let derived = dialogue.evidence(&indices, budget)?.ok();
-            Ok(derived.map(|it| evidence::of_goals(store, dialogue.problem(), &it.evidence, &it.goals)))
+            Ok(derived
+                .map(|it| evidence::of_goals(store, dialogue.problem(), &it.evidence, &it.goals)))
         })
     }
 
@@ -545,7 +551,9 @@ impl Session {
     }
 
     fn scheme_evidence(&self, py: Python<'_>, scheme: usize) -> Call<Derived> {
-        self.with(py, |dialogue| Ok(evidence::of_scheme(&self.0, dialogue.problem(), dialogue.scheme(SchemeId(scheme))?)))
+        self.with(py, |dialogue| {
+            Ok(evidence::of_scheme(&self.0, dialogue.problem(), dialogue.scheme(SchemeId(scheme))?))
+        })
     }
 
     /// As [`Scheme::owners`].

@@ -210,7 +210,12 @@ impl Theory {
         self
     }
 
-    pub(crate) fn reaches(&self, predicate: crate::Predicate, terms: &Terms, given: crate::Term) -> bool {
+    pub(crate) fn reaches(
+        &self,
+        predicate: crate::Predicate,
+        terms: &Terms,
+        given: crate::Term,
+    ) -> bool {
         self.0.extension.as_ref().is_none_or(|extension| extension.reaches(predicate, terms, given))
     }
 

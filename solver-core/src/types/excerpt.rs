@@ -100,7 +100,12 @@ impl Excerpt {
     }
 
     /// Copies in the givens that can bear on a goal of the excerpt. An unknown could take any of them.
-    fn import_givens(&mut self, source: &Terms, (written, goal): (Term, Term), pinned: &impl Fn(Var) -> Option<Term>) {
+    fn import_givens(
+        &mut self,
+        source: &Terms,
+        (written, goal): (Term, Term),
+        pinned: &impl Fn(Var) -> Option<Term>,
+    ) {
         if self.has_all_givens {
             return;
         }
@@ -110,7 +115,10 @@ impl Excerpt {
             source.givens().iter().map(|given| given.0 as u32).collect()
         } else {
             let own = self.terms.variables_in(&[goal]).into_iter();
-            source.givens_about(written, own.filter_map(|var| self.originals.get(var.index())?.as_var()))
+            source.givens_about(
+                written,
+                own.filter_map(|var| self.originals.get(var.index())?.as_var()),
+            )
         };
         for number in numbers.into_iter().map(|number| number as usize) {
             if let (None, Some(given)) = (self.terms.given(number), source.given(number)) {

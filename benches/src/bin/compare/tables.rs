@@ -9,7 +9,7 @@ use crate::process::{Bench, Outcome, REAL};
 /// A workload and its size.
 type Row = (&'static str, usize);
 
-const AGAINST_READING: [Row; 22] = [
+const AGAINST_READING: [Row; 25] = [
     ("lattice", 1_000_000),
     ("tree", 1_000_000),
     ("fence", 1_000_000),
@@ -28,6 +28,9 @@ const AGAINST_READING: [Row; 22] = [
     ("typed-mypy", REAL),
     ("horn", 1_000_000),
     ("symbolic", 200_000),
+    ("dictionaries", 1_000_000),
+    ("numerals", 1_000_000),
+    ("ghc-libraries", REAL),
     ("overloads", 20_000),
     ("mismatch", 20_000),
     ("mistakes", 1_000_000),
@@ -35,7 +38,7 @@ const AGAINST_READING: [Row; 22] = [
 ];
 
 /// These are solved with `--keep-going`.
-const MANY_CONFLICTS: [&str; 2] = ["mistakes", "python-stdlib"];
+const MANY_CONFLICTS: [&str; 3] = ["mistakes", "python-stdlib", "ghc-libraries"];
 
 const GROWING: [Row; 15] = [
     ("fields", 200_000),
@@ -55,7 +58,7 @@ const GROWING: [Row; 15] = [
     ("preferences", 300_000),
 ];
 
-const HARD_SHAPES: [Row; 16] = [
+const HARD_SHAPES: [Row; 17] = [
     ("large-tree", 200_000),
     ("large-chain", 200_000),
     ("large-graph", 200_000),
@@ -63,6 +66,7 @@ const HARD_SHAPES: [Row; 16] = [
     ("hidden-occurs", 100_000),
     ("fields", 10_000),
     ("doubling", 200),
+    ("towers", 10_000),
     ("pairs", 200),
     ("principals", 1000),
     ("dense", 20),

@@ -64,11 +64,17 @@ impl Terms {
     }
 
     /// The numbers of the givens that can bear on a goal whose only variables are these universal ones.
-    pub(crate) fn givens_about(&self, goal: Term, variables: impl Iterator<Item = Var>) -> Vec<u32> {
+    pub(crate) fn givens_about(
+        &self,
+        goal: Term,
+        variables: impl Iterator<Item = Var>,
+    ) -> Vec<u32> {
         let Some(givens) = &self.givens else { return Vec::new() };
         let own = variables.filter_map(|var| givens.by_variable.get(&var)).flatten();
         let is_reached = |number: &&u32| match (self.view(goal), self.given(**number as usize)) {
-            (View::Goal(predicate, _), Some(given)) => self.theory().reaches(predicate, self, given),
+            (View::Goal(predicate, _), Some(given)) => {
+                self.theory().reaches(predicate, self, given)
+            }
             _ => true,
         };
         own.chain(givens.general.iter().filter(is_reached)).copied().collect()

@@ -120,7 +120,13 @@ fn a_given_serves_goals_that_lack_its_variables() {
 fn many_equations_keep_their_values_beside_other_constraints() {
     let tower = (0..300).map(|k| format!("'t{} = List['t{k}]", k + 1));
     let common = Vec::from_iter(tower.chain(["'t0 = Int".into(), "Ord('t300)".into()]));
-    for (more, holds) in [("Eq(Int)", true), ("'t1 <: List['y]", true), ("'y = Box['z]", true), ("'t1 <: List[Nat]", false), ("'y = Box['y]", false)] {
+    for (more, holds) in [
+        ("Eq(Int)", true),
+        ("'t1 <: List['y]", true),
+        ("'y = Box['z]", true),
+        ("'t1 <: List[Nat]", false),
+        ("'y = Box['y]", false),
+    ] {
         let (_, answer) = answer(json!({"constraints": ([&common[..], &[more.into()]].concat())}));
         assert_eq!(answer.model().is_some(), holds, "{more}");
     }
