@@ -86,6 +86,14 @@ test("each example has a sentence, and the verdict that it is meant to show", as
   }
 });
 
+test("all solutions can be asked for", async (t) => {
+  const page = await open(t);
+  await page.selectOption("#example", "optional.json");
+  await page.getByLabel("All solutions").check();
+  assert.equal(await verdict(page), "sat");
+  assert.match(await page.textContent("#answer"), /All solutions.*<: 'first <:/s);
+});
+
 test("evidence folds open by keyboard, and a cycle ends", async (t) => {
   const problem = {
     constructors: { Box: ["="] },
@@ -132,14 +140,20 @@ test("bad input is marked, and the keyboard leads there", async (t) => {
   while (!stops.at(-1)?.startsWith("Go to") && stops.length < 10) {
     await page.keyboard.press("Tab");
     stops.push(
-      await page.evaluate(() => document.activeElement.id || document.activeElement.ariaLabel),
+      await page.evaluate(
+        () =>
+          document.activeElement.id ||
+          document.activeElement.name ||
+          document.activeElement.ariaLabel,
+      ),
     );
   }
   assert.deepEqual(stops, [
     "example",
     "share",
     "language",
-    null,
+    "keepGoing",
+    "all",
     "source",
     "Go to line 2, column 25",
   ]);
