@@ -70,3 +70,65 @@ pub(crate) fn preferences(size: usize, rng: &mut Rng) -> String {
     }
     problem_of_entries(&json!({"order": {"NonNull": ["Nullable"]}}), &entries)
 }
+
+/// The literal `[[1], [2], ..., [2.5]]` of `size` rows, each of which may be an array or a set.
+pub(crate) fn rows(size: usize, _: &mut Rng) -> String {
+    let literal = |unknown: &str, types: &[&str]| {
+        let way =
+            |(at, ty)| json!({"all": [format!("{unknown} = {ty}")], "cost": u8::from(at > 0)});
+        json!({"any": types.iter().enumerate().map(way).collect::<Value>()})
+    };
+    let (numbers, mut entries) = (["Int", "Double", "Float", "Byte"], Vec::new());
+    for k in 0..size {
+        entries.extend([
+            literal(&format!("'n{k}"), if k + 1 < size { &numbers } else { &numbers[1..3] }),
+            json!(format!("'n{k} <: 'e{k}")),
+            literal(&format!("'r{k}"), &[&format!("Array['e{k}]"), &format!("Set['e{k}]")]),
+            json!(format!("'r{k} <: 'row")),
+        ]);
+    }
+    let settings = json!({
+        "order": numbers.into_iter().map(|base| (base, json!([]))).collect::<Value>(),
+        "constructors": {"Array": ["+"], "Set": ["+"], "Seq": ["+"]},
+        "inherits": ["Array['t] <: Seq['t]", "Set['t] <: Seq['t]"],
+    });
+    problem_of_entries(&settings, &entries)
+}
+
+/// `size` operators on generic arrays, with sixteen overloads each, and a wrong annotation at the end.
+pub(crate) fn arrays(size: usize, _: &mut Rng) -> String {
+    let kinds = ["Bool", "Int", "Float", "Complex"];
+    let mut signatures = Vec::from(kinds.map(|kind| [kind; 3].map(str::to_owned)));
+    for kind in kinds {
+        let (array, like) = (format!("Array[{kind}]"), format!("Like[{kind}]"));
+        for (left, right) in [(&*array, &*like), (&array, kind), (kind, &array)] {
+            signatures.push([left, right, &array].map(str::to_owned));
+        }
+    }
+    let mut entries = vec![json!("Array[Float] <: 'x"), json!("Float <: 'r0")];
+    for k in 0..size {
+        let (left, next) = (if k % 2 == 0 { "'x" } else { "Int" }, k + 1);
+        let overload = |[a, b, c]: &[String; 3]| json!({"all": [format!("{left} <: {a}"), format!("'r{k} <: {b}"), format!("'r{next} = {c}")]});
+        entries.push(json!({"any": signatures.iter().map(overload).collect::<Value>()}));
+    }
+    entries.push(json!(format!("'r{size} <: Array[Int]")));
+    let settings = json!({
+        "order": {"Bool": ["Int"], "Int": ["Float"], "Float": ["Complex"]},
+        "constructors": {"Array": ["+"], "Like": ["+"]},
+        "inherits": ["Array['t] <: Like['t]"],
+    });
+    problem_of_entries(&settings, &entries)
+}
+
+/// Twenty calls of a function with `size` overloads, one for each literal.
+pub(crate) fn stubs(size: usize, rng: &mut Rng) -> String {
+    let mut entries = Vec::new();
+    for call in 0..20 {
+        let overload =
+            |k| json!({"all": [format!("'a{call} <: L{k}"), format!("R{k} <: 'r{call}")]});
+        entries.push(json!(format!("L{} <: 'a{call}", rng.usize(0..size))));
+        entries.push(json!({"any": (0..size).map(overload).collect::<Value>()}));
+    }
+    let literals = |k| [(format!("L{k}"), json!(["Str"])), (format!("R{k}"), json!(["Result"]))];
+    problem_of_entries(&json!({"order": (0..size).flat_map(literals).collect::<Value>()}), &entries)
+}

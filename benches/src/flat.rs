@@ -169,3 +169,16 @@ pub(crate) fn islands(size: usize, rng: &mut Rng) -> String {
     }
     problem(&json!({"order": order("K", &supertypes)}), &constraints)
 }
+
+/// `size` sources and `size` uses, which all clash through one unknown.
+pub(crate) fn crossing(size: usize, _: &mut Rng) -> String {
+    let path = |k| {
+        [
+            format!("Str <: 'a{k}"),
+            format!("'a{k} <: 'h"),
+            format!("'h <: 'b{k}"),
+            format!("'b{k} <: Int"),
+        ]
+    };
+    problem(&json!({}), &Vec::from_iter((0..size).flat_map(path)))
+}

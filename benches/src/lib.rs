@@ -20,8 +20,9 @@ use serde_json::{Value, json};
 type Family = fn(usize, &mut Rng) -> String;
 
 /// The families by name. The size counts constraints, except where a family says otherwise.
-/// Every problem is satisfiable, except for `chain`, `hidden-occurs`, `mismatch` and `mistakes`.
-pub const FAMILIES: [(&str, Family); 48] = [
+/// Every problem is satisfiable, except for `chain`, `hidden-occurs`, `mismatch`, `mistakes`,
+/// `arrays` and `crossing`.
+pub const FAMILIES: [(&str, Family); 52] = [
     ("lattice", flat::lattice),
     ("tree", flat::tree),
     ("fence", flat::fence),
@@ -54,6 +55,10 @@ pub const FAMILIES: [(&str, Family); 48] = [
     ("overloads", |size, rng| choices::overloads(size, rng, false)),
     ("mismatch", |size, rng| choices::overloads(size, rng, true)),
     ("preferences", choices::preferences),
+    ("rows", choices::rows),
+    ("arrays", choices::arrays),
+    ("stubs", choices::stubs),
+    ("crossing", flat::crossing),
     ("nullable", sets::nullable),
     // These four count members, arrows, booleans and conditionals.
     ("unions", sets::unions),

@@ -19,7 +19,7 @@ fn each_problem_has_its_verdict() {
         let size = match name {
             "dense" => 12,
             "pairs" | "patterns" | "branches" => 50,
-            "overloads" | "mismatch" => 500,
+            "overloads" | "mismatch" | "rows" | "arrays" | "stubs" => 500,
             _ => 5000,
         };
         let answer = hmx::solve(
@@ -31,7 +31,7 @@ fn each_problem_has_its_verdict() {
             "hidden-occurs" => {
                 assert_eq!(answer.conflict().unwrap().cause.reason(), hmx::Reason::Occurs)
             }
-            "jdk-java.base" | "python-stdlib" | "mismatch" | "mistakes" => {
+            "jdk-java.base" | "python-stdlib" | "mismatch" | "mistakes" | "arrays" | "crossing" => {
                 assert!(answer.conflict().unwrap().minimal, "{name}")
             }
             _ => assert!(answer.model().is_some(), "{name}"),

@@ -38,9 +38,9 @@ const AGAINST_READING: [Row; 25] = [
 ];
 
 /// These are solved with `--keep-going`.
-const MANY_CONFLICTS: [&str; 3] = ["mistakes", "python-stdlib", "ghc-libraries"];
+const MANY_CONFLICTS: [&str; 4] = ["mistakes", "crossing", "python-stdlib", "ghc-libraries"];
 
-const GROWING: [Row; 15] = [
+const GROWING: [Row; 19] = [
     ("fields", 200_000),
     ("selections", 200_000),
     ("wide-program", 10_000),
@@ -56,6 +56,10 @@ const GROWING: [Row; 15] = [
     ("nesting", 100_000),
     ("overloads", 20_000),
     ("preferences", 300_000),
+    ("rows", 5000),
+    ("arrays", 5000),
+    ("stubs", 10_000),
+    ("crossing", 20_000),
 ];
 
 const HARD_SHAPES: [Row; 17] = [
@@ -109,7 +113,12 @@ pub(crate) fn growth(bench: &Bench) -> Outcome<()> {
     heading(&["Workload", "A tenth of it", "`solve`", "Growth", "Memory", "File"]);
     for (name, size) in wanted(bench, &GROWING) {
         let (file, tenth) = (bench.file(name, size)?, bench.file(name, size / 10)?);
-        let [small, large] = bench.race([&mut bench.solve(&tenth), &mut bench.solve(&file)])?;
+        let [mut small, mut large] = [&tenth, &file].map(|file| {
+            let mut solve = bench.solve(file);
+            solve.args(MANY_CONFLICTS.contains(&name).then_some("--keep-going"));
+            solve
+        });
+        let [small, large] = bench.race([&mut small, &mut large])?;
         let (label, growth) = (bench.label(name, size), large.seconds / small.seconds);
         let (memory, file) = (large.megabytes, megabytes(&file)?);
         println!("| {label} | {small} | {large} | {growth:.1}× | {memory} MB | {file} |");

@@ -42,6 +42,9 @@ pub fn decide(
     }
 }
 
+/// Every model of a problem is within one of these.
+type Solutions = Vec<Solution>;
+
 /// [`decide`], and every solution if there is a verdict. A list that does not end within the
 /// `budget` makes the answer unknown.
 ///
@@ -52,7 +55,7 @@ pub fn decide_with_solutions(
     problem: &mut Problem,
     keep_going: bool,
     budget: &Budget,
-) -> Result<(Answer, Option<Diagnosis>, Option<Vec<Solution>>), Error> {
+) -> Result<(Answer, Option<Diagnosis>, Option<Solutions>), Error> {
     sets::admit(problem)?;
     let (answer, diagnosis) = decide(solver, problem, keep_going)?;
     Ok(match answer {

@@ -165,7 +165,7 @@ impl<'a> Request<'a> {
     pub(super) fn types(&self) -> Result<Vec<Phrase<'a>>, Error> {
         let mut items = Vec::new();
         self.placed(self.required("types")?.array("an array of types", |item| {
-            items.push(item.clone());
+            items.push(*item);
             item.skip()
         }))?;
         items.into_iter().map(Phrase::term_at).collect()

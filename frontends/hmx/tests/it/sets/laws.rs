@@ -85,9 +85,9 @@ fn direct_calls_agree_with_the_checker() {
         let [a, b] = [(); 2].map(|()| KNOWN.pick(&mut rng, 2));
         let [left, right] = [&a, &b].map(|text| syntax::term(&mut problem, text).unwrap());
         let verdicts = [
-            (algebra.is_below(&mut problem, left, right), b.clone()),
-            (algebra.is_empty(&mut problem, left), "Bot".into()),
-            (algebra.are_disjoint(&mut problem, left, right), format!("~{b}")),
+            (algebra.is_below(&problem, left, right), b.clone()),
+            (algebra.is_empty(&problem, left), "Bot".into()),
+            (algebra.are_disjoint(&problem, left, right), format!("~{b}")),
         ];
         for (verdict, sup) in verdicts {
             assert_eq!(verdict.unwrap(), is_below(&theory, &a, &sup), "{a} <: {sup}");
