@@ -18,7 +18,7 @@ val show : 'a -> String where Show('a)
 val first : 'c -> 'item where Iterable('c, 'item)
 val numbers : List[Int]
 
-let strange x = less x x
+let below_itself x = less x x
 let at_most : 'a -> 'a -> Bool where Ord('a) = fun x y -> if less x y then true else equal x y
 let show_first c = show (first c)
 let text = (show numbers, show_first numbers)

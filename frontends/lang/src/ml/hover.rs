@@ -70,7 +70,10 @@ impl Checker<'_> {
         };
         let session = &mut self.session;
         // A definition with errors still has types, once what is blamed for them is gone.
-        let blamed: Vec<usize> = session.diagnose()?.conflicts.iter().map(|it| it.blame).collect();
+        // A predicate stays, since it may yet wait in the scheme, and needs no instance then.
+        let mut conflicts = session.diagnose()?.conflicts;
+        conflicts.retain(|it| it.conflict.cause.reason() != hmx::Reason::Instance);
+        let blamed: Vec<usize> = conflicts.iter().map(|it| it.blame).collect();
         session.retract(&blamed)?;
         self.tainted |= !blamed.is_empty();
 

@@ -101,6 +101,7 @@ fn hovering_gives_types_in_the_variables_of_the_scheme() {
         ("let f x = let g y = (^x, y) in x + 1", "x", "Int"),
         ("let f : forall 't <: {n: Int}. 't -> Int = fun r -> ^r.n", "r", "'t"),
         ("type P = {x: Int}\nval p : P\nlet q = ^p", "p", "P"),
+        ("trait S('a) val s : 'a -> Int where S('a) let f ^x = s x", "x", "'a where S('a)"),
         ("let f ^x = (x + 1, not 1)", "x", "Int"),
     ] {
         let mut document = open(&source.replace('^', ""));

@@ -35,17 +35,17 @@ fn a_scheme_keeps_the_predicates_that_wait_and_can_be_assumed() {
         ("let f x = less x x", "forall 'a. 'a -> Bool where Ord('a)"),
         (
             "let f x = if eq (one x) (one x) then less x x else false",
-            "forall 'a. 'a -> Bool where Ord('a)",
+            "forall 'a, 'b, 'c. 'a -> Bool where List['a] <: 'b, 'a <: 'c, Eq('b), Ord('c)",
         ),
-        ("let f x = show (one x)", "forall 'a. 'a -> String where Show('a)"),
+        ("let f x = show (one x)", "forall 'a, 'b. 'a -> String where List['a] <: 'b, Show('b)"),
         ("let f = show (one 1)", "String"),
         ("let f = read s", "forall 'a. 'a where Read('a)"),
         ("let f = read s + 1", "Int"),
         ("let f = show (read s : Int)", "String"),
-        ("let f = first (one true)", "Bool"),
+        ("let f = not (first (one true))", "Bool"),
         (
             "let f x = show (first x)",
-            "forall 'a, 'b. 'a -> String where Iterable('a, 'b), Show('b)",
+            "forall 'a, 'b, 'c. 'a -> String where 'b <: 'c, Show('c), Iterable('a, 'b)",
         ),
         ("let f = let g x = show x in (g 1, g true)", "String * String"),
         (
