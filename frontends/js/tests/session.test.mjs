@@ -39,7 +39,7 @@ const SCRIPT = [
   { op: "retract", indices: [0] },
   { op: "add", constraints: ["Eq(Int)", "Eq('w)"] },
   { op: "check" },
-  { op: "evidence", indices: [3, 4] },
+  { op: "evidence", indices: [5, 6] },
   { op: "dump" },
 ];
 
