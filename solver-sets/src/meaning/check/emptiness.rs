@@ -104,6 +104,7 @@ impl Checker<'_> {
         let is_narrow = self.sets.is_intersection(whole) && self.sets.parts(whole).len() <= WIDE;
         whole == part
             || lists(whole)
+            || self.flattened.0 == whole && self.flattened.1.binary_search(&part).is_ok()
             || is_narrow && self.sets.parts(whole).iter().any(|&it| lists(it))
     }
 
@@ -150,14 +151,35 @@ impl Checker<'_> {
             self.sets.is_intersection(whole)
                 && (parts.len() > WIDE || parts.iter().any(|&it| self.sets.is_intersection(it)))
         };
-        if !is_large(a) && !is_large(b) {
+        let Some((whole, other)) = [(a, b), (b, a)].into_iter().find(|pair| is_large(pair.0))
+        else {
             return Ok(false);
+        };
+        self.flatten(whole);
+        if self.has_part(whole, !other) {
+            return Ok(true);
         }
         let mut case = Case::default();
         self.extend(&mut case, &[a, b]);
-        let is_denied = case.unions.contains(&!a) || case.unions.contains(&!b);
-        Ok(is_denied
-            || case.unions.len() > WIDE && self.atoms_are_disjoint(&case.inside, &case.outside)?)
+        Ok(case.unions.len() > WIDE && self.atoms_are_disjoint(&case.inside, &case.outside)?)
+    }
+
+    /// Lets [`has_part`](Self::has_part) see to any depth of one intersection. The next goals are
+    /// likely to be about the same one.
+    fn flatten(&mut self, whole: Set) {
+        if self.flattened.0 == whole {
+            return;
+        }
+        let (mut parts, mut opened) = (Vec::new(), ShortMap::default());
+        let mut pending = vec![whole];
+        while let Some(set) = pending.pop() {
+            parts.push(set);
+            if self.sets.is_intersection(set) && opened.insert(set, ()) {
+                pending.extend_from_slice(self.sets.parts(set));
+            }
+        }
+        parts.sort_unstable();
+        self.flattened = (whole, parts);
     }
 
     /// Whether a case is empty once it has `more` parts, which are a member of the union `split`.

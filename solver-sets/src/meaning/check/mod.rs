@@ -82,6 +82,8 @@ struct Checker<'a> {
     cases_ended: u64,
     /// For a union, the value of `cases_ended` when one of its members last ended a case.
     last_ended: Map<Set, u64>,
+    /// The latest large intersection, and its parts at any depth, which are sorted.
+    flattened: (Set, Vec<Set>),
     // What the methods of these names have found.
     views: Map<Set, &'a [Set]>,
     common_subclasses: Map<Classes, Option<&'a [Base]>>,
@@ -118,6 +120,7 @@ impl<'a> Checker<'a> {
             depth,
             cases_ended,
             last_ended,
+            flattened: (Set::EVERYTHING, Vec::new()),
             views,
             common_subclasses,
             kin,
