@@ -212,7 +212,7 @@ fn no_command_writes_a_raw_control_into_json() {
     for (arguments, input) in [
         (&["--json", file][..], ""),
         (&["--json", name], ""),
-        (&["order", "--json", file, &format!("`{name}`"), "B"], ""),
+        (&["order", "--json", file, &format!("`{name}x`"), "B"], ""),
         (&["infer", "--json", "-"], &format!("val x : `{name}`\nlet y = x")),
         (&["serve"], &requests),
     ] {

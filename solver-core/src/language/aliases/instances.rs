@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 use smallvec::SmallVec;
 
 use super::{AliasId, AliasTable};
-use crate::define_id;
 use crate::language::{Features, Head, Parts, Progress, Term, Terms, View};
 use crate::util::{Map, Set, ShortMap};
 
@@ -18,7 +17,7 @@ const FLATTENED_MEMBERS: usize = 256;
 const LOOKALIKES: usize = 4;
 const COMPARED_PAIRS: usize = 256;
 
-define_id!(InstanceId);
+crate::define_id!(InstanceId);
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Instances {

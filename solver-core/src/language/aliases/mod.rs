@@ -9,12 +9,11 @@ mod expand;
 mod instances;
 mod soundness;
 
-use crate::define_id;
 use crate::language::{Label, Names, Term, Terms};
 pub use declare::Aliases;
 pub(crate) use instances::{Instance, Instances};
 
-define_id!(pub(crate) AliasId);
+crate::define_id!(pub(crate) AliasId);
 
 /// The aliases of a theory.
 #[doc(hidden)]
