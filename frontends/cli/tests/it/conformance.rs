@@ -92,17 +92,19 @@ fn same_function(a: &str, b: &str) -> bool {
 /// The expected values must be the same sets, and no longer to read where they are under `prints`.
 /// Each of the `samples` must be within the bounds of some solution.
 fn check_sets(case: &Value, answer: &Value) -> bool {
+    let equations = |values: &Value| {
+        Vec::from_iter(entries(values).map(|(name, value)| format!("{name} = {}", text(value))))
+    };
+    // Each `$1` becomes an unknown that equals its definition.
     let holds = |constraints: Vec<String>| {
         let mut problem = hmx::json::read_problem(&case["problem"].to_string()).unwrap();
         problem = problem.restricted_to(&[]);
-        for constraint in constraints {
-            let constraint = hmx::syntax::constraint(&mut problem, &constraint).unwrap();
+        for constraint in equations(&answer["shared"]).into_iter().chain(constraints) {
+            let written = constraint.replace('$', "'shared");
+            let constraint = hmx::syntax::constraint(&mut problem, &written).unwrap();
             problem.add(constraint);
         }
         hmx::solve(&mut problem).unwrap().model().is_some()
-    };
-    let equations = |values: &Value| {
-        Vec::from_iter(entries(values).map(|(name, value)| format!("{name} = {}", text(value))))
     };
     let size = |value: &Value| {
         let words = text(value).split(|c: char| !c.is_alphanumeric());
@@ -148,6 +150,7 @@ fn check_problem(case: &Value, answer: &Value) -> bool {
                 && conflicts.iter().all(is_minimal)
                 && case["expect"]["fewest"].as_u64().unwrap_or(0) == conflicts.len() as u64
         }
+        "unknown" => answer["reason"].is_string(),
         _ => answer["line"].is_u64() && answer["column"].is_u64(),
     }
 }
@@ -190,8 +193,10 @@ fn check_file(name: &str) {
             words.extend(case["options"].as_array().into_iter().flatten().map(text));
             words.extend(backend.as_str().into_iter().flat_map(|name| ["--backend", name]));
             let output = solve(&[&words[..], &["--json", "-"]].concat(), &input);
-            let (answer, exits) =
-                (output.json(), json!({"sat": 0, "ok": 0, "unsat": 1, "ill-typed": 1, "error": 2}));
+            let (answer, exits) = (
+                output.json(),
+                json!({"sat": 0, "ok": 0, "unsat": 1, "ill-typed": 1, "error": 2, "unknown": 3}),
+            );
             let holds = ["status", "reason", "backend", "best", "choices", "cost"]
                 .iter()
                 .all(|key| expect[key].is_null() || expect[key] == answer[key])

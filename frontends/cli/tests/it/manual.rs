@@ -62,8 +62,11 @@ fn every_example_follows_the_schema() {
     let (mut schemas, mut compiler) = (boon::Schemas::new(), boon::Compiler::new());
     compiler.add_resource("problem.json", solve(&["schema"], "").json()).unwrap();
     let schema = compiler.compile("problem.json", &mut schemas).unwrap();
-    let is_valid =
-        |text: &str| schemas.validate(&serde_json::from_str(text).unwrap(), schema).is_ok();
+    // A problem may have comments, and the examples give each a line of its own.
+    let is_valid = |text: &str| {
+        let plain: String = text.lines().filter(|it| !it.trim_start().starts_with("//")).collect();
+        schemas.validate(&serde_json::from_str(&plain).unwrap(), schema).is_ok()
+    };
     let read = |path: &PathBuf| std::fs::read_to_string(path).unwrap();
     let manual: String = pages().iter().map(read).collect();
     let blocks = manual

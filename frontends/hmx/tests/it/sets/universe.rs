@@ -46,7 +46,7 @@ impl World {
         let order = Vec::from_iter((0..CLASSES).map(entry)).join(", ");
         let (interfaces, finals) = (names(self.interfaces), names(self.finals));
         format!(
-            r#""sets": true, "order": {{{order}}}, "interfaces": {interfaces}, "final": {finals}, "prefix": ["forall 'u"]"#
+            r#""sets": true, "order": {{{order}}}, "interfaces": {interfaces}, "final": {finals}, "prefix": ["forall 'u", "exists *"]"#
         )
     }
 
