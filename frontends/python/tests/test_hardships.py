@@ -131,6 +131,7 @@ def test_random_calls_raise_only_ordinary_errors():
             if not callable(method):
                 continue
             pools = [junk, values[-12:]] * 3 + [[lambda this, s=session: s.record(x=this)], schemes]
+            pools += [schemes] * 6 * (name == "subsume")  # It needs two of them at once.
             arguments = [rng.choice(rng.choice(pools)) for _ in range(rng.randrange(3))]
             parameters = inspect.signature(method).parameters.values()
             names = [it.name for it in parameters if it.kind == it.KEYWORD_ONLY]

@@ -129,7 +129,10 @@ impl Triage {
             }
             inquiry.run.meter.report(Headway::Conflicts(self.blamed.len()));
         }
-        self.pool.extend(pools.into_values().flatten());
+        // The order of a hash table differs between platforms.
+        let mut left = Vec::from_iter(pools);
+        left.sort_unstable_by_key(|pool| pool.0);
+        self.pool.extend(left.into_iter().flat_map(|pool| pool.1));
         Ok(found)
     }
 
