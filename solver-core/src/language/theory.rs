@@ -102,11 +102,9 @@ pub trait Extension: Any + fmt::Debug + Send + Sync + RefUnwindSafe {
         true
     }
 
-    /// If not, whether a goal of this predicate can rest on a given that has none of its variables, and
-    /// an argument without any.
-    fn reaches(&self, predicate: crate::Predicate, terms: &Terms, given: crate::Term) -> bool {
-        _ = (predicate, terms, given);
-        true
+    /// If not, keeps those of some (number, given) that a goal can rest on without sharing a variable.
+    fn keep_reached(&self, terms: &Terms, goal: crate::Term, givens: &mut Vec<(u32, crate::Term)>) {
+        _ = (terms, goal, givens);
     }
 }
 
@@ -210,13 +208,13 @@ impl Theory {
         self
     }
 
-    pub(crate) fn reaches(
+    pub(crate) fn keep_reached(
         &self,
-        predicate: crate::Predicate,
         terms: &Terms,
-        given: crate::Term,
-    ) -> bool {
-        self.0.extension.as_ref().is_none_or(|extension| extension.reaches(predicate, terms, given))
+        goal: crate::Term,
+        givens: &mut Vec<(u32, crate::Term)>,
+    ) {
+        self.0.extension.iter().for_each(|extension| extension.keep_reached(terms, goal, givens));
     }
 
     pub(crate) fn reaches_any_given(&self) -> bool {

@@ -33,6 +33,8 @@ pub struct Traits {
     reaches_any_given: bool,
     /// By the number of the predicate.
     reach: Vec<relevance::Reach>,
+    /// The base types that some instance needs and its head lacks.
+    new_bases: std::sync::OnceLock<solver_core::util::Set<Term>>,
 }
 
 /// A declared predicate.
@@ -149,8 +151,8 @@ impl Extension for Traits {
         self.reaches_any_given
     }
 
-    fn reaches(&self, predicate: Predicate, terms: &Terms, given: Term) -> bool {
-        self.can_need(predicate, terms, given).unwrap_or(true)
+    fn keep_reached(&self, terms: &Terms, goal: Term, givens: &mut Vec<(u32, Term)>) {
+        self.keep_needed(terms, goal, givens);
     }
 }
 

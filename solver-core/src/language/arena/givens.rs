@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use crate::language::{Features, Term, Terms, Var, View};
+use crate::language::{Features, Term, Terms, Var};
 use crate::util::Map;
 
 #[derive(Clone, Debug, Default)]
@@ -11,8 +11,8 @@ pub(super) struct Givens {
     goals: Vec<(usize, Term)>,
     /// The numbers of those that mention each variable.
     by_variable: Map<Var, SmallVec<[u32; 2]>>,
-    /// The numbers of those with an argument that has no variable, or with no argument.
-    general: Vec<u32>,
+    /// (number, goal) for those with an argument that has no variable, or with no argument.
+    general: Vec<(u32, Term)>,
 }
 
 impl Terms {
@@ -43,7 +43,7 @@ impl Terms {
         let givens = self.givens.get_or_insert_default();
         let at = givens.goals.partition_point(|given| given.0 < number);
         givens.goals.insert(at, (number, goal));
-        givens.general.extend(is_general.then_some(number as u32));
+        givens.general.extend(is_general.then_some((number as u32, goal)));
         for var in variables {
             givens.by_variable.entry(var).or_default().push(number as u32);
         }
@@ -56,7 +56,7 @@ impl Terms {
             let variables = self.variables_in(&[goal]);
             let givens = self.givens.get_or_insert_default();
             givens.goals.pop();
-            givens.general.pop_if(|last| *last as usize == number);
+            givens.general.pop_if(|last| last.0 as usize == number);
             for var in variables {
                 givens.by_variable.entry(var).or_default().pop();
             }
@@ -71,12 +71,8 @@ impl Terms {
     ) -> Vec<u32> {
         let Some(givens) = &self.givens else { return Vec::new() };
         let own = variables.filter_map(|var| givens.by_variable.get(&var)).flatten();
-        let is_reached = |number: &&u32| match (self.view(goal), self.given(**number as usize)) {
-            (View::Goal(predicate, _), Some(given)) => {
-                self.theory().reaches(predicate, self, given)
-            }
-            _ => true,
-        };
-        own.chain(givens.general.iter().filter(is_reached)).copied().collect()
+        let mut general = givens.general.clone();
+        self.theory().keep_reached(self, goal, &mut general);
+        own.copied().chain(general.into_iter().map(|given| given.0)).collect()
     }
 }

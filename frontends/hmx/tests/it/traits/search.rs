@@ -104,13 +104,13 @@ fn goals_that_grow_end_in_unknown_and_deep_ones_do_not() {
 fn a_given_serves_goals_that_lack_its_variables() {
     let keys = json!({
         "traits": ["Eq('a)", "Ord('a) extends Eq('a)", "Show('a)", "Log('w, 'm) extends Ord('w), Show('m)"],
-        "instances": ["Show(List['a]) if Eq('a)"],
+        "instances": ["Show(List['a]) if Eq('a)", "Show(Bool) if Eq(Str)"],
         "prefix": ["forall 'm"],
         "given": ["Log(Str, 'm)"],
-        "constraints": ["Show(List[Str])", "Show(Str)", "Eq(Str)", "Ord(Int)"],
+        "constraints": ["Show(List[Str])", "Show(Str)", "Eq(Str)", "Ord(Int)", "Show(Bool)"],
     });
     let problem = crate::read(&super::library(keys));
-    for (constraint, holds) in problem.constraints().iter().zip([true, false, true, false]) {
+    for (constraint, holds) in problem.constraints().iter().zip([true, false, true, false, true]) {
         let mut excerpt = hmx::Problem::excerpt(&problem, &[*constraint]);
         assert_eq!(hmx::solve(&mut excerpt).unwrap().model().is_some(), holds);
     }
