@@ -23,6 +23,8 @@ pub struct Algebra {
     cache: Mutex<Option<Cache>>,
     /// The newest compound term and the newest variable at the latest call.
     newest: [Option<(Term, Era)>; 2],
+    /// How many bases and constructors the theory had then.
+    classes: usize,
 }
 
 #[derive(Clone, Debug)]
@@ -45,7 +47,7 @@ impl Cache {
 impl Clone for Algebra {
     fn clone(&self) -> Self {
         let cache = self.cache.lock().unwrap_or_else(PoisonError::into_inner).clone();
-        Algebra { budget: self.budget.clone(), cache: Mutex::new(cache), newest: self.newest }
+        Algebra { budget: self.budget.clone(), cache: Mutex::new(cache), ..*self }
     }
 }
 
@@ -125,11 +127,15 @@ impl Algebra {
         })
     }
 
-    /// Checks the operands, and drops the cache if it may be about terms that have been forgotten.
+    /// Checks the operands, and drops the cache if it may be about terms that have been forgotten, or
+    /// may lack a class that two others now share.
     fn admit(&mut self, terms: &Terms, operands: &[Term]) -> Result<(), Failure> {
         require_sets(terms)?;
         operands.iter().try_for_each(|&term| require_type(terms, term))?;
-        if self.newest.iter().flatten().any(|&(term, era)| terms.era_of(term) != Some(era)) {
+        let classes = terms.theory().order().bases().len() + terms.theory().constructors().count();
+        if std::mem::replace(&mut self.classes, classes) != classes
+            || self.newest.iter().flatten().any(|&(term, era)| terms.era_of(term) != Some(era))
+        {
             self.cache = Mutex::default();
         }
         let newest = [terms.compounds().next_back(), terms.variables().next_back().map(Term::from)];
@@ -148,8 +154,7 @@ impl Algebra {
         loop {
             let is_fresh = kept.is_none();
             let cache = kept.get_or_insert_with(|| Cache::new(Store::new(theory, &meter)));
-            // An open theory may have gained bases.
-            (cache.store.classes.theory, cache.store.meter) = (theory.clone(), meter.clone());
+            cache.store.meter = meter.clone();
             let outcome = work(cache);
             let is_full = matches!(&outcome, Err(it) if it.reason == UnknownReason::Memory);
             if is_full {

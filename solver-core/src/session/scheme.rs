@@ -255,14 +255,16 @@ impl Scheme {
             self.make_rigid(terms, variable, &mut states, &mut rigid)?;
         }
         for (at, constraint) in self.constraints.iter().enumerate() {
-            let Some(goal) = constraint.goal().map(|goal| rigid.apply(terms, goal)) else {
-                continue;
-            };
+            let Some(written) = constraint.goal() else { continue };
+            let goal = rigid.apply(terms, written);
             if terms.features(goal).contains(Features::EXISTS) {
                 let message = "a predicate of a scheme to check against becomes a given, so it may have no unknown but the quantified ones";
                 return Err(Error::invalid(message).in_constraint(at));
             }
-            terms.assume(goal);
+            // A given holds everywhere. Only the new variables keep it to this scheme's definition.
+            if goal != written {
+                terms.assume(goal);
+            }
         }
         let universals =
             self.variables.iter().map(|&variable| rigid.apply(terms, variable)).collect();
@@ -287,7 +289,11 @@ impl Scheme {
                 for other in mentioned.filter(|&other| other != variable) {
                     deep(|| self.make_rigid(terms, other, states, rigid))?;
                 }
-                declare_universal(terms, variable, Some(bound), rigid).map_err(|_| circular(at))?;
+                let is_in_its_bound =
+                    terms.variables_in(&[bound]).iter().any(|&it| variable == it.into());
+                declare_universal(terms, variable, Some(bound), rigid).map_err(|error| {
+                    if is_in_its_bound { circular(at) } else { error.in_constraint(at) }
+                })?;
             }
             Some(&Skolem::Started(at)) => return Err(circular(at)),
             Some(Skolem::Done) | None => return Ok(()),

@@ -160,7 +160,7 @@ impl Session {
             let fault = match index {
                 _ if index >= self.len() => format!("there is no constraint {index}"),
                 _ if self.is_retracted(index) => {
-                    format!("constraint {index} has been retracted already")
+                    format!("constraint {index} has been retracted already, or moved into a scheme")
                 }
                 _ if indices[..at].last() == Some(&index) => {
                     format!("the index {index} is repeated")

@@ -292,6 +292,15 @@ fn direct_calls_answer_questions_about_sets() {
 }
 
 #[test]
+fn direct_calls_see_a_class_that_is_declared_later() {
+    let mut pipe = Pipe::open(json!({"sets": true, "order": {"A": [], "B": []}}));
+    let question = json!({"op": "are_disjoint", "types": ["A", "B"]});
+    assert_eq!(pipe.ok(question.clone())["holds"], true);
+    pipe.ok(json!({"op": "declare", "order": {"Both": ["A", "B"]}}));
+    assert_eq!(pipe.ok(question)["holds"], false);
+}
+
+#[test]
 fn solve_lists_all_solutions_of_sets_alone() {
     let mut pipe = Pipe::new();
     let mut all = |sets: bool, constraint: Value| {

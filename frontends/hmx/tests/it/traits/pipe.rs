@@ -38,6 +38,15 @@ fn a_given_serves_until_a_pop() {
 }
 
 #[test]
+fn a_declared_scheme_lends_no_given_to_the_rest_of_the_session() {
+    let server = &mut open();
+    ask(server, json!({"op": "add", "constraints": ["Eq(Int -> Int)"]}));
+    ask(server, json!({"op": "import", "scheme": "Int where Eq(Int -> Int)"}));
+    assert_eq!(ask(server, json!({"op": "skolemise", "scheme": 0}))["status"], "ok");
+    assert_eq!(ask(server, json!({"op": "check"}))["reason"], "instance");
+}
+
+#[test]
 fn a_scheme_comes_with_its_evidence() {
     let server = &mut open();
     ask(server, json!({"op": "enter"}));
