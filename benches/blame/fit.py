@@ -31,9 +31,7 @@ from numpy.typing import NDArray
 
 Numbers = NDArray[np.float64]
 
-WEIGHTS = (
-    Path(__file__).resolve().parents[2] / "frontends/lang/src/ocaml/blame/weights.txt"
-)
+WEIGHTS = Path(__file__).resolve().parents[2] / "frontends/lang/src/ocaml/blame/weights.txt"
 HEADING = """\
 # By how much each kind of evidence raises the logarithm of a suspect's odds.
 # Written by benches/blame/fit.py.
@@ -48,9 +46,7 @@ ROUNDS = 30
 # A suspect that does not mend alone, where another does, must be this close to the first to show.
 CLOSE = 4.0
 
-EVENT = re.compile(
-    r"phrase=(\d+) start=(\d+) end=(\d+) falls_short=(\w+) cost=(\S+) evidence=(.*)"
-)
+EVENT = re.compile(r"phrase=(\d+) start=(\d+) end=(\d+) falls_short=(\w+) cost=(\S+) evidence=(.*)")
 AMOUNT = re.compile(r'\("(\w+)", ([^)]+)\)')
 
 
@@ -102,12 +98,8 @@ def bare(text: str, start: int, end: int) -> tuple[int, int]:
 
 def stretch(case: dict[str, Any], place: list[int]) -> tuple[int, int]:
     """The bytes of a place that is given as [line, column, end line, end column]."""
-    lines = [0] + [
-        match.end() for match in re.finditer(b"\n", case["program"].encode())
-    ]
-    start, end = (
-        lines[min(place[k], len(lines)) - 1] + place[k + 1] - 1 for k in (0, 2)
-    )
+    lines = [0] + [match.end() for match in re.finditer(b"\n", case["program"].encode())]
+    start, end = (lines[min(place[k], len(lines)) - 1] + place[k + 1] - 1 for k in (0, 2))
     return start, end
 
 
@@ -129,9 +121,7 @@ def suspects_of(solve: str, case: dict[str, Any]) -> list[Suspect]:
         check=False,
     )
     first = json.loads(done.stdout)["errors"][0]["suspects"][0]
-    place = stretch(
-        case, [first[key] for key in ("line", "column", "end_line", "end_column")]
-    )
+    place = stretch(case, [first[key] for key in ("line", "column", "end_line", "end_column")])
     events = EVENT.findall(done.stderr)
     events = [event for event in events if event[0] == events[0][0]]
     if not any(int(event[1]) == place[0] for event in events):
@@ -147,22 +137,16 @@ def suspects_of(solve: str, case: dict[str, Any]) -> list[Suspect]:
 
 def read(solve: str, path: Path) -> tuple[list[str], list[Program]]:
     """The names of the weights, and the programs."""
-    cases = [
-        json.loads(line) for line in gzip.decompress(path.read_bytes()).splitlines()
-    ]
+    cases = [json.loads(line) for line in gzip.decompress(path.read_bytes()).splitlines()]
     with ThreadPoolExecutor(2) as pool:
         found = list(pool.map(lambda case: suspects_of(solve, case), cases))
-    names = sorted(
-        {name for suspects in found for each in suspects for name in each.evidence}
-    )
+    names = sorted({name for suspects in found for each in suspects for name in each.evidence})
     groups: dict[str, int] = {}
     return names, [
         Program(
             groups.setdefault(case["fix"], len(groups)),
             np.array([each.cost for each in suspects]),
-            np.array(
-                [[each.evidence.get(name, 0.0) for name in names] for each in suspects]
-            ),
+            np.array([[each.evidence.get(name, 0.0) for name in names] for each in suspects]),
             np.array([float(each.is_hit) for each in suspects]),
             np.array([each.falls_short for each in suspects]),
             {
@@ -231,10 +215,7 @@ def main() -> None:
     for tool in sorted({tool for each in held_out for tool in each.peers}):
         score_peer(tool, held_out)
     if arguments.write:
-        lines = (
-            f"{name} {weight:.2f}\n"
-            for name, weight in zip(names, weights, strict=True)
-        )
+        lines = (f"{name} {weight:.2f}\n" for name, weight in zip(names, weights, strict=True))
         WEIGHTS.write_text(HEADING + "".join(lines), encoding="utf-8")
 
 
