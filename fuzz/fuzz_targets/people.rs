@@ -3,6 +3,7 @@
 #![no_main]
 
 mod command;
+#[expect(dead_code, reason = "sets have a target of their own")]
 mod generate;
 
 // A lone file's problem is never freed, which the fuzzer would take for a leak.
