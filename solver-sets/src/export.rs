@@ -6,7 +6,7 @@ use solver_core::{Knots, Label, Prefer, Progress, Term, Terms, Unknown, Var, Var
 
 use crate::store::{Has, Kind, List, Shape, Sort, Spare, Store, Ty, WIDE};
 
-/// A type with at most so many parts keeps the form in which it was written, if that is no longer.
+/// A type with at most so many parts keeps the form in which it was written, unless the new one is shorter.
 const LONGEST_ORIGINAL: usize = 512;
 
 type Parts = SmallVec<[Term; 8]>;

@@ -89,7 +89,7 @@ fn same_function(a: &str, b: &str) -> bool {
     hmx::solver().check(&mut problem, &hmx::Model::default()).unwrap().is_none()
 }
 
-/// The expected values must be the same sets, and no longer to read where they are under `prints`.
+/// The expected values must be the same sets, and at most as long as those under `prints`.
 /// Each of the `samples` must be within the bounds of some solution.
 fn check_sets(case: &Value, answer: &Value) -> bool {
     let equations = |values: &Value| {
